@@ -1,0 +1,6 @@
+//! Mathematics that knows nothing of music.
+
+pub(crate) mod fft;
+pub(crate) mod peak;
+pub(crate) mod random;
+pub(crate) mod simd;

@@ -1,0 +1,23 @@
+//! Finding a peak, also between samples.
+
+/// The index of the first largest value; 0 if there are none.
+pub(crate) fn argmax<T: PartialOrd + Copy>(values: &[T]) -> usize {
+    (1..values.len()).fold(0, |best, index| if values[index] > values[best] { index } else { best })
+}
+
+/// The vertex of the parabola through three evenly spaced values: its offset from the middle one, kept
+/// within ±1, and its height. It serves troughs as well as peaks.
+pub(crate) fn parabola_vertex(before: f64, middle: f64, after: f64) -> (f64, f64) {
+    let (slope, curvature) = (0.5 * (after - before), before - 2.0 * middle + after);
+    let offset = if curvature == 0.0 { 0.0 } else { (-slope / curvature).clamp(-1.0, 1.0) };
+    (offset, middle + offset * (slope + 0.5 * curvature * offset))
+}
+
+/// The fractional index and the height of the extremum at `index`. One at either end stays there.
+pub(crate) fn refine_peak<T: Copy + Into<f64>>(values: &[T], index: usize) -> (f64, f64) {
+    if index == 0 || index + 1 >= values.len() {
+        return (index as f64, values[index].into());
+    }
+    let (offset, height) = parabola_vertex(values[index - 1].into(), values[index].into(), values[index + 1].into());
+    (index as f64 + offset, height)
+}

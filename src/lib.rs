@@ -1,0 +1,16 @@
+//! Measure, model, synthesise and edit vibrato in singing and instruments.
+
+#![forbid(unsafe_code)]
+
+mod error;
+pub mod signal;
+
+pub mod dsp;
+
+pub mod pitch;
+
+pub mod vibrato;
+
+pub use error::{Error, Result};
+pub use num_complex::Complex;
+pub use signal::Audio;

@@ -1,0 +1,43 @@
+//! The time axis that every track shares.
+
+use std::ops::Range;
+
+use super::limits::{MAX_SAMPLE_RATE_HZ, MAX_TIME_S, MIN_FRAME_RATE_HZ};
+use crate::error::{Result, check_range};
+
+/// Evenly spaced frame centres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Grid {
+    pub frame_rate_hz: f64,
+    pub start_s: f64,
+}
+
+impl Grid {
+    pub fn new(frame_rate_hz: f64, start_s: f64) -> Result<Self> {
+        check_range("frame_rate_hz", frame_rate_hz, MIN_FRAME_RATE_HZ..=MAX_SAMPLE_RATE_HZ)?;
+        check_range("start_s", start_s, -MAX_TIME_S..=MAX_TIME_S)?;
+        Ok(Self { frame_rate_hz, start_s })
+    }
+
+    pub fn time_s(self, frame: f64) -> f64 {
+        self.start_s + frame / self.frame_rate_hz
+    }
+
+    /// The fractional frame at a time.
+    pub fn position(self, time_s: f64) -> f64 {
+        (time_s - self.start_s) * self.frame_rate_hz
+    }
+
+    /// The same grid, counted from `frame`.
+    pub fn skipping(self, frame: usize) -> Self {
+        Self { start_s: self.time_s(frame as f64), ..self }
+    }
+
+    /// Which of `len` frames have their centres in `time_s`, both ends included.
+    pub fn frames_within(self, time_s: &Range<f64>, len: usize) -> Range<usize> {
+        const ROUNDING: f64 = 1e-6;
+        let first = ((self.position(time_s.start) - ROUNDING).ceil().max(0.0) as usize).min(len);
+        let end = ((self.position(time_s.end) + ROUNDING).floor() + 1.0).max(0.0) as usize;
+        first..end.clamp(first, len)
+    }
+}

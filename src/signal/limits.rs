@@ -1,0 +1,20 @@
+//! The bounds past which input is refused at once. All lie well outside real use.
+
+/// The lowest sample rate of audio.
+pub const MIN_SAMPLE_RATE_HZ: f64 = 1_000.0;
+/// The highest sample rate of audio, and the highest frame rate of a track.
+pub const MAX_SAMPLE_RATE_HZ: f64 = 1_536_000.0;
+/// The lowest frame rate of a track.
+pub const MIN_FRAME_RATE_HZ: f64 = 1e-3;
+/// The largest magnitude of a sample or of a track's value. 32-bit integer scale is 2·10⁹.
+pub const MAX_MAGNITUDE: f64 = 1e12;
+/// The furthest that a time may lie from zero.
+pub const MAX_TIME_S: f64 = 1e8;
+/// The lowest pitch in a pitch track.
+pub const MIN_PITCH_HZ: f64 = 1.0;
+/// The highest pitch in a pitch track.
+pub const MAX_PITCH_HZ: f64 = 100_000.0;
+/// The longest Fourier transform or window.
+pub const MAX_FFT_LEN: usize = 1 << 22;
+/// The most values that one call makes from its settings: samples rendered, frames, or cells of a spectrogram.
+pub const MAX_OUTPUT_LEN: usize = 1 << 28;

@@ -1,0 +1,144 @@
+//! A pitch contour with its gaps.
+
+use std::ops::Range;
+
+use super::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
+use super::{Decibels, Grid, Hertz, Track};
+use crate::error::{Error, Result, check_range};
+
+/// The fundamental frequency at evenly spaced times; `None` where there is no pitch.
+///
+/// A contour from any other tracker enters here.
+///
+/// ```
+/// use vibrato_dsp::signal::PitchTrack;
+/// // Many trackers write 0 for an unvoiced frame.
+/// let theirs = [0.0, 440.0, 441.0];
+/// let pitch = PitchTrack::new(theirs.map(|hz| (hz > 0.0).then_some(hz)).to_vec(), 100.0, 0.0)?;
+/// assert_eq!(pitch.voiced_runs().next().unwrap().start_s(), 0.01);
+/// # Ok::<(), vibrato_dsp::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct PitchTrack {
+    f0_hz: Vec<Option<f64>>,
+    confidence: Vec<f64>,
+    level: Option<Track<Decibels>>,
+    grid: Grid,
+}
+
+impl PitchTrack {
+    /// A contour whose first frame is centred on `start_s`. Voiced frames get a confidence of 1.
+    ///
+    /// # Errors
+    /// If there are no frames, or a pitch, the rate or the time is not finite or passes the [limits](super::limits).
+    pub fn new(f0_hz: Vec<Option<f64>>, frame_rate_hz: f64, start_s: f64) -> Result<Self> {
+        let grid = Grid::new(frame_rate_hz, start_s)?;
+        if f0_hz.is_empty() {
+            return Err(Error::Empty { what: "pitch track" });
+        }
+        for (index, hz) in f0_hz.iter().enumerate().filter_map(|(index, hz)| Some((index, (*hz)?))) {
+            if !hz.is_finite() {
+                return Err(Error::NonFinite { what: "pitch track", index });
+            }
+            check_range("f0_hz of a voiced frame", hz, MIN_PITCH_HZ..=MAX_PITCH_HZ)?;
+        }
+        let confidence = f0_hz.iter().map(|hz| f64::from(hz.is_some())).collect();
+        Ok(Self { f0_hz, confidence, level: None, grid })
+    }
+
+    /// Sets each frame's confidence, from 0 to 1.
+    ///
+    /// # Errors
+    /// If the length differs from the track's, or a value is out of range.
+    pub fn with_confidence(self, confidence: Vec<f64>) -> Result<Self> {
+        self.check_len("the number of confidences", confidence.len())?;
+        for &value in &confidence {
+            check_range("confidence", value, 0.0..=1.0)?;
+        }
+        Ok(Self { confidence, ..self })
+    }
+
+    /// Sets each frame's level, from which a vibrato's swing in loudness is read.
+    ///
+    /// # Errors
+    /// If the length differs from the track's, or a value is not finite.
+    pub fn with_level_db(self, level_db: Vec<f64>) -> Result<Self> {
+        self.check_len("the number of levels", level_db.len())?;
+        let level = Some(Track::new(level_db, self.frame_rate_hz(), self.start_s())?);
+        Ok(Self { level, ..self })
+    }
+
+    fn check_len(&self, what: &'static str, len: usize) -> Result<()> {
+        if len == self.len() {
+            return Ok(());
+        }
+        Err(Error::Mismatch { what, found: len as f64, expected: self.len() as f64 })
+    }
+
+    pub(crate) fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// One pitch a frame.
+    pub fn f0_hz(&self) -> &[Option<f64>] {
+        &self.f0_hz
+    }
+
+    /// How sure the tracker is of each frame, from 0 to 1.
+    pub fn confidence(&self) -> &[f64] {
+        &self.confidence
+    }
+
+    /// The level of each frame, if the tracker gave one.
+    pub fn level(&self) -> Option<&Track<Decibels>> {
+        self.level.as_ref()
+    }
+
+    /// The number of frames, at least 1.
+    #[allow(clippy::len_without_is_empty, reason = "a track is never empty")]
+    pub fn len(&self) -> usize {
+        self.f0_hz.len()
+    }
+
+    /// Frames a second.
+    pub fn frame_rate_hz(&self) -> f64 {
+        self.grid.frame_rate_hz
+    }
+
+    /// The centre of the first frame.
+    pub fn start_s(&self) -> f64 {
+        self.grid.start_s
+    }
+
+    /// The centre of the last frame.
+    pub fn end_s(&self) -> f64 {
+        self.time_s(self.len() - 1)
+    }
+
+    /// The centre of a frame.
+    pub fn time_s(&self, frame: usize) -> f64 {
+        self.grid.time_s(frame as f64)
+    }
+
+    /// Each frame's time in seconds, and its pitch.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (f64, Option<f64>)> + DoubleEndedIterator + Clone + '_ {
+        self.f0_hz.iter().enumerate().map(|(frame, &hz)| (self.time_s(frame), hz))
+    }
+
+    /// The unbroken stretches of voiced frames, each as a track that the other stages take.
+    pub fn voiced_runs(&self) -> impl Iterator<Item = Track<Hertz>> + '_ {
+        self.voiced_frames().map(|frames| {
+            let grid = self.grid.skipping(frames.start);
+            Track::on_grid(self.f0_hz[frames].iter().flatten().copied().collect(), grid)
+        })
+    }
+
+    /// The frames of each unbroken voiced stretch.
+    pub(crate) fn voiced_frames(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let mut end = 0;
+        self.f0_hz.chunk_by(|a, b| a.is_some() == b.is_some()).filter_map(move |run| {
+            end += run.len();
+            run[0].map(|_| end - run.len()..end)
+        })
+    }
+}
