@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod hostile;
+
 use std::f64::consts::TAU;
 
 /// A seeded xorshift generator.
