@@ -1,0 +1,144 @@
+//! Uncompressed WAV. The general decoder is several times slower at it, and trusts length fields that recorders
+//! leave wrong.
+
+use std::io::{self, Read, Seek, SeekFrom};
+
+use super::{Recording, bytes, invalid};
+
+const INTEGER: u16 = 1;
+const FLOAT: u16 = 3;
+const EXTENSIBLE: u16 = 0xFFFE;
+const MAX_CHANNELS: usize = 256;
+/// Small enough to stay in the cache between reading and converting.
+const BLOCK_BYTES: usize = 1 << 16;
+
+/// The `fmt ` chunk.
+struct Format {
+    encoding: u16,
+    channel_count: usize,
+    sample_rate_hz: u32,
+    sample_bytes: usize,
+}
+
+/// Appends the samples of interleaved frames to the channels.
+type Converter = fn(&[u8], &mut [Vec<f32>]);
+
+/// Reads a WAV file of integers or floats, or gives `None` for any other kind of file.
+pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Recording>> {
+    let Ok(header) = bytes::<12>(source) else { return Ok(None) };
+    if !matches!(&header[..4], b"RIFF" | b"RF64" | b"BW64") || &header[8..] != b"WAVE" {
+        return Ok(None);
+    }
+    let (format, data) = find_chunks(source, byte_len).map_err(|error| match error.kind() {
+        io::ErrorKind::UnexpectedEof => invalid("the WAV file ends before its samples begin"),
+        _ => error,
+    })?;
+    let Some(convert) = format.converter() else { return Ok(None) };
+
+    let frame_bytes = format.channel_count * format.sample_bytes;
+    let mut frames_left = usize::try_from((data.end - data.start) / frame_bytes as u64).map_err(io::Error::other)?;
+    let mut channels = vec![Vec::new(); format.channel_count];
+    channels.iter_mut().try_for_each(|channel| channel.try_reserve_exact(frames_left))?;
+    let mut block = vec![0; BLOCK_BYTES];
+    source.seek(SeekFrom::Start(data.start))?;
+    while frames_left > 0 {
+        let frames = frames_left.min(BLOCK_BYTES / frame_bytes);
+        let block = &mut block[..frames * frame_bytes];
+        source.read_exact(block)?;
+        convert(block, &mut channels);
+        frames_left -= frames;
+    }
+    Ok(Some(Recording { channels, sample_rate_hz: format.sample_rate_hz }))
+}
+
+/// The format, and where in the file the samples lie.
+fn find_chunks(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<(Format, std::ops::Range<u64>)> {
+    let (mut format, mut data, mut long_data_len) = (None, None, None);
+    loop {
+        let (id, len) = chunk_header(source)?;
+        let start = source.stream_position()?;
+        match &id {
+            b"fmt " => format = Some(Format::parse(&mut source.take(len))?),
+            b"ds64" => long_data_len = Some((u128::from_le_bytes(bytes(source)?) >> 64) as u64),
+            b"data" => data = Some(start..data_end(source, start, long_data_len.unwrap_or(len), byte_len)?),
+            _ => {}
+        }
+        if let Some(data) = &data
+            && let Some(format) = format
+        {
+            return Ok((format, data.clone()));
+        }
+        source.seek(SeekFrom::Start(start + len))?;
+        // A chunk of odd length should be padded with a zero, but not every writer does it.
+        if len % 2 == 1 && bytes(source)? != [0] {
+            source.seek_relative(-1)?;
+        }
+    }
+}
+
+fn chunk_header(source: &mut impl Read) -> io::Result<([u8; 4], u64)> {
+    Ok((bytes(source)?, u32::from_le_bytes(bytes(source)?).into()))
+}
+
+/// A recorder that was cut off, or that wrote to a pipe, leaves the length at zero or at its largest value.
+/// The samples then run to the end of the file.
+fn data_end(source: &mut impl Read, start: u64, stated_len: u64, byte_len: u64) -> io::Result<u64> {
+    let is_chunk =
+        |(id, len): ([u8; 4], u64)| id.iter().all(|byte| matches!(byte, b' '..=b'~')) && start + 8 + len <= byte_len;
+    let unfilled = match stated_len {
+        0 => !chunk_header(source).is_ok_and(is_chunk),
+        len => len == u64::from(u32::MAX),
+    };
+    Ok(if unfilled { byte_len } else { start.saturating_add(stated_len).min(byte_len) }.max(start))
+}
+
+impl Format {
+    fn parse(chunk: &mut impl Read) -> io::Result<Self> {
+        let mut encoding = u16::from_le_bytes(bytes(chunk)?);
+        let channel_count = usize::from(u16::from_le_bytes(bytes(chunk)?));
+        let sample_rate_hz = u32::from_le_bytes(bytes(chunk)?);
+        let _bytes_per_second = bytes::<4>(chunk)?;
+        let frame_bytes = usize::from(u16::from_le_bytes(bytes(chunk)?));
+        let bits = usize::from(u16::from_le_bytes(bytes(chunk)?));
+        if encoding == EXTENSIBLE {
+            let _size_valid_bits_and_speakers = bytes::<8>(chunk)?;
+            encoding = u16::from_le_bytes(bytes(chunk)?);
+        }
+        if !(1..=MAX_CHANNELS).contains(&channel_count) {
+            return Err(invalid(format!("the WAV header gives {channel_count} channels, not 1 to {MAX_CHANNELS}")));
+        }
+        if sample_rate_hz == 0 {
+            return Err(invalid("the WAV header gives a sample rate of 0 Hz"));
+        }
+        // Samples may stand in wider slots than they need, as 24 bits in 32.
+        let sample_bytes = bits.div_ceil(8).max(frame_bytes / channel_count);
+        Ok(Self { encoding, channel_count, sample_rate_hz, sample_bytes })
+    }
+
+    fn converter(&self) -> Option<Converter> {
+        const PER_I32: f32 = 1.0 / 2_147_483_648.0;
+        Some(match (self.encoding, self.sample_bytes) {
+            (INTEGER, 1) => |from, to| append(from, to, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            (INTEGER, 2) => |from, to| append(from, to, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0),
+            (INTEGER, 3) => |from, to| append(from, to, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 * PER_I32),
+            (INTEGER, 4) => |from, to| append(from, to, |bytes| i32::from_le_bytes(bytes) as f32 * PER_I32),
+            (FLOAT, 4) => |from, to| append(from, to, f32::from_le_bytes),
+            (FLOAT, 8) => |from, to| append(from, to, |bytes| f64::from_le_bytes(bytes) as f32),
+            _ => return None,
+        })
+    }
+}
+
+fn append<const N: usize>(frames: &[u8], channels: &mut [Vec<f32>], value: impl Fn([u8; N]) -> f32) {
+    let (samples, _) = frames.as_chunks::<N>();
+    match channels {
+        // Without a stride the loop vectorises.
+        [mono] => mono.extend(samples.iter().map(|&sample| value(sample))),
+        _ => {
+            let frames = samples.chunks_exact(channels.len());
+            for (index, channel) in channels.iter_mut().enumerate() {
+                channel.extend(frames.clone().map(|frame| value(frame[index])));
+            }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What the examples share: reading sound, writing files, drawing figures and reporting failure.
+//!
+//! An example takes it in with `#[path = "../common/mod.rs"] mod common;`.
+
+#![allow(dead_code, reason = "each example uses its own part")]
+
+pub mod audio;
+pub mod cli;
+pub mod output;
