@@ -11,6 +11,8 @@ pub mod pitch;
 
 pub mod vibrato;
 
+pub mod synth;
+
 pub use error::{Error, Result};
 pub use num_complex::Complex;
 pub use signal::Audio;

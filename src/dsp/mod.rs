@@ -1,5 +1,6 @@
 //! Mathematics that knows nothing of music.
 
+pub(crate) mod curve;
 pub(crate) mod fft;
 pub(crate) mod lstsq;
 pub(crate) mod peak;
