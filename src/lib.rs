@@ -13,6 +13,7 @@ pub mod vibrato;
 
 pub mod synth;
 
+pub use dsp::Stft;
 pub use error::{Error, Result};
 pub use num_complex::Complex;
 pub use signal::Audio;

@@ -6,3 +6,8 @@ pub(crate) mod lstsq;
 pub(crate) mod peak;
 pub(crate) mod random;
 pub(crate) mod simd;
+mod stft;
+mod window;
+
+pub use stft::{Framing, InverseStftStream, Spectrogram, Stft, StftStream};
+pub use window::{Symmetry, Window};

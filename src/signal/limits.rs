@@ -18,3 +18,5 @@ pub const MAX_PITCH_HZ: f64 = 100_000.0;
 pub const MAX_FFT_LEN: usize = 1 << 22;
 /// The most values that one call makes from its settings: samples rendered, frames, or cells of a spectrogram.
 pub const MAX_OUTPUT_LEN: usize = 1 << 28;
+/// The level that is reported for silence.
+pub const MIN_LEVEL_DB: f64 = -400.0;

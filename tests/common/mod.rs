@@ -66,7 +66,9 @@ pub fn harmonics(
         let phase = TAU * (turns + 0.5 * f0_hz / sample_rate_hz);
         turns = (turns + f0_hz / sample_rate_hz).fract();
         let time_s = index as f64 / sample_rate_hz;
-        (1..=count).map(|k| amplitude(k, k as f64 * f0_hz, time_s) * (k as f64 * phase + (k * k) as f64).cos()).sum::<f64>()
+        (1..=count)
+            .map(|k| amplitude(k, k as f64 * f0_hz, time_s) * (k as f64 * phase + (k * k) as f64).cos())
+            .sum::<f64>()
     };
     contour_hz.iter().enumerate().map(sample).collect()
 }
