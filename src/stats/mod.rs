@@ -1,0 +1,10 @@
+//! Summaries, the figures of a box plot, and one-way analysis of variance.
+
+mod anova;
+mod beta;
+mod box_plot;
+mod summary;
+
+pub use anova::Anova;
+pub use box_plot::BoxPlot;
+pub use summary::Summary;
