@@ -6,14 +6,18 @@ mod error;
 pub mod signal;
 
 pub mod dsp;
+pub mod stats;
 
 pub mod pitch;
 
 pub mod vibrato;
 
+pub mod model;
+
 pub mod synth;
 
 pub use dsp::Stft;
 pub use error::{Error, Result};
+pub use model::VibratoModel;
 pub use num_complex::Complex;
 pub use signal::Audio;

@@ -1,0 +1,17 @@
+//! Diaz's model of vibrato, with its presets and its fit, and the earlier models to compare it with.
+//!
+//! A [`VibratoModel`] comes from a fit, from a [`Preset`], from a seed or from your own numbers. It, [`Horii`] and
+//! [`MaherBeauchamp`] each give a [`Modulator`], which runs sample by sample or renders a contour.
+
+mod curve;
+mod earlier;
+mod modulator;
+mod preset;
+mod random;
+mod vibrato_model;
+
+pub use curve::{Curve, Sinusoid};
+pub use earlier::{Horii, MaherBeauchamp};
+pub use modulator::{Modulation, Modulator};
+pub use preset::Preset;
+pub use vibrato_model::{LevelComponent, VibratoModel};
