@@ -2,12 +2,25 @@
 
 pub(crate) mod curve;
 pub(crate) mod fft;
+mod lpc;
 pub(crate) mod lstsq;
 pub(crate) mod peak;
+mod power_spectrum;
 pub(crate) mod random;
+pub(crate) mod roots;
+mod series;
 pub(crate) mod simd;
+mod sinusoid;
 mod stft;
+mod subspace;
 mod window;
 
+pub(crate) use lpc::levinson;
+pub use lpc::{Autocorrelation, Burg, Covariance, Lpc, LpcMethod, LpcModel, OrderCriterion, Pole};
+pub use power_spectrum::PowerSpectrum;
+pub(crate) use power_spectrum::power_to_db;
+pub use series::Series;
+pub use sinusoid::Sinusoid;
 pub use stft::{Framing, InverseStftStream, Spectrogram, Stft, StftStream};
+pub use subspace::{Esprit, Music};
 pub use window::{Symmetry, Window};

@@ -14,6 +14,14 @@ pub const MAX_TIME_S: f64 = 1e8;
 pub const MIN_PITCH_HZ: f64 = 1.0;
 /// The highest pitch in a pitch track.
 pub const MAX_PITCH_HZ: f64 = 100_000.0;
+/// The most poles of a linear predictor.
+pub const MAX_LPC_ORDER: usize = 512;
+/// The most sinusoids that MUSIC or ESPRIT looks for.
+pub const MAX_SINUSOIDS: usize = 64;
+/// The most rows of the correlation matrix in MUSIC or ESPRIT.
+pub const MAX_SUBSPACE_WINDOW_LEN: usize = 512;
+/// The most values times unknowns in one least-squares fit.
+pub const MAX_MATRIX_CELLS: usize = 1 << 26;
 /// The longest Fourier transform or window.
 pub const MAX_FFT_LEN: usize = 1 << 22;
 /// The most values that one call makes from its settings: samples rendered, frames, or cells of a spectrogram.
