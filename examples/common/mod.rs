@@ -2,8 +2,9 @@
 //!
 //! An example takes it in with `#[path = "../common/mod.rs"] mod common;`.
 
-#![allow(dead_code, reason = "each example uses its own part")]
+#![allow(dead_code, unused_imports, reason = "each example uses its own part")]
 
 pub mod audio;
 pub mod cli;
+pub mod figure;
 pub mod output;
