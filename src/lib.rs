@@ -16,8 +16,7 @@ pub mod model;
 
 pub mod synth;
 
-pub use dsp::Stft;
-pub use dsp::{Autocorrelation, Burg, Covariance, Lpc, Music};
+pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
 pub use error::{Error, Result};
 pub use model::VibratoModel;
 pub use num_complex::Complex;

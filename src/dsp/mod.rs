@@ -2,6 +2,7 @@
 
 pub(crate) mod curve;
 pub(crate) mod fft;
+mod filter;
 mod lpc;
 pub(crate) mod lstsq;
 pub(crate) mod peak;
@@ -15,6 +16,7 @@ mod stft;
 mod subspace;
 mod window;
 
+pub use filter::{Butterworth, Ellip, FilterSpec, Filterable, SosFilter, SosStream, decimate, median_filter};
 pub(crate) use lpc::levinson;
 pub use lpc::{Autocorrelation, Burg, Covariance, Lpc, LpcMethod, LpcModel, OrderCriterion, Pole};
 pub use power_spectrum::PowerSpectrum;

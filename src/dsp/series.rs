@@ -23,9 +23,9 @@ pub trait Series: Sealed {
 /// Unnameable outside the crate; it keeps the estimators free of a type parameter.
 #[derive(Debug)]
 pub struct View<'a> {
-    values: Cow<'a, [f64]>,
-    rate_hz: f64,
-    has_centre: bool,
+    pub(super) values: Cow<'a, [f64]>,
+    pub(super) rate_hz: f64,
+    pub(super) has_centre: bool,
 }
 
 impl<U: Unit> Sealed for Track<U> {}

@@ -28,3 +28,5 @@ pub const MAX_FFT_LEN: usize = 1 << 22;
 pub const MAX_OUTPUT_LEN: usize = 1 << 28;
 /// The level that is reported for silence.
 pub const MIN_LEVEL_DB: f64 = -400.0;
+/// The highest order of a filter's low-pass prototype.
+pub const MAX_FILTER_ORDER: usize = 64;

@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod design;
+mod filtering;
 mod stft;
 
 use serde_json::Value;
