@@ -8,6 +8,8 @@ pub mod signal;
 pub mod dsp;
 pub mod stats;
 
+pub mod formant;
+
 pub mod pitch;
 
 pub mod vibrato;
@@ -18,6 +20,7 @@ pub mod synth;
 
 pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
 pub use error::{Error, Result};
+pub use formant::FormantLpc;
 pub use model::VibratoModel;
 pub use num_complex::Complex;
 pub use signal::Audio;

@@ -1,0 +1,128 @@
+//! The pitch of one frame and the power of each harmonic: the only points at which a voice reveals its envelope.
+
+use std::ops::Range;
+
+use super::periodogram::Periodogram;
+use crate::dsp::Window;
+use crate::dsp::fft::RealFft;
+use crate::dsp::peak::refine_peak;
+use crate::dsp::simd::dot;
+use crate::error::Result;
+use crate::signal::Audio;
+
+/// Parts the harmonics of a bass, and is still short beside a cycle of vibrato.
+const FRAME_S: f64 = 0.05;
+const PITCH_RANGE_HZ: Range<f64> = 65.0..1400.0;
+/// Enough to place the period between lags, at any ceiling.
+const LAG_COUNT: usize = 4096;
+/// How much of the spectrum must gather at the harmonics, from 0 for noise to 1.
+const LEAST_PERIODICITY: f64 = 0.45;
+/// Anything further under the strongest harmonic is leakage or rounding.
+const LEAST_POWER_RATIO: f64 = 1e-14;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Partial {
+    pub frequency_hz: f64,
+    /// The square of its amplitude.
+    pub power: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct VoicedFrame {
+    pub pitch_hz: f64,
+    /// At least two.
+    pub partials: Vec<Partial>,
+}
+
+/// Its frames last the same time and its bins end at the same frequency at every sample rate.
+#[derive(Debug)]
+pub(super) struct PartialFinder {
+    periodogram: Periodogram,
+    lags: RealFft<f64>,
+    bin_width_hz: f64,
+    bin_count: usize,
+}
+
+impl PartialFinder {
+    pub fn frame_len(sample_rate_hz: f64) -> usize {
+        (FRAME_S * sample_rate_hz).round() as usize
+    }
+
+    pub fn new(sample_rate_hz: f64, ceiling_hz: f64) -> Result<Self> {
+        let len = Self::frame_len(sample_rate_hz);
+        let bin_width_hz = sample_rate_hz / (2 * len) as f64;
+        let (periodogram, lags) = (Periodogram::new(Window::Hann, len, 2 * len)?, RealFft::new(LAG_COUNT));
+        Ok(Self { periodogram, lags, bin_width_hz, bin_count: (ceiling_hz / bin_width_hz).round() as usize + 1 })
+    }
+
+    pub fn bin_width_hz(&self) -> f64 {
+        self.bin_width_hz
+    }
+
+    /// The mean spectrum up to the ceiling, on which a steady sinusoid peaks at its amplitude squared.
+    pub fn mean_spectrum(&mut self, audio: Audio<'_>) -> Vec<f64> {
+        let scale = (2.0 / self.periodogram.taper().iter().sum::<f64>()).powi(2);
+        self.periodogram.mean_power(audio)[..self.bin_count].iter().map(|power| scale * power).collect()
+    }
+
+    /// `None` if the frame that begins at `start` has no pitch.
+    pub fn find(&mut self, audio: Audio<'_>, start: usize) -> Option<VoicedFrame> {
+        let mut power = self.periodogram.power(audio, start);
+        let strongest = power[..self.bin_count].iter().copied().fold(0.0, f64::max);
+        if strongest < f64::MIN_POSITIVE / LEAST_POWER_RATIO.powi(2) {
+            return None;
+        }
+        power.iter_mut().for_each(|power| *power = (*power / strongest).max(LEAST_POWER_RATIO));
+        let rough = self.rough_spacing(&power[..self.bin_count])?;
+        let (spacing, sums) = follow_harmonics(&power, rough, self.bin_count);
+        if sums.len() < 2 || periodicity(&power[..self.bin_count], spacing) < LEAST_PERIODICITY {
+            return None;
+        }
+        let taper = self.periodogram.taper();
+        let scale = 4.0 * strongest / (self.periodogram.fft_len() as f64 * dot(taper, taper));
+        let pitch_hz = spacing * self.bin_width_hz;
+        let partial =
+            |(sum, number): (&f64, u32)| Partial { frequency_hz: f64::from(number) * pitch_hz, power: scale * sum };
+        Some(VoicedFrame { pitch_hz, partials: sums.iter().zip(1..).map(partial).collect() })
+    }
+
+    /// The harmonics' distance in bins, from the autocorrelation of a spectrum flattened so that no formant rings in it.
+    fn rough_spacing(&mut self, power: &[f64]) -> Option<f64> {
+        let correlation = self.lags.forward_of(power.iter().map(|power| power.sqrt().sqrt()));
+        let correlation: Vec<f64> = correlation.iter().map(|lag| lag.re).collect();
+        let lag = |pitch_hz: f64| (LAG_COUNT as f64 * self.bin_width_hz / pitch_hz) as usize;
+        let is_peak =
+            |&lag: &usize| correlation[lag] > correlation[lag - 1] && correlation[lag] >= correlation[lag + 1];
+        let peaks = (lag(PITCH_RANGE_HZ.end)..lag(PITCH_RANGE_HZ.start)).filter(is_peak);
+        let best = peaks.max_by(|&a, &b| correlation[a].total_cmp(&correlation[b]))?;
+        Some(LAG_COUNT as f64 / refine_peak(&correlation, best).0)
+    }
+}
+
+/// Sums the power round each harmonic below bin `end`, which vibrato spreads but does not change, and corrects the
+/// spacing by each one's centroid on the way up.
+fn follow_harmonics(power: &[f64], mut spacing: f64, end: usize) -> (f64, Vec<f64>) {
+    let mut sums = Vec::new();
+    let (mut weighted_spacing, mut total_weight) = (0.0, 0.0);
+    for number in (1..end).map(|number| number as f64) {
+        let [first, last] = [-0.5, 0.5].map(|side| ((number + side) * spacing).ceil() as usize);
+        if number * spacing >= end as f64 || last > power.len() || first == last {
+            break;
+        }
+        let sum: f64 = power[first..last].iter().sum();
+        let centroid = (first..last).map(|bin| bin as f64 * power[bin]).sum::<f64>() / sum;
+        weighted_spacing += sum * number * centroid;
+        total_weight += sum * number * number;
+        if total_weight > 1.0 {
+            spacing = weighted_spacing / total_weight;
+        }
+        sums.push(sum);
+    }
+    (spacing, sums)
+}
+
+/// The autocorrelation at one period, of the magnitudes, over that at lag zero.
+fn periodicity(power: &[f64], spacing: f64) -> f64 {
+    let aligned = |(bin, power): (usize, &f64)| power * (std::f64::consts::TAU * bin as f64 / spacing).cos();
+    power.iter().enumerate().map(aligned).sum::<f64>() / power.iter().sum::<f64>()
+}
