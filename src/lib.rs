@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod error;
+mod parallel;
 pub mod signal;
 
 pub mod dsp;
@@ -19,8 +20,12 @@ pub mod model;
 pub mod synth;
 
 pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
+mod analyzer;
+
+pub use analyzer::{Analysis, Analyzer};
 pub use error::{Error, Result};
 pub use formant::FormantLpc;
 pub use model::VibratoModel;
 pub use num_complex::Complex;
 pub use signal::Audio;
+pub use vibrato::InstantaneousAnalyzer;

@@ -1,17 +1,23 @@
 //! Mathematics that knows nothing of music.
 
+pub(crate) mod banded;
 pub(crate) mod curve;
 pub(crate) mod fft;
 mod filter;
+pub(crate) mod lanes;
 mod lpc;
 pub(crate) mod lstsq;
 pub(crate) mod peak;
 mod power_spectrum;
 pub(crate) mod random;
+pub(crate) mod resample;
 pub(crate) mod roots;
+pub(crate) mod segments;
 mod series;
 pub(crate) mod simd;
 mod sinusoid;
+pub(crate) mod smooth;
+pub(crate) mod spline;
 mod stft;
 mod subspace;
 mod window;

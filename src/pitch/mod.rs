@@ -1,5 +1,9 @@
 //! From audio to a [`PitchTrack`].
 
+pub(crate) mod demodulation;
+
+pub use demodulation::DemodulationTracker;
+
 use std::fmt::Debug;
 
 use crate::error::Result;

@@ -119,7 +119,7 @@ impl fmt::Display for NoteName {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         // Padding needs the whole text; without it nothing is allocated.
         match formatter.width() {
-            Some(_) => formatter.pad(&self.to_string()),
+            Some(_) => formatter.pad(&format!("{}{}", self.pitch_class(), self.octave())),
             None => write!(formatter, "{}{}", self.pitch_class(), self.octave()),
         }
     }

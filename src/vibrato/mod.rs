@@ -1,5 +1,30 @@
 //! From tracks to notes, vibrato spans and their measures.
 
+mod curves;
+mod cycle_detector;
+mod cycles;
+mod describe;
+mod instantaneous;
+mod level_swing;
+mod note;
+mod oscillation;
+mod phase_guess;
+mod rates;
+mod segmentation;
+mod shape;
+mod span;
+
+pub use curves::VibratoCurves;
+pub use cycle_detector::CycleDetector;
+pub use cycles::{Cycle, Regularity};
+pub(crate) use describe::{Describer, of_note, span_frames};
+pub use instantaneous::InstantaneousAnalyzer;
+pub use level_swing::LevelSwing;
+pub use note::Note;
+pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
+pub use shape::Shape;
+pub use span::Vibrato;
+
 use std::fmt::Debug;
 use std::ops::Range;
 

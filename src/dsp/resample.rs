@@ -1,0 +1,127 @@
+//! Change of sample rate by any ratio, through a table of windowed sincs.
+
+use std::f64::consts::PI;
+
+use super::lanes::{LANES, Lanes};
+use super::simd::vectorized;
+
+/// Output times are rounded to about this fraction of an output sample, unless the ratio makes them exact.
+const STEPS_PER_OUTPUT: f64 = 1024.0;
+/// The filter's length in periods of the lower of the two rates. It passes 0.39 of that rate, and stops 0.61 by 60 dB.
+const LENGTH_PERIODS: f64 = 18.0;
+const PASSBAND: f64 = 0.41;
+
+/// A filter bank that gives output sample `n` at time `n / to_hz`, with no delay.
+#[derive(Debug, Clone)]
+pub(crate) struct Resampler {
+    taps: Vec<Lanes>,
+    blocks: usize,
+    phases: u64,
+    /// Input samples for each output sample, in 2⁻³² of a phase.
+    step: u128,
+    passband_hz: f64,
+}
+
+impl Resampler {
+    pub fn new(from_hz: f64, to_hz: f64) -> Self {
+        let (ratio, lower_hz) = (from_hz / to_hz, from_hz.min(to_hz));
+        let most_phases = (STEPS_PER_OUTPUT / ratio).ceil().clamp(1.0, STEPS_PER_OUTPUT) as u64;
+        let is_exact = |phases: &u64| ((*phases as f64 * ratio).round() - *phases as f64 * ratio).abs() < 1e-9;
+        let phases = (1..most_phases).find(is_exact).unwrap_or(most_phases);
+        let blocks = (LENGTH_PERIODS * from_hz / lower_hz / LANES as f64).ceil() as usize;
+        let (reach, bandwidth) = ((blocks * LANES / 2) as f64, lower_hz / from_hz);
+        let mut taps = Vec::with_capacity(phases as usize * blocks);
+        for phase in 0..phases {
+            let tap = |index: usize| {
+                let distance = index as f64 + 1.0 - reach - phase as f64 / phases as f64;
+                let angle = PI * bandwidth * distance;
+                // A power of a parabola is close to a Kaiser window, at a fraction of the cost.
+                let window = (1.0 - (distance / reach).powi(2)).max(0.0).powi(3);
+                (bandwidth * window * if angle == 0.0 { 1.0 } else { angle.sin() / angle }) as f32
+            };
+            taps.extend((0..blocks).map(|block| Lanes(std::array::from_fn(|lane| tap(block * LANES + lane)))));
+        }
+        let step = (ratio * phases as f64 * 2_f64.powi(32)).round() as u128;
+        Self { taps, blocks, phases, step, passband_hz: PASSBAND * lower_hz }
+    }
+
+    /// The highest frequency that comes through whole and free of aliases.
+    pub fn passband_hz(&self) -> f64 {
+        self.passband_hz
+    }
+
+    /// The number of input samples that one output sample is made from.
+    pub fn window_len(&self) -> usize {
+        self.blocks * LANES
+    }
+
+    /// The first of the input samples that `output` is made from. It is negative near the start.
+    pub fn window_start(&self, output: u64) -> i64 {
+        (self.position(output) / self.phases) as i64 + 1 - (self.window_len() / 2) as i64
+    }
+
+    /// The time of an output sample, in phases of an input sample.
+    fn position(&self, output: u64) -> u64 {
+        ((u128::from(output) * self.step + (1 << 31)) >> 32) as u64
+    }
+
+    /// Makes the output samples from `first` on. `input` starts at [`Self::window_start`] of `first`, and covers them all.
+    pub fn process(&self, input: &[f32], first: u64, output: &mut [f32]) {
+        let (phases, whole) = (self.phases as usize, (self.step >> 32) as usize);
+        let (samples_step, phase_step, fraction_step) = (whole / phases, whole % phases, self.step as u32);
+        let mut phase = (self.position(first) % self.phases) as usize;
+        let (mut start, mut fraction) = (0, (u128::from(first) * self.step + (1 << 31)) as u32);
+        vectorized(
+            #[inline(always)]
+            || {
+                for sample in output {
+                    let taps = &self.taps[phase * self.blocks..][..self.blocks];
+                    let window = input[start..start + self.window_len()].as_chunks::<LANES>().0;
+                    let mut sum = Lanes::ZERO;
+                    for (&taps, &window) in taps.iter().zip(window) {
+                        sum += taps * Lanes(window);
+                    }
+                    *sample = sum.sum();
+                    let carry;
+                    (fraction, carry) = fraction.overflowing_add(fraction_step);
+                    phase += phase_step + usize::from(carry);
+                    let wraps = usize::from(phase >= phases);
+                    (start, phase) = (start + samples_step + wraps, phase - wraps * phases);
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn worst_error(from_hz: f64, tone_hz: f64, gain: f64) -> f64 {
+        let (resampler, first) = (Resampler::new(from_hz, 12_800.0), 123_456_789);
+        let tone = |time_s: f64| (2.0 * PI * tone_hz * time_s).sin();
+        let samples =
+            resampler.window_start(first)..resampler.window_start(first + 499) + resampler.window_len() as i64;
+        let input: Vec<f32> = samples.map(|index| tone(index as f64 / from_hz) as f32).collect();
+        let mut output = [0.0; 500];
+        resampler.process(&input, first, &mut output);
+        let error = |(index, found)| (f64::from(found) - gain * tone(index as f64 / 12_800.0)).abs();
+        (first..).zip(output).map(error).fold(0.0, f64::max)
+    }
+
+    #[test]
+    fn a_sine_keeps_its_level_and_time_at_any_ratio() {
+        for from_hz in [8_000.0, 12_800.0, 22_050.0, 44_100.0, 44_055.94, 48_000.0, 192_000.0] {
+            for tone_hz in [100.0, 1000.0, 3000.0] {
+                assert!(worst_error(from_hz, tone_hz, 1.0) < 3e-3, "{tone_hz} Hz at {from_hz} Hz");
+            }
+        }
+    }
+
+    #[test]
+    fn what_would_alias_is_stopped() {
+        for tone_hz in [8_000.0, 10_000.0, 12_700.0, 20_000.0] {
+            assert!(worst_error(44_100.0, tone_hz, 0.0) < 2e-3, "{tone_hz} Hz");
+        }
+    }
+}

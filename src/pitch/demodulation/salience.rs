@@ -1,0 +1,171 @@
+//! How well each candidate pitch explains a frame's spectrum.
+//!
+//! The kernel is positive at the harmonics and negative between them, and favours the first and the prime
+//! harmonics, after Camacho's SWIPE′: a subharmonic then gains little.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use super::WORK_RATE_HZ;
+use crate::dsp::fft::RealFft;
+use crate::dsp::lanes::{LANES, Lanes, Phasors};
+use crate::dsp::simd::vectorized;
+use crate::signal::{cents_between, cents_to_ratio};
+
+pub(crate) const CANDIDATE_STEP_CENTS: f64 = 25.0;
+/// Candidates reach this far past the pitch range, so that a note at its edge keeps its crests.
+const HEADROOM_CENTS: f64 = 200.0;
+pub(crate) const SHORT_WINDOW_LEN: usize = 512;
+pub(crate) const LONG_WINDOW_LEN: usize = 1024;
+/// Below this the short window cannot resolve the harmonics.
+const LONG_WINDOW_BELOW_HZ: f64 = 90.0;
+const MOST_HARMONICS: usize = 19;
+/// Below this lies only rumble.
+const LOWEST_HZ: f64 = 25.0;
+
+/// The kernels of sixteen neighbouring candidates.
+#[derive(Debug, Clone)]
+struct Group {
+    is_long: bool,
+    first_bin: usize,
+    weights: Vec<Lanes>,
+}
+
+/// The candidate pitches and their kernels.
+#[derive(Debug, Clone)]
+pub(crate) struct Kernels {
+    lowest_hz: f64,
+    count: usize,
+    groups: Vec<Group>,
+}
+
+impl Kernels {
+    pub fn new(pitch_range_hz: &Range<f64>, passband_hz: f64) -> Self {
+        let steps = |hz: f64, cents: f64| (cents_between(LONG_WINDOW_BELOW_HZ, hz) + cents) / CANDIDATE_STEP_CENTS;
+        // Counting from the change of window keeps each group on one side of it.
+        let first = (steps(pitch_range_hz.start, -HEADROOM_CENTS)).floor();
+        let first_group = (first / LANES as f64).floor();
+        let lowest_hz = LONG_WINDOW_BELOW_HZ * cents_to_ratio(first_group * LANES as f64 * CANDIDATE_STEP_CENTS);
+        let count = (steps(pitch_range_hz.end, HEADROOM_CENTS) - first_group * LANES as f64).ceil() as usize + 1;
+        let mut kernels = Self { lowest_hz, count, groups: Vec::new() };
+        kernels.groups = (0..count.div_ceil(LANES))
+            .map(|group| {
+                let pitches_hz = std::array::from_fn(|lane| kernels.pitch_hz((group * LANES + lane) as f64) as f32);
+                Group::new(Lanes(pitches_hz), first_group + (group as f64) < 0.0, passband_hz)
+            })
+            .collect();
+        kernels
+    }
+
+    /// The pitch of a fractional candidate.
+    pub fn pitch_hz(&self, candidate: f64) -> f64 {
+        self.lowest_hz * cents_to_ratio(candidate * CANDIDATE_STEP_CENTS)
+    }
+
+    /// The candidates that lie in the pitch range or its headroom.
+    pub fn allowed(&self, pitch_range_hz: &Range<f64>) -> Range<usize> {
+        let first = (cents_between(self.lowest_hz, pitch_range_hz.start) - HEADROOM_CENTS) / CANDIDATE_STEP_CENTS;
+        first as usize..self.count
+    }
+
+    /// The length of one frame's saliences.
+    pub fn group_count(&self) -> usize {
+        self.groups.len()
+    }
+
+    /// Scores `N` frames at once, so that each weight is read once for all of them. `out` takes one frame after another.
+    pub fn score<const N: usize>(&self, short: [&[f32]; N], long: [&[f32]; N], out: &mut [Lanes]) {
+        vectorized(
+            #[inline(always)]
+            || {
+                for (index, group) in self.groups.iter().enumerate() {
+                    let bins = group.first_bin..group.first_bin + group.weights.len();
+                    let mut spectra = if group.is_long { long } else { short };
+                    for spectrum in &mut spectra {
+                        *spectrum = &spectrum[bins.clone()];
+                    }
+                    let mut sums = [Lanes::ZERO; N];
+                    for (bin, &weights) in group.weights.iter().enumerate() {
+                        for frame in 0..N {
+                            sums[frame] += weights * spectra[frame][bin];
+                        }
+                    }
+                    for frame in 0..N {
+                        out[frame * self.groups.len() + index] = sums[frame];
+                    }
+                }
+            },
+        );
+    }
+}
+
+impl Group {
+    fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64) -> Self {
+        let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
+        let first_bin = (0.25 * pitches_hz.0[0] / bin_hz) as usize;
+        let top_hz = ((MOST_HARMONICS as f32 + 0.75) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
+        let strengths: [f32; MOST_HARMONICS + 3] = std::array::from_fn(harmonic_strength);
+        let weights = (first_bin..(top_hz / bin_hz) as usize).map(|bin| {
+            let harmonics = Lanes::splat(bin as f32 * bin_hz) / pitches_hz;
+            Phasors::from_turns(harmonics).re.zip(harmonics, |lobe, harmonic| {
+                let strength = |number: f32| strengths[(number as usize).min(MOST_HARMONICS + 1)];
+                lobe * if lobe > 0.0 {
+                    strength(harmonic + 0.5)
+                } else {
+                    0.5 * (strength(harmonic) + strength(harmonic + 1.0))
+                }
+            })
+        });
+        Self { is_long, first_bin, weights: weights.collect() }
+    }
+}
+
+fn harmonic_strength(number: usize) -> f32 {
+    if !(1..=MOST_HARMONICS).contains(&number) {
+        return 0.0;
+    }
+    let is_prime = (2..number).all(|divisor| !number.is_multiple_of(divisor));
+    (number as f32).powf(-0.25_f64 as f32) * if is_prime { 1.0 } else { 0.3_f64 as f32 }
+}
+
+/// Turns a frame into compressed magnitudes of unit length.
+#[derive(Debug, Clone)]
+pub(crate) struct Spectrum {
+    fft: RealFft<f32>,
+    window: Vec<f32>,
+}
+
+impl Spectrum {
+    pub fn new(len: usize) -> Self {
+        let window = (0..len).map(|index| 0.5 - 0.5 * (TAU * index as f32 / len as f32).cos()).collect();
+        Self { fft: RealFft::new(len), window }
+    }
+
+    /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
+    pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
+        let len = self.window.len();
+        vectorized(
+            #[inline(always)]
+            || {
+                for ((to, sample), window) in self.fft.signal.iter_mut().zip(samples).zip(&self.window) {
+                    *to = sample * window;
+                }
+                for (power, bin) in magnitudes.iter_mut().zip(&*self.fft.forward()) {
+                    *power = bin.norm_sqr();
+                }
+                magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
+                let (mut power, mut length) = (Lanes::ZERO, Lanes::ZERO);
+                for block in magnitudes.as_chunks_mut::<LANES>().0 {
+                    let root = Lanes(*block).sqrt().sqrt();
+                    let compressed = root * root.sqrt();
+                    power += Lanes(*block);
+                    length += compressed * compressed;
+                    *block = compressed.0;
+                }
+                let scale = (length.sum() + 1e-20).sqrt().recip();
+                magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
+                power.sum() / (0.1875 * (len * len) as f32)
+            },
+        )
+    }
+}

@@ -1,0 +1,73 @@
+//! A piece of the audio at the working rate, free of offset and scaled to a known level.
+
+use std::ops::Range;
+
+use super::salience::LONG_WINDOW_LEN;
+use super::{FRAME_LEN, WORK_RATE_HZ};
+use crate::dsp::lanes::Lanes;
+use crate::dsp::resample::Resampler;
+use crate::signal::Audio;
+
+/// Samples kept on each side of the frames, so that no window needs a check.
+const PADDING: usize = LONG_WINDOW_LEN;
+/// Output samples resampled at a time: few enough for their input to stay in the cache.
+const STRETCH_LEN: usize = 2048;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Signal {
+    samples: Vec<f32>,
+    input: Vec<f32>,
+    pub frame_count: usize,
+    /// The amplitude in the audio of a sample of 1.
+    pub scale: f64,
+    passband_hz: f64,
+}
+
+impl Signal {
+    pub fn load(&mut self, audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) {
+        (self.frame_count, self.passband_hz) = (frames.len(), resampler.passband_hz());
+        self.samples.resize(frames.len() * FRAME_LEN + 2 * PADDING, 0.0);
+        let lead = PADDING.saturating_sub(frames.start * FRAME_LEN);
+        let first = (frames.start as u64 * FRAME_LEN as u64).saturating_sub(PADDING as u64);
+        let to_input = |output: u64| (output as f64 * audio.sample_rate_hz() / WORK_RATE_HZ) as usize;
+        let (mean, reach) = audio.mean_and_reach(to_input(first)..to_input(first + self.samples.len() as u64));
+        self.scale = reach.max(1e-290);
+        let gain = self.scale.recip();
+
+        self.samples[..lead].fill(0.0);
+        for (stretch, output) in self.samples[lead..].chunks_mut(STRETCH_LEN).enumerate() {
+            let first = first + (stretch * STRETCH_LEN) as u64;
+            let (start, last) =
+                (resampler.window_start(first), resampler.window_start(first + output.len() as u64 - 1));
+            self.input.resize((last - start) as usize + resampler.window_len(), 0.0);
+            crate::dsp::simd::vectorized(
+                #[inline(always)]
+                || {
+                    // The sum's rounding turns what would be denormal, and so slow, into zero.
+                    audio.read_mapped(start as isize, &mut self.input, |sample| {
+                        ((sample - mean) * gain).clamp(-4.0, 4.0) + 1024.0 - 1024.0
+                    });
+                },
+            );
+            resampler.process(&self.input, first, output);
+        }
+    }
+
+    /// The samples from an index on, counted from the first frame's centre.
+    #[inline(always)]
+    pub fn samples_from(&self, index: isize) -> &[f32] {
+        &self.samples[PADDING.wrapping_add_signed(index)..]
+    }
+
+    /// The samples from one frame to the next.
+    #[inline(always)]
+    pub fn block(&self, frame: isize) -> &[f32; FRAME_LEN] {
+        &self.samples_from(frame * FRAME_LEN as isize).as_chunks().0[0]
+    }
+
+    /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
+    #[inline(always)]
+    pub fn in_band(&self, pitch_hz: f64) -> Lanes {
+        ((Lanes::splat(1.1) - Lanes::COUNTING * (pitch_hz / self.passband_hz) as f32) * 10.0).clamp(0.0, 1.0)
+    }
+}

@@ -1,0 +1,155 @@
+//! A vibrato's cycles one by one, and how alike they are.
+
+use std::f64::consts::PI;
+
+use super::VibratoCurves;
+use crate::dsp::peak::{argmax, refine_peak};
+
+/// One cycle, from a trough over a crest to the next trough.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Cycle {
+    pub(crate) start_s: f64,
+    pub(crate) rise_s: f64,
+    pub(crate) fall_s: f64,
+    pub(crate) extent_cents: f64,
+}
+
+impl Cycle {
+    /// The time of its first trough.
+    pub fn start_s(&self) -> f64 {
+        self.start_s
+    }
+
+    /// From trough to trough.
+    pub fn period_s(&self) -> f64 {
+        self.rise_s + self.fall_s
+    }
+
+    /// From the first trough to the crest.
+    pub fn rise_s(&self) -> f64 {
+        self.rise_s
+    }
+
+    /// From the crest to the second trough.
+    pub fn fall_s(&self) -> f64 {
+        self.fall_s
+    }
+
+    /// Half of the crest's height above its two troughs, read off the contour whatever its shape.
+    pub fn extent_cents(&self) -> f64 {
+        self.extent_cents
+    }
+}
+
+/// How steady a vibrato is. Each figure is a fraction of the mean, and 0 when it is perfectly steady.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Regularity {
+    pub(crate) rate_variation: f64,
+    pub(crate) extent_variation: f64,
+    pub(crate) jitter: f64,
+    pub(crate) shimmer: f64,
+}
+
+impl Regularity {
+    /// The standard deviation of the rate.
+    pub fn rate_variation(&self) -> f64 {
+        self.rate_variation
+    }
+
+    /// The standard deviation of the extent.
+    pub fn extent_variation(&self) -> f64 {
+        self.extent_variation
+    }
+
+    /// The mean difference between one cycle's period and the next one's.
+    pub fn jitter(&self) -> f64 {
+        self.jitter
+    }
+
+    /// The mean difference between one cycle's extent and the next one's.
+    pub fn shimmer(&self) -> f64 {
+        self.shimmer
+    }
+
+    pub(super) fn measure(curves: &VibratoCurves, cycles: &[Cycle]) -> Self {
+        let (rate, extent) = (curves.rate.values(), curves.extent.values());
+        let (jitter, shimmer) = if cycles.len() >= 2 {
+            let (periods, extents): (Vec<_>, Vec<_>) =
+                cycles.iter().map(|cycle| (cycle.period_s(), cycle.extent_cents)).unzip();
+            (relative_change(&periods, 1), relative_change(&extents, 1))
+        } else {
+            // Too short for two whole cycles: compare the curves with themselves a cycle later.
+            let lag = ((curves.rate.frame_rate_hz() / curves.rate.mean()) as usize).clamp(1, rate.len() - 1);
+            (relative_change(rate, lag), relative_change(extent, lag))
+        };
+        Self { rate_variation: relative_deviation(rate), extent_variation: relative_deviation(extent), jitter, shimmer }
+    }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    (values.iter().sum::<f64>() / values.len() as f64).max(1e-12)
+}
+
+pub(crate) fn relative_deviation(values: &[f64]) -> f64 {
+    let mean = mean(values);
+    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt() / mean
+}
+
+pub(crate) fn relative_change(values: &[f64], lag: usize) -> f64 {
+    let changes = values.iter().zip(&values[lag..]).map(|(before, after)| (after - before).abs());
+    changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values)
+}
+
+/// The whole cycles of `swing_cents`, the contour less its centre. The fitted phase says where to look for each turn.
+pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cycle> {
+    struct Turn {
+        half_cycle: i64,
+        time_s: f64,
+        height_cents: f64,
+    }
+    let half_cycle_of = |phase_rad: &f64| (phase_rad / PI).round() as i64;
+    let mut turns = Vec::new();
+    let mut first = 0;
+    for phases in curves.phase_rad.chunk_by(|a, b| half_cycle_of(a) == half_cycle_of(b)) {
+        let half_cycle = half_cycle_of(&phases[0]);
+        let sign = if half_cycle % 2 == 0 { 1.0 } else { -1.0 };
+        let heights: Vec<f64> = swing_cents[first..first + phases.len()].iter().map(|cents| sign * cents).collect();
+        let (offset, height_cents) = flat_top_middle(&heights);
+        let frame = first as f64 + offset;
+        if frame > 0.0 && frame < (swing_cents.len() - 1) as f64 {
+            turns.push(Turn { half_cycle, time_s: curves.wave.grid().time_s(frame), height_cents });
+        }
+        first += phases.len();
+    }
+    let cycle = |turns: &[Turn]| {
+        let [trough, crest, next] = turns else { return None };
+        let whole = crest.half_cycle % 2 == 0
+            && (trough.half_cycle, next.half_cycle) == (crest.half_cycle - 1, crest.half_cycle + 1);
+        whole.then(|| Cycle {
+            start_s: trough.time_s,
+            rise_s: crest.time_s - trough.time_s,
+            fall_s: next.time_s - crest.time_s,
+            extent_cents: (0.5 * crest.height_cents + 0.25 * (trough.height_cents + next.height_cents)).max(0.0),
+        })
+    };
+    turns.windows(3).filter_map(cycle).collect()
+}
+
+/// The place and height of the maximum. Its place is the middle of the stretch that comes near it, which holds
+/// still where a flat or rippling top would let the highest frame wander.
+fn flat_top_middle(heights: &[f64]) -> (f64, f64) {
+    let peak = argmax(heights);
+    let (place, height) = refine_peak(heights, peak);
+    let edge = 0.95 * heights[peak];
+    let crossing = |(outer, inner): (usize, usize)| {
+        outer as f64 + (inner as f64 - outer as f64) * (edge - heights[outer]) / (heights[inner] - heights[outer])
+    };
+    let before = heights.iter().position(|&value| value > edge).filter(|&inner| inner > 0);
+    let after = heights.iter().rposition(|&value| value > edge).filter(|&inner| inner + 1 < heights.len());
+    match before.zip(after) {
+        Some((before, after)) if after >= before + 2 => {
+            (0.5 * (crossing((before - 1, before)) + crossing((after + 1, after))), height)
+        }
+        _ => (place, height),
+    }
+}

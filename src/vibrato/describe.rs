@@ -1,0 +1,103 @@
+//! From a contour and its detected spans to notes and measured vibratos.
+
+use std::ops::Range;
+
+use super::segmentation::{centre_cents, split_notes};
+use super::{Note, Vibrato};
+use crate::error::{Result, check_finite};
+use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
+
+const REFERENCE_HZ: f64 = 440.0;
+const MIN_NOTE_S: f64 = 0.04;
+const MIN_SPAN_FRAMES: usize = 6;
+/// A span that a change of note cuts keeps only the parts that last this many cycles.
+const MIN_PART_CYCLES: f64 = 1.5;
+
+/// The settings that turn spans into notes and vibratos.
+#[derive(Debug, Clone)]
+pub(crate) struct Describer {
+    pub rate_range_hz: Range<f64>,
+    pub min_extent_cents: f64,
+    pub tuning: Tuning,
+}
+
+impl Describer {
+    /// The notes of one voiced run, and their vibratos, whose note indices count from the run's first note.
+    /// `spans` are in order, and may reach outside the run.
+    pub fn describe(
+        &self,
+        pitch: &PitchTrack,
+        run: Range<usize>,
+        spans: &[Range<usize>],
+    ) -> Result<(Vec<Note>, Vec<Vibrato>)> {
+        let frame_rate_hz = pitch.frame_rate_hz();
+        if (run.len() as f64) < MIN_NOTE_S * frame_rate_hz {
+            return Ok(Default::default());
+        }
+        let cents_of = |hz: &f64| cents_between(REFERENCE_HZ, *hz);
+        let mut trend_cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
+        let mut measured = Vec::new();
+        let touching = spans[spans.partition_point(|span| span.end <= run.start)..].iter();
+        for span in touching.take_while(|span| span.start < run.end).map(|span| overlap(span, &run)) {
+            if span.len() >= MIN_SPAN_FRAMES {
+                let vibrato = Vibrato::measure(pitch, span.clone(), &self.rate_range_hz)?;
+                let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
+                trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
+                measured.push((span, vibrato));
+            }
+        }
+
+        let note_frames: Vec<Range<usize>> = (split_notes(&trend_cents, frame_rate_hz).into_iter())
+            .map(|frames| run.start + frames.start..run.start + frames.end)
+            .collect();
+        let mut vibratos = Vec::new();
+        for (span, whole) in measured {
+            let first = note_frames.partition_point(|note| note.end <= span.start);
+            if span.end <= note_frames[first].end {
+                vibratos.push(Vibrato { note_index: first, ..whole });
+                continue;
+            }
+            let least_frames = ((MIN_PART_CYCLES * frame_rate_hz / whole.rate_hz) as usize).max(MIN_SPAN_FRAMES);
+            for (note_index, note) in
+                note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.end)
+            {
+                let part = overlap(&span, note);
+                if part.len() >= least_frames {
+                    vibratos.push(Vibrato { note_index, ..Vibrato::measure(pitch, part, &self.rate_range_hz)? });
+                }
+            }
+        }
+        vibratos.retain(|vibrato| vibrato.extent_cents >= self.min_extent_cents);
+
+        let note = |(index, frames): (usize, Range<usize>)| {
+            let centre = centre_cents(&trend_cents[frames.start - run.start..frames.end - run.start]);
+            let time_s = pitch.time_s(frames.start)..pitch.time_s(frames.end - 1);
+            Note::new(time_s, REFERENCE_HZ * cents_to_ratio(centre), self.tuning, of_note(&vibratos, index))
+        };
+        Ok((note_frames.into_iter().enumerate().map(note).collect(), vibratos))
+    }
+}
+
+/// The frames of a detector's spans, put in order and cut where they overlap.
+pub(crate) fn span_frames(pitch: &PitchTrack, mut spans_s: Vec<Range<f64>>) -> Result<Vec<Range<usize>>> {
+    spans_s.iter().try_for_each(|span| check_finite("a detected span", &[span.start, span.end]))?;
+    spans_s.sort_by(|a, b| a.start.total_cmp(&b.start));
+    let mut end = 0;
+    let frames = spans_s.iter().map(|span| {
+        let frames = pitch.grid().frames_within(span, pitch.len());
+        let start = frames.start.max(end);
+        end = frames.end.max(start);
+        start..end
+    });
+    Ok(frames.collect())
+}
+
+/// The part of some ordered vibratos that belongs to one note.
+pub(crate) fn of_note(vibratos: &[Vibrato], note_index: usize) -> &[Vibrato] {
+    let later = &vibratos[vibratos.partition_point(|vibrato| vibrato.note_index < note_index)..];
+    &later[..later.partition_point(|vibrato| vibrato.note_index == note_index)]
+}
+
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.max(b.start)..a.end.min(b.end)
+}

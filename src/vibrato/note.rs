@@ -1,0 +1,74 @@
+//! A note and where its vibrato lies.
+
+use std::ops::Range;
+
+use super::Vibrato;
+use crate::signal::{NoteName, Tuning};
+
+/// A stretch of sound that stays around one pitch.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Note {
+    pub(crate) start_s: f64,
+    pub(crate) end_s: f64,
+    pub(crate) pitch_hz: f64,
+    pub(crate) name: NoteName,
+    pub(crate) cents_off: f64,
+    pub(crate) vibrato_delay_s: Option<f64>,
+    pub(crate) vibrato_share: f64,
+}
+
+impl Note {
+    pub(super) fn new(time_s: Range<f64>, pitch_hz: f64, tuning: Tuning, vibratos: &[Vibrato]) -> Self {
+        let (name, cents_off) = tuning.name_of(pitch_hz);
+        let vibrato_s = vibratos.iter().fold(0.0, |sum, vibrato| sum + vibrato.duration_s());
+        Self {
+            start_s: time_s.start,
+            end_s: time_s.end,
+            pitch_hz,
+            name,
+            cents_off,
+            vibrato_delay_s: vibratos.first().map(|first| (first.start_s() - time_s.start).max(0.0)),
+            vibrato_share: (vibrato_s / (time_s.end - time_s.start).max(1e-9)).min(1.0),
+        }
+    }
+
+    /// The time of its first frame.
+    pub fn start_s(&self) -> f64 {
+        self.start_s
+    }
+
+    /// The time of its last frame.
+    pub fn end_s(&self) -> f64 {
+        self.end_s
+    }
+
+    /// From start to end.
+    pub fn duration_s(&self) -> f64 {
+        self.end_s - self.start_s
+    }
+
+    /// Its centre: the mean in cents, without the vibrato and without the glides at its ends.
+    pub fn pitch_hz(&self) -> f64 {
+        self.pitch_hz
+    }
+
+    /// The nearest note in the analysis's tuning.
+    pub fn name(&self) -> NoteName {
+        self.name
+    }
+
+    /// How far it lies above that note, from −50 to 50.
+    pub fn cents_off(&self) -> f64 {
+        self.cents_off
+    }
+
+    /// From its start to its first vibrato; `None` if it has none.
+    pub fn vibrato_delay_s(&self) -> Option<f64> {
+        self.vibrato_delay_s
+    }
+
+    /// The share of its length that has vibrato, from 0 to 1.
+    pub fn vibrato_share(&self) -> f64 {
+        self.vibrato_share
+    }
+}

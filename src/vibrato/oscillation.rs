@@ -1,0 +1,192 @@
+//! Fits centre(t) + extent(t)·cos(phase(t)) to a contour, with all three as cubic splines.
+//!
+//! No window slides over the contour, so there is no ripple and no loss of extent. Each curve's bends are
+//! penalised in proportion to the residual: a clean contour is followed closely, and a rough one smoothly.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use super::phase_guess::PhaseGuess;
+use crate::dsp::banded::BandedSystem;
+use crate::dsp::simd::vectorized;
+use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
+
+const CYCLES_PER_KNOT: f64 = 0.85;
+/// Twice the unknowns of a knot.
+const MIN_FRAMES_PER_KNOT: f64 = 6.0;
+const MAX_ROUNDS: usize = 12;
+/// The fit has settled when a round moves it by less than this share of the residual.
+const SETTLED: f64 = 0.05;
+/// Residuals stay alike for about this share of a cycle, so their frames are not independent.
+const RESIDUAL_CYCLES: f64 = 0.15;
+
+// How much each curve is expected to change between knots. Those in cents are shares of the extent.
+const CENTRE_BEND: f64 = 0.15;
+const EXTENT_STEP: f64 = 0.3;
+const EXTENT_BEND: f64 = 0.15;
+const PHASE_BEND_RAD: f64 = 0.25;
+/// Keeps the centre from taking up the oscillation's lower sideband however small the residual.
+const CENTRE_STIFFNESS: f64 = 0.005;
+/// Keeps the equations regular when there is no residual.
+const LEAST_STIFFNESS: f64 = 1e-6;
+
+const CENTRE: usize = 0;
+const EXTENT: usize = 1;
+const PHASE: usize = 2;
+type System = BandedSystem<12>;
+
+/// The fitted curves, frame by frame.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Oscillation {
+    pub centre_cents: Vec<f64>,
+    pub extent_cents: Vec<f64>,
+    pub phase_rad: Vec<f64>,
+    /// In cycles a frame.
+    pub rate: Vec<f64>,
+}
+
+/// `rates` is in cycles a frame, and bounds only the first guess. `weights` are positive and at most 1.
+pub(super) fn fit(cents: &[f64], weights: &[f64], rates: &Range<f64>) -> Oscillation {
+    let mut splines = Splines::guess(cents, weights, rates);
+    let mut system = System::default();
+    let total_weight: f64 = weights.iter().sum();
+    let mut ceiling = f64::INFINITY;
+    for round in 0..MAX_ROUNDS {
+        system.reset(3 * splines.knots.len());
+        let squares = vectorized(
+            #[inline(always)]
+            || splines.add_data(&mut system, cents, weights),
+        );
+        // The guess's residual says little about the noise, and would make the first round too stiff to move.
+        let variance = (squares / total_weight).min(if round == 0 { 0.01 * splines.power() } else { ceiling });
+        ceiling = if round == 0 { f64::INFINITY } else { variance };
+        splines.add_penalties(&mut system, variance, total_weight / cents.len() as f64);
+        let moved = splines.step(system.solve());
+        if round > 0 && moved < SETTLED * SETTLED * variance + 1e-12 * splines.power() {
+            break;
+        }
+    }
+    splines.sample(cents.len())
+}
+
+struct Splines {
+    /// Coefficient `i` of each curve, centred on frame `(i - 1) · frames_per_knot`.
+    knots: Vec<[f64; 3]>,
+    frames_per_knot: f64,
+    frames_per_cycle: f64,
+}
+
+impl Splines {
+    fn guess(cents: &[f64], weights: &[f64], rates: &Range<f64>) -> Self {
+        let guess = PhaseGuess::new(cents, weights, rates);
+        let (last, frames_per_cycle) = ((cents.len() - 1) as f64, guess.rate().recip());
+        let segments = (last / (CYCLES_PER_KNOT * frames_per_cycle).max(MIN_FRAMES_PER_KNOT)).round().max(1.0);
+        let frames_per_knot = last / segments;
+        let frames = (0..segments as usize + 3).map(|knot| (knot as f64 - 1.0) * frames_per_knot);
+        let cycle_len = (frames_per_cycle.round() as usize).clamp(1, cents.len());
+        let knots = guess.at(frames.clone()).zip(frames).map(|((extent, phase), frame)| {
+            let first = ((frame - 0.5 * frames_per_cycle).max(0.0) as usize).min(cents.len() - cycle_len);
+            [cents[first..first + cycle_len].iter().sum::<f64>() / cycle_len as f64, extent, phase]
+        });
+        Self { knots: knots.collect(), frames_per_knot, frames_per_cycle }
+    }
+
+    /// The mean squared extent.
+    fn power(&self) -> f64 {
+        self.knots.iter().map(|knot| knot[EXTENT].powi(2)).sum::<f64>() / self.knots.len() as f64 + 1e-20
+    }
+
+    /// The first of a frame's four knots, and how far along its segment the frame lies.
+    #[inline(always)]
+    fn locate(&self, frame: usize) -> (usize, f64) {
+        let position = frame as f64 / self.frames_per_knot;
+        let first = (position as usize).min(self.knots.len() - 4);
+        (first, position - first as f64)
+    }
+
+    #[inline(always)]
+    fn blend(&self, first: usize, basis: [f64; 4]) -> [f64; 3] {
+        let knots = &self.knots[first..first + 4];
+        let mut values = [0.0; 3];
+        for (knot, weight) in knots.iter().zip(basis) {
+            (0..3).for_each(|curve| values[curve] += weight * knot[curve]);
+        }
+        values
+    }
+
+    /// Adds the Gauss-Newton equations of every frame, and returns the weighted sum of squared residuals.
+    #[inline(always)]
+    fn add_data(&self, system: &mut System, cents: &[f64], weights: &[f64]) -> f64 {
+        let mut squares = 0.0;
+        for (frame, (&value, &weight)) in cents.iter().zip(weights).enumerate() {
+            let (first, along) = self.locate(frame);
+            let basis = cubic_basis(along);
+            let [centre, extent, phase] = self.blend(first, basis);
+            let (sin, cos) = phase.sin_cos();
+            let slopes = [1.0, cos, -extent * sin];
+            let mut row = [0.0; 12];
+            (0..12).for_each(|index| row[index] = basis[index / 3] * slopes[index % 3]);
+            let residual = value - centre - extent * cos;
+            system.add(3 * first, &row, residual, weight);
+            squares += weight * residual * residual;
+        }
+        squares
+    }
+
+    fn add_penalties(&self, system: &mut System, variance: f64, mean_weight: f64) {
+        let power = self.power();
+        let noise = mean_weight * (RESIDUAL_CYCLES * self.frames_per_cycle).max(1.0) * variance / power;
+        let knot_weight = mean_weight * self.frames_per_knot;
+        let weight_of = |expected: f64| noise / (expected * expected) + LEAST_STIFFNESS * knot_weight;
+        let (step, bend, jerk) = ([-1.0, 1.0], [1.0, -2.0, 1.0], [-1.0, 3.0, -3.0, 1.0]);
+        self.penalise(system, CENTRE, &jerk, CENTRE_STIFFNESS * knot_weight);
+        self.penalise(system, CENTRE, &bend, weight_of(CENTRE_BEND));
+        self.penalise(system, EXTENT, &step, weight_of(EXTENT_STEP));
+        self.penalise(system, EXTENT, &bend, weight_of(EXTENT_BEND));
+        self.penalise(system, PHASE, &bend, power * weight_of(PHASE_BEND_RAD));
+        for unknown in 0..3 * self.knots.len() {
+            let scale = if unknown % 3 == PHASE { power } else { 1.0 };
+            system.add(unknown, &[1.0], 0.0, 1e-3 * LEAST_STIFFNESS * knot_weight * scale);
+        }
+    }
+
+    /// Pulls a difference of one curve's neighbouring coefficients towards zero.
+    fn penalise(&self, system: &mut System, curve: usize, difference: &[f64], weight: f64) {
+        let mut row = [0.0; 10];
+        row.iter_mut().step_by(3).zip(difference).for_each(|(to, &from)| *to = from);
+        for (first, knots) in self.knots.windows(difference.len()).enumerate() {
+            let now: f64 = knots.iter().zip(difference).map(|(knot, factor)| knot[curve] * factor).sum();
+            system.add(3 * first + curve, &row, -now, weight);
+        }
+    }
+
+    /// Applies a solution, and returns the mean square by which it moves the inner knots, in cents².
+    fn step(&mut self, changes: &[f64]) -> f64 {
+        let (power, count) = (self.power(), self.knots.len());
+        let mut moved = 0.0;
+        for (index, (knot, change)) in self.knots.iter_mut().zip(changes.as_chunks::<3>().0).enumerate() {
+            knot[CENTRE] += change[CENTRE];
+            knot[EXTENT] += change[EXTENT];
+            // The linearised cosine holds no further.
+            knot[PHASE] += change[PHASE].clamp(-1.0, 1.0);
+            if (1..count - 1).contains(&index) {
+                moved += 0.5 * (change[EXTENT].powi(2) + power * change[PHASE].powi(2));
+            }
+        }
+        moved / count as f64
+    }
+
+    fn sample(&self, len: usize) -> Oscillation {
+        let mut curves = Oscillation::default();
+        for frame in 0..len {
+            let (first, along) = self.locate(frame);
+            let [centre, extent, phase] = self.blend(first, cubic_basis(along));
+            let slope = self.blend(first, cubic_basis_slope(along))[PHASE];
+            curves.centre_cents.push(centre);
+            curves.extent_cents.push(extent.max(0.0));
+            curves.phase_rad.push(phase);
+            curves.rate.push((slope / (TAU * self.frames_per_knot)).max(0.0));
+        }
+        curves
+    }
+}

@@ -1,0 +1,21 @@
+//! The range of rates that count as vibrato.
+
+use std::ops::Range;
+
+use crate::error::{Error, Result, check_band};
+
+pub(crate) const DEFAULT_RATE_RANGE_HZ: Range<f64> = 3.0..10.0;
+const MIN_FRAMES_PER_CYCLE: f64 = 3.0;
+
+pub(crate) fn check_rate_range(rate_range_hz: Range<f64>) -> Result<Range<f64>> {
+    check_band("rate_range_hz", &rate_range_hz, 1.0..=20.0).map(|()| rate_range_hz)
+}
+
+/// The part of a range that a contour's frame rate can show.
+pub(crate) fn usable_rates_hz(rate_range_hz: &Range<f64>, frame_rate_hz: f64) -> Result<Range<f64>> {
+    let least_hz = MIN_FRAMES_PER_CYCLE * rate_range_hz.start;
+    if frame_rate_hz <= least_hz {
+        return Err(Error::invalid("frame_rate_hz", frame_rate_hz, format!("above {least_hz} to show a vibrato")));
+    }
+    Ok(rate_range_hz.start..rate_range_hz.end.min(frame_rate_hz / MIN_FRAMES_PER_CYCLE))
+}

@@ -1,0 +1,86 @@
+//! Cuts a voiced run into notes, by its trend: the contour with the vibrato taken out.
+
+use std::ops::Range;
+
+/// A pitch this far from its note's counts as no part of it, and costs no more for being further.
+const FOREIGN_CENTS: f64 = 70.0;
+/// A new note must explain at least this long a stretch of foreign pitch.
+const LEAST_NOTE_S: f64 = 0.045;
+/// The pitches tried for a note are this far apart.
+const LEVEL_STEP_CENTS: f64 = 12.5;
+/// Two notes are one if no part of the way between them is steeper than this.
+const DRIFT_CENTS_PER_S: f64 = 250.0;
+const SLOPE_REACH_S: f64 = 0.06;
+/// Two notes are one if their pitches are closer than this.
+const LEAST_INTERVAL_CENTS: f64 = 55.0;
+/// The pitch moves faster than this in a glide, which is no note of its own.
+const GLIDE_CENTS_PER_S: f64 = 1200.0;
+
+/// The frames of each note. Together they cover the trend.
+pub(super) fn split_notes(trend_cents: &[f64], frame_rate_hz: f64) -> Vec<Range<usize>> {
+    let reach = ((SLOPE_REACH_S * frame_rate_hz) as usize).max(1);
+    let slope = |frame: usize, reach: usize| {
+        let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
+        (trend_cents[after] - trend_cents[before]).abs() * frame_rate_hz / (after - before).max(1) as f64
+    };
+    let holding: Vec<f64> =
+        (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / GLIDE_CENTS_PER_S).powi(2))).collect();
+    let mut notes: Vec<Range<usize>> = Vec::new();
+    let mut previous_cents = 0.0;
+    for piece in level_pieces(trend_cents, &holding, LEAST_NOTE_S * frame_rate_hz) {
+        let cents = centre_cents(&trend_cents[piece.clone()]);
+        let near_start = piece.start.saturating_sub(reach)..(piece.start + reach).min(piece.end);
+        let is_step = (cents - previous_cents).abs() > LEAST_INTERVAL_CENTS
+            && near_start.into_iter().any(|frame| slope(frame, reach) > DRIFT_CENTS_PER_S);
+        match notes.last_mut() {
+            Some(note) if !is_step => note.end = piece.end,
+            _ => notes.push(piece),
+        }
+        previous_cents = cents;
+    }
+    notes
+}
+
+/// The pitch of a note: the mean of the frames near its median, which leaves out the glides at its ends.
+pub(super) fn centre_cents(trend_cents: &[f64]) -> f64 {
+    let mut sorted = trend_cents.to_vec();
+    let median = *sorted.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
+    let near = trend_cents.iter().filter(|&cents| (cents - median).abs() < FOREIGN_CENTS);
+    near.clone().sum::<f64>() / near.count() as f64
+}
+
+/// The best cover by level pieces, found by Viterbi's search over a grid of levels.
+fn level_pieces(cents: &[f64], weights: &[f64], change_cost: f64) -> Vec<Range<usize>> {
+    let lowest = cents.iter().copied().fold(f64::INFINITY, f64::min);
+    let level_of = |cents: f64| ((cents - lowest) / LEVEL_STEP_CENTS).max(0.0) as usize;
+    let count = level_of(cents.iter().copied().fold(lowest, f64::max)) + 2;
+    // A level gains only from the frames near it, so the others need no visit. Each keeps its score and its start.
+    let mut levels = vec![(0.0, 0); count];
+    let mut best = (0.0, 0);
+    let mut start_of_best = Vec::with_capacity(cents.len());
+    for (frame, (&cents, &weight)) in cents.iter().zip(weights).enumerate() {
+        let fresh = (best.0 - change_cost, frame);
+        let near = level_of(cents - FOREIGN_CENTS)..(level_of(cents + FOREIGN_CENTS) + 1).min(count);
+        for (index, level) in near.clone().zip(&mut levels[near]) {
+            let distance = (lowest + index as f64 * LEVEL_STEP_CENTS - cents) / FOREIGN_CENTS;
+            *level = if fresh.0 > level.0 { fresh } else { *level };
+            level.0 += weight * (1.0 - distance * distance).max(0.0);
+            best = if level.0 > best.0 { *level } else { best };
+        }
+        start_of_best.push(best.1);
+    }
+    let mut starts = vec![start_of_best[cents.len() - 1]];
+    while let Some(&start) = starts.last().filter(|&&start| start > 0) {
+        starts.push(start_of_best[start - 1]);
+    }
+    starts.reverse();
+    starts.push(cents.len());
+    // A glide belongs to neither level, so the search leaves the cut at its far end. Move it back to the middle.
+    for index in 1..starts.len() - 1 {
+        let (before, after) = (starts[index - 1]..starts[index], starts[index]..starts[index + 1]);
+        let (from, to) = (centre_cents(&cents[before.clone()]), centre_cents(&cents[after]));
+        let nearer_from = |&frame: &usize| (cents[frame] - from).abs() <= (cents[frame] - to).abs();
+        starts[index] = before.rev().find(nearer_from).map_or(starts[index], |frame| frame + 1);
+    }
+    starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
