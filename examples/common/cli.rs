@@ -71,7 +71,7 @@ pub trait Blame<T> {
 
 impl<T, E: Display> Blame<T> for Result<T, E> {
     fn in_file(self, path: &Path) -> Outcome<T> {
-        self.map_err(|cause| Failure::Work(format!("{}: {cause}", path.display())))
+        self.map_err(|cause| Failure::Work(format!("{}: {cause}", file_name(path))))
     }
 
     fn in_option(self, option: &str) -> Outcome<T> {
@@ -112,4 +112,10 @@ pub fn printable(text: &str) -> String {
         if character.is_control() { shown.extend(character.escape_default()) } else { shown.push(character) }
     }
     shown
+}
+
+/// A path as text. A byte that is not UTF-8 is spelt out, as `\xff`, so that different names stay different.
+pub fn file_name(path: &Path) -> String {
+    let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
 }

@@ -4,14 +4,14 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::cli::{Blame, Failure, Outcome};
+use super::cli::{Blame, Failure, Outcome, file_name};
 
 /// Refuses an `output` that is one of the `inputs`, under whatever name. Call it before the work starts.
 pub fn protect_inputs(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Outcome {
     // Comparing opens both, and opening a pipe may wait for ever.
     let is_output = |input: &Path| input.is_file() && same_file::is_same_file(input, output).unwrap_or(false);
     if output.is_file() && inputs.into_iter().any(|input| is_output(input.as_ref())) {
-        return Err(Failure::Usage(format!("{}: this is an input, and will not be overwritten", output.display())));
+        return Err(Failure::Usage(format!("{}: this is an input, and will not be overwritten", file_name(output))));
     }
     Ok(())
 }

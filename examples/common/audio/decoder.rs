@@ -1,10 +1,13 @@
 //! Every format but plain WAV, through Symphonia.
 
+use std::cell::Cell;
 use std::io;
 use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use symphonia::core::audio::{AudioBuffer, AudioBufferRef, Signal};
-use symphonia::core::codecs::{CODEC_TYPE_NULL, CODEC_TYPE_OPUS, DecoderOptions};
+use symphonia::core::codecs::{CODEC_TYPE_ALAC, CODEC_TYPE_NULL, CODEC_TYPE_OPUS, DecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
@@ -12,13 +15,18 @@ use symphonia::core::probe::Hint;
 
 use super::{Recording, invalid};
 
+const DAMAGED: &str = "the file is damaged";
+/// Encoders use 4,096 samples.
+const MAX_ALAC_PACKET_LEN: u32 = 1 << 20;
+
 /// Decodes the first sound track, and keeps the part within `edit_s` if there is one.
 pub fn read(source: Box<dyn MediaSource>, edit_s: Option<Range<f64>>) -> io::Result<Recording> {
     let stream = MediaSourceStream::new(source, Default::default());
     let options = FormatOptions { enable_gapless: true, ..Default::default() };
-    let probed = symphonia::default::get_probe().format(&Hint::new(), stream, &options, &Default::default());
-    let mut reader = probed.map_err(unreadable)?.format;
-    let mut recording = decode_track(reader.as_mut())?;
+    let mut recording = catching_panics(|| {
+        let probed = symphonia::default::get_probe().format(&Hint::new(), stream, &options, &Default::default());
+        decode_track(probed.map_err(unreadable)?.format.as_mut())
+    })?;
     if let Some(edit_s) = edit_s {
         let index = |time_s: f64| (time_s * f64::from(recording.sample_rate_hz)).round() as usize;
         for channel in &mut recording.channels {
@@ -29,11 +37,34 @@ pub fn read(source: Box<dyn MediaSource>, edit_s: Option<Range<f64>>) -> io::Res
     Ok(recording)
 }
 
+/// Symphonia panics on some damaged headers, such as a sample rate of zero. That is one bad file, and needs no trace.
+fn catching_panics(decode: impl FnOnce() -> io::Result<Recording>) -> io::Result<Recording> {
+    thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
+    static QUIETEN: Once = Once::new();
+    QUIETEN.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_DECODING.get() {
+                report(panic);
+            }
+        }));
+    });
+    IS_DECODING.set(true);
+    let decoded = panic::catch_unwind(AssertUnwindSafe(decode));
+    IS_DECODING.set(false);
+    decoded.unwrap_or_else(|_| Err(invalid(DAMAGED)))
+}
+
 fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Recording> {
     let track = reader.tracks().iter().find(|track| track.codec_params.codec != CODEC_TYPE_NULL);
     let track = track.ok_or_else(|| invalid("the file holds no sound in a known encoding"))?.clone();
     if track.codec_params.codec == CODEC_TYPE_OPUS {
         return Err(invalid("Opus is not supported; convert the file to WAV or FLAC"));
+    }
+    // The decoder would fill as many gigabytes as a damaged header asks for.
+    let alac_header = track.codec_params.extra_data.as_deref().filter(|_| track.codec_params.codec == CODEC_TYPE_ALAC);
+    if alac_header.and_then(<[u8]>::first_chunk).is_some_and(|&len| u32::from_be_bytes(len) > MAX_ALAC_PACKET_LEN) {
+        return Err(invalid(DAMAGED));
     }
     let decoder = symphonia::default::get_codecs().make(&track.codec_params, &DecoderOptions::default());
     let mut decoder = decoder.map_err(unreadable)?;

@@ -58,9 +58,9 @@ impl Recording {
         let recording = match wav::read(&mut source, byte_len)? {
             Some(recording) => recording,
             None => {
-                let edit = mp4::edit(&mut source, byte_len);
+                let edit_s = mp4::inspect(&mut source, byte_len)?;
                 source.rewind()?;
-                decoder::read(Box::new(source), edit)?
+                decoder::read(Box::new(source), edit_s)?
             }
         };
         if recording.channels.first().is_none_or(Vec::is_empty) {

@@ -1,24 +1,42 @@
-//! The edit list of an M4A file. An AAC encoder puts a thousand samples or more before the sound, and the list says
-//! how many. Symphonia does not apply it, so every time would come out late.
+//! What Symphonia leaves undone in an M4A file: checking its tables, and applying its edit list.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::bytes;
+use super::{bytes, invalid};
 
 /// The part of the decoded stream that is the recording, in seconds, if this is an MP4 file that says so.
-pub fn edit(source: &mut (impl Read + Seek), byte_len: u64) -> Option<Range<f64>> {
-    source.seek(SeekFrom::Start(4)).ok()?;
-    bytes(source).ok().filter(|kind| kind == b"ftyp")?;
-    let movie = find(source, 0..byte_len, &[b"moov"])?;
-    let mut rest = movie.clone();
-    let track = loop {
-        let track = find(source, rest.clone(), &[b"trak"])?;
-        if find(source, track.clone(), &[b"mdia", b"minf", b"smhd"]).is_some() {
-            break track;
-        }
+/// An AAC encoder puts a thousand samples or more before the sound, which would make every time late.
+pub fn inspect(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Range<f64>>> {
+    source.seek(SeekFrom::Start(4))?;
+    let is_mp4 = bytes(source).is_ok_and(|kind| &kind == b"ftyp");
+    let Some(movie) = is_mp4.then(|| find(source, 0..byte_len, &[b"moov"])).flatten() else { return Ok(None) };
+    let (mut rest, mut edit_s) = (movie.clone(), None);
+    while let Some(track) = find(source, rest.clone(), &[b"trak"]) {
+        check_tables(source, &track, byte_len)?;
         rest.start = track.end;
-    };
+        edit_s = edit_s.or_else(|| edit(source, movie.clone(), track));
+    }
+    Ok(edit_s)
+}
+
+/// Symphonia reserves memory for as many entries as a table claims, and failing to get it ends the process.
+fn check_tables(source: &mut (impl Read + Seek), track: &Range<u64>, byte_len: u64) -> io::Result<()> {
+    for (table, count_offset) in [(b"stts", 4), (b"stsc", 4), (b"stsz", 8), (b"stco", 4), (b"co64", 4)] {
+        if find(source, track.clone(), &[b"mdia", b"minf", b"stbl", table]).is_some() {
+            source.seek_relative(count_offset)?;
+            if bytes(source).is_ok_and(|count| u64::from(u32::from_be_bytes(count)) > byte_len) {
+                return Err(invalid(
+                    "the file is damaged or cut short: a table has more entries than the file has bytes",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn edit(source: &mut (impl Read + Seek), movie: Range<u64>, track: Range<u64>) -> Option<Range<f64>> {
+    let _is_sound = find(source, track.clone(), &[b"mdia", b"minf", b"smhd"])?;
     let movie_ticks_per_s = timescale(source, movie, &[b"mvhd"])?;
     let track_ticks_per_s = timescale(source, track.clone(), &[b"mdia", b"mdhd"])?;
 

@@ -4,6 +4,9 @@ use std::ops::Range;
 
 use vibrato_dsp::signal::Tuning;
 
+/// The share of its range that an axis leaves free beyond the data.
+pub(super) const ROOM: f64 = 0.06;
+
 /// What an axis shows. Any string converts to a linear axis with that label; give the unit in it.
 #[derive(Debug, Clone)]
 pub struct Axis {
@@ -62,18 +65,22 @@ impl Axis {
         self.range.as_ref().is_none_or(|range| (range.start..=range.end).contains(&value))
     }
 
-    /// The range to show for these values, each with whether it needs room beyond it.
-    pub(super) fn view(&self, values: impl Iterator<Item = (f64, bool)>) -> View {
+    /// The range to show for these values, each with the room that it needs above it, as a share of the range.
+    /// One that needs any also gets a little below.
+    pub(super) fn view(&self, values: impl Iterator<Item = (f64, f64)>) -> View {
         let mut view = View { low: f64::INFINITY, high: f64::NEG_INFINITY, is_log: self.is_log() };
         let values: Vec<_> = match &self.range {
-            Some(range) => vec![(range.start, false), (range.end, false)],
-            None => values.chain(self.included.iter().map(|&value| (value, false))).collect(),
+            Some(range) => vec![(range.start, 0.0), (range.end, 0.0)],
+            None => values.chain(self.included.iter().map(|&value| (value, 0.0))).collect(),
         };
-        let values = values.iter().map(move |&(value, needs_room)| (view.warp(value), needs_room));
+        let values = values.iter().map(move |&(value, room)| (view.warp(value), room));
         let values = values.filter(|(value, _)| value.is_finite());
         values.clone().for_each(|(value, _)| view.extend(value, 0.0));
-        let room = 0.06 * (view.high - view.low);
-        values.filter(|&(_, needs_room)| needs_room).for_each(|(value, _)| view.extend(value, room));
+        let span = view.span();
+        for (value, room) in values {
+            view.extend(value, span * room.min(ROOM));
+            view.extend(value + span * room, 0.0);
+        }
 
         if view.low > view.high {
             (view.low, view.high) = if let Kind::Notes(_) = self.kind { (7.0, 10.0) } else { (0.0, 1.0) };

@@ -57,7 +57,7 @@ impl HeatMap {
     }
 
     pub(super) fn key_view(&self) -> View {
-        self.key.view(self.columns.iter().flatten().map(|&value| (value, false)))
+        self.key.view(self.columns.iter().flatten().map(|&value| (value, 0.0)))
     }
 
     pub(super) fn draw(&self, svg: &mut Svg, x: Scale, y: Scale, plot: Rect) {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Colour;
-use super::axis::Scale;
+use super::axis::{ROOM, Scale};
 use super::svg::{Anchor, Font, Path, Point, Rect, Svg};
 
 const LINE_WIDTH: f64 = 1.5;
@@ -76,14 +76,14 @@ impl Mark {
         matches!(self.shape, Shape::Stems | Shape::Bars { .. })
     }
 
-    pub fn x_bounds(&self) -> impl Iterator<Item = (f64, bool)> {
-        let needs_room = !matches!(self.shape, Shape::Line | Shape::Area | Shape::Spans);
+    pub fn x_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        let room = if matches!(self.shape, Shape::Line | Shape::Area | Shape::Spans) { 0.0 } else { ROOM };
         let half_width = match self.shape {
             Shape::Bars { width } => width / 2.0,
             Shape::Box => 0.5,
             _ => 0.0,
         };
-        self.points.iter().flat_map(move |&(x, _)| [(x - half_width, needs_room), (x + half_width, needs_room)])
+        self.points.iter().flat_map(move |&(x, _)| [(x - half_width, room), (x + half_width, room)])
     }
 
     pub fn draw(&self, svg: &mut Svg, plot: &mut Plot) {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::axis::ROOM;
 use super::mark::{Mark, Shape, Symbol};
 use super::svg::Point;
 use super::{Axis, BLUE, CYAN, Colour, GOLD, GREEN, GREY, HeatMap, INK, ORANGE, PURPLE, RED};
@@ -158,17 +159,24 @@ impl Panel {
         self
     }
 
-    /// The values that the x axis should show, each with whether it needs room beyond it.
-    pub(super) fn x_bounds(&self) -> impl Iterator<Item = (f64, bool)> {
-        let edges = self.heat_map.iter().flat_map(|map| [(map.x.start, false), (map.x.end, false)]);
+    /// The values that the x axis should show, each with the room that it needs.
+    pub(super) fn x_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        let edges = self.heat_map.iter().flat_map(|map| [(map.x.start, 0.0), (map.x.end, 0.0)]);
         self.marks.iter().flat_map(Mark::x_bounds).chain(edges)
     }
 
     /// The same for y, of the points that the x axis shows.
-    pub(super) fn y_bounds(&self) -> impl Iterator<Item = (f64, bool)> {
-        let edges = self.heat_map.iter().flat_map(|map| [(map.y.start, false), (map.y.end, false)]);
-        let points = self.marks.iter().flat_map(|mark| &mark.points).filter(|(x, _)| x.is_nan() || self.x.admits(*x));
-        let base = self.marks.iter().any(Mark::rises_from_zero).then_some((0.0, false));
-        points.map(|&(_, y)| (y, self.heat_map.is_none())).chain(base).chain(edges)
+    pub(super) fn y_bounds(&self) -> impl Iterator<Item = (f64, f64)> {
+        let edges = self.heat_map.iter().flat_map(|map| [(map.y.start, 0.0), (map.y.end, 0.0)]);
+        let points = self.marks.iter().flat_map(|mark| {
+            let room = match &mark.shape {
+                _ if self.heat_map.is_some() => 0.0,
+                Shape::Text(text) => (10.0 + 15.0 * text.lines().count() as f64) / self.height,
+                _ => ROOM,
+            };
+            mark.points.iter().filter(|(x, _)| x.is_nan() || self.x.admits(*x)).map(move |&(_, y)| (y, room))
+        });
+        let base = self.marks.iter().any(Mark::rises_from_zero).then_some((0.0, 0.0));
+        points.chain(base).chain(edges)
     }
 }

@@ -1,0 +1,100 @@
+//! The command line.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use vibrato_dsp::Analyzer;
+use vibrato_dsp::signal::{NoteName, Tuning};
+
+use crate::common::cli::{Blame, Outcome};
+use crate::common::output::protect_inputs;
+
+/// Finds the notes in recordings of one voice or instrument, and measures their vibrato.
+#[derive(Debug, clap::Parser)]
+#[command(name = "analyze", allow_negative_numbers = true)]
+pub struct Arguments {
+    /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A. With none, a synthesised phrase is analysed
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Print every measure and curve: one JSON object a file, each on one line
+    #[arg(long, conflicts_with = "csv")]
+    pub json: bool,
+    /// Print one row for each vibrato, and for each note that has none
+    #[arg(long)]
+    pub csv: bool,
+    /// Also draw the spectrogram, pitch, rate and extent of one file
+    #[arg(long, value_name = "OUT.svg")]
+    pub plot: Option<PathBuf>,
+    /// Draw only these seconds, such as 30..45
+    #[arg(long, value_name = "FROM..TO", requires = "plot")]
+    zoom: Option<String>,
+    /// The pitches to look for, in hertz or as notes, such as 80..400 or C3..C6
+    #[arg(long, value_name = "LOW..HIGH")]
+    pitch_range: Option<String>,
+    /// The rates that count as vibrato, in hertz, such as 4..8
+    #[arg(long, value_name = "LOW..HIGH")]
+    rate_range: Option<String>,
+    /// The least extent that counts as vibrato: cents to each side of the centre
+    #[arg(long, value_name = "CENTS")]
+    min_extent: Option<f64>,
+    /// The pitch of A4, for naming the notes
+    #[arg(long, value_name = "HZ", default_value_t = Tuning::default().a4_hz())]
+    tuning: f64,
+}
+
+impl Arguments {
+    pub fn tuning(&self) -> Outcome<Tuning> {
+        Tuning::new(self.tuning).in_option("--tuning")
+    }
+
+    pub fn analyzer(&self) -> Outcome<Analyzer> {
+        let tuning = self.tuning()?;
+        let mut analyzer = Analyzer::default().with_tuning(tuning);
+        if let Some(text) = &self.pitch_range {
+            let note_hz = |text: &str| tuning.midi_to_hz(text.parse::<NoteName>().ok()?.midi().into()).ok();
+            let range_hz = range(text, "80..400 or C3..C6", |text| number(text).or_else(|| note_hz(text)));
+            analyzer = analyzer.with_pitch_range_hz(range_hz.in_option("--pitch-range")?).in_option("--pitch-range")?;
+        }
+        if let Some(text) = &self.rate_range {
+            let range_hz = range(text, "4..8", number).in_option("--rate-range")?;
+            analyzer = analyzer.with_rate_range_hz(range_hz).in_option("--rate-range")?;
+        }
+        if let Some(cents) = self.min_extent {
+            analyzer = analyzer.with_min_extent_cents(cents).in_option("--min-extent")?;
+        }
+        Ok(analyzer)
+    }
+
+    /// Refuses a picture that cannot be drawn, before the work starts.
+    pub fn check_plot(&self) -> Outcome {
+        let Some(path) = &self.plot else { return Ok(()) };
+        if self.files.len() > 1 {
+            return Err(format!("draws one file, but {} were given", self.files.len())).in_option("--plot");
+        }
+        // Or `--plot a.wav b.wav` would draw over a recording.
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(format!("the picture's name must end in .svg, but is {path:?}")).in_option("--plot");
+        }
+        protect_inputs(path, &self.files)
+    }
+
+    /// The times to draw, of a sound that lasts `duration_s`.
+    pub fn plotted_time_s(&self, duration_s: f64) -> Outcome<Range<f64>> {
+        let Some(text) = &self.zoom else { return Ok(0.0..duration_s) };
+        let wanted_s = range(text, "30..45", number).in_option("--zoom")?;
+        let time_s = wanted_s.start.max(0.0)..wanted_s.end.min(duration_s);
+        if time_s.is_empty() {
+            return Err(format!("{text} holds none of the sound, which lasts {duration_s:.2} s")).in_option("--zoom");
+        }
+        Ok(time_s)
+    }
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+fn range(text: &str, example: &str, value: impl Fn(&str) -> Option<f64>) -> Result<Range<f64>, String> {
+    let ends = text.split_once("..").and_then(|(start, end)| Some(value(start)?..value(end)?));
+    ends.ok_or_else(|| format!("{text:?} is no range; write it like {example}"))
+}

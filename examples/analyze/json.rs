@@ -1,0 +1,113 @@
+//! A report as one line of JSON. It is written as it is read: an hour of sound holds millions of numbers.
+
+use std::io::{self, Write};
+
+use serde_json::to_writer;
+use vibrato_dsp::signal::PitchTrack;
+use vibrato_dsp::vibrato::{Cycle, Vibrato, VibratoCurves};
+
+use crate::report::{Measure, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+
+const CYCLE_MEASURES: &[Measure<Cycle>] = &[
+    ("start_s", |cycle| cycle.start_s().into()),
+    ("period_s", |cycle| cycle.period_s().into()),
+    ("extent_cents", |cycle| cycle.extent_cents().into()),
+    ("rise_s", |cycle| cycle.rise_s().into()),
+    ("fall_s", |cycle| cycle.fall_s().into()),
+];
+
+pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    let analysis = &report.analysis;
+    object(out, |json| {
+        to_writer(json.key("file")?, &report.file)?;
+        to_writer(json.key("duration_s")?, &report.duration_s)?;
+        to_writer(json.key("sample_rate_hz")?, &report.sample_rate_hz)?;
+        pitch(json.key("pitch")?, analysis.pitch())?;
+        array(json.key("notes")?, analysis.notes(), |out, note| {
+            object(out, |json| json.measures(NOTE_MEASURES, note))
+        })?;
+        array(json.key("vibratos")?, analysis.vibratos(), vibrato)
+    })?;
+    writeln!(out)
+}
+
+fn pitch(out: &mut impl Write, pitch: &PitchTrack) -> io::Result<()> {
+    object(out, |json| {
+        numbers(json.key("time_s")?, pitch.iter().map(|(time_s, _)| time_s))?;
+        to_writer(json.key("f0_hz")?, pitch.f0_hz())?;
+        to_writer(json.key("confidence")?, pitch.confidence())?;
+        Ok(to_writer(json.key("level_db")?, &pitch.level().map(|level| level.values()))?)
+    })
+}
+
+fn vibrato(out: &mut impl Write, vibrato: &Vibrato) -> io::Result<()> {
+    object(out, |json| {
+        to_writer(json.key("note")?, &vibrato.note_index())?;
+        json.measures(VIBRATO_MEASURES, vibrato)?;
+        array(json.key("cycles")?, vibrato.cycles(), |out, cycle| {
+            object(out, |json| json.measures(CYCLE_MEASURES, cycle))
+        })?;
+        curves(json.key("curves")?, vibrato.curves())
+    })
+}
+
+fn curves(out: &mut impl Write, curves: &VibratoCurves) -> io::Result<()> {
+    object(out, |json| {
+        numbers(json.key("time_s")?, curves.rate().iter().map(|(time_s, _)| time_s))?;
+        to_writer(json.key("rate_hz")?, curves.rate().values())?;
+        to_writer(json.key("extent_cents")?, curves.extent().values())?;
+        Ok(to_writer(json.key("centre_hz")?, curves.centre().values())?)
+    })
+}
+
+/// An object between its braces.
+struct Object<'a, W> {
+    out: &'a mut W,
+    is_empty: bool,
+}
+
+impl<W: Write> Object<'_, W> {
+    /// Writes a key that needs no escaping, and returns where its value goes.
+    fn key(&mut self, key: &str) -> io::Result<&mut W> {
+        let opening: &[u8] = if std::mem::take(&mut self.is_empty) { b"\"" } else { b",\"" };
+        [opening, key.as_bytes(), b"\":"].into_iter().try_for_each(|part| self.out.write_all(part))?;
+        Ok(self.out)
+    }
+
+    fn measures<T>(&mut self, measures: &[Measure<T>], of: &T) -> io::Result<()> {
+        for (name, read) in measures {
+            let out = self.key(name)?;
+            match read(of) {
+                Value::Number(number) => to_writer(out, &number)?,
+                Value::Text(text) => to_writer(out, &text)?,
+                Value::Flag(flag) => to_writer(out, &flag)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn object<W: Write>(out: &mut W, members: impl FnOnce(&mut Object<W>) -> io::Result<()>) -> io::Result<()> {
+    out.write_all(b"{")?;
+    members(&mut Object { out, is_empty: true })?;
+    out.write_all(b"}")
+}
+
+fn array<W: Write, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    write: impl Fn(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    out.write_all(b"[")?;
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_all(b",")?;
+        }
+        write(out, item)?;
+    }
+    out.write_all(b"]")
+}
+
+fn numbers(out: &mut impl Write, numbers: impl Iterator<Item = f64>) -> io::Result<()> {
+    array(out, numbers, |out, number| Ok(to_writer(out, &number)?))
+}

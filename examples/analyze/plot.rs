@@ -1,0 +1,151 @@
+//! A report as a picture: spectrogram, pitch, rate and extent over one time axis.
+
+use std::ops::Range;
+
+use vibrato_dsp::dsp::Window;
+use vibrato_dsp::signal::{Track, Tuning, Unit};
+use vibrato_dsp::vibrato::{Note, Vibrato, VibratoCurves};
+use vibrato_dsp::{Audio, Result, Stft};
+
+use crate::common::figure::{Axis, BLUE, Colour, Figure, GOLD, GREEN, HeatMap, INK, Panel, RED};
+use crate::report::Report;
+use crate::table::tuning;
+
+/// Past this length single cycles blur, so notes lose their labels and each vibrato becomes a dot.
+const LONGEST_DETAILED_S: f64 = 45.0;
+/// About two for each pixel, however long the sound is.
+const SPECTRUM_COUNT: usize = 1_600;
+const DEPTH_DB: f64 = 60.0;
+
+/// The part of an analysis that is drawn.
+struct Scene<'a> {
+    report: &'a Report,
+    time_s: Range<f64>,
+    notes: Vec<&'a Note>,
+    vibratos: Vec<&'a Vibrato>,
+}
+
+pub fn figure(report: &Report, audio: Audio, time_s: Range<f64>, tuning: Tuning) -> Result<Figure> {
+    let shows = |start_s: f64, end_s: f64| start_s < time_s.end && end_s > time_s.start;
+    let notes = report.analysis.notes().iter().filter(|note| shows(note.start_s(), note.end_s())).collect();
+    let vibratos = report.analysis.vibratos().iter().filter(|one| shows(one.start_s(), one.end_s())).collect();
+    let scene = Scene { report, time_s, notes, vibratos };
+
+    let rate_axis = Axis::linear("Rate (Hz)").including(5.0).including(7.0);
+    let extent_axis = Axis::linear("Extent (± cents)").including(0.0).including(20.0);
+    Ok(Figure::new(report.title())
+        .subtitle(report.summary())
+        .shared_x()
+        .panel(scene.spectrogram(audio)?)
+        .panel(scene.pitch(tuning))
+        .panel(scene.measure(rate_axis, Vibrato::rate_hz, VibratoCurves::rate, GREEN, |hz| format!("{hz:.1} Hz")))
+        .panel(
+            scene.measure(extent_axis, Vibrato::extent_cents, VibratoCurves::extent, RED, |cents| {
+                format!("±{cents:.0}")
+            }),
+        ))
+}
+
+impl Scene<'_> {
+    fn is_detailed(&self) -> bool {
+        self.time_s.end - self.time_s.start <= LONGEST_DETAILED_S
+    }
+
+    fn panel(&self, y: impl Into<Axis>, height: f64) -> Panel {
+        Panel::new(Axis::linear("Time (s)").range(self.time_s.clone()), y).height(height)
+    }
+
+    fn spans(&self) -> impl Iterator<Item = Range<f64>> {
+        self.vibratos.iter().map(|vibrato| vibrato.start_s()..vibrato.end_s())
+    }
+
+    fn spectrogram(&self, audio: Audio) -> Result<Panel> {
+        let mut pitches_hz: Vec<f64> = self.notes.iter().map(|note| note.pitch_hz()).collect();
+        pitches_hz.sort_by(f64::total_cmp);
+        let pitch_hz = pitches_hz.get(pitches_hz.len() / 2).copied().unwrap_or(300.0);
+        let top_hz = (9.0 * pitch_hz).clamp(1_500.0, 8_000.0).min(audio.sample_rate_hz() / 2.0);
+        // Long enough to part the harmonics, and short enough to follow a vibrato.
+        let window_s = (10.0 / pitch_hz).clamp(0.02, 0.07);
+        let window_len = (window_s * audio.sample_rate_hz()) as usize;
+
+        let audio = audio.slice(self.time_s.clone())?;
+        let stft = Stft::new(Window::Hann, window_len, audio.len().div_ceil(SPECTRUM_COUNT))?;
+        let spectra = stft.with_fft_len((2 * window_len).next_power_of_two())?.process(audio)?;
+        let (bins, frames) = (spectra.bins_within(0.0..top_hz)?, 0..spectra.frame_count());
+        let map = HeatMap::new(
+            "Level (dB)",
+            self.time_s.start..self.time_s.start + spectra.time_s(frames.end - 1),
+            0.0..spectra.frequency_hz(bins.end - 1) / 1000.0,
+            frames.map(|frame| bins.clone().map(|bin| spectra.level_db(frame, bin)).collect::<Vec<_>>()),
+        );
+        Ok(self.panel("Frequency (kHz)", 170.0).heat_map(map.depth(DEPTH_DB)))
+    }
+
+    fn pitch(&self, tuning_used: Tuning) -> Panel {
+        let pitch = self.report.analysis.pitch();
+        let frame = |time_s: f64| ((time_s - pitch.start_s()) * pitch.frame_rate_hz()).round() as usize;
+        let extremes_hz = |note: &Note| {
+            let frames = pitch.f0_hz().iter().take(frame(note.end_s()) + 1).skip(frame(note.start_s())).flatten();
+            // Glides into and out of a note may reach far, and need not show.
+            let near = frames.filter(|&&hz| (hz / note.pitch_hz()).log2().abs() < 0.25);
+            near.fold((note.pitch_hz(), note.pitch_hz()), |(low, high), &hz| (low.min(hz), high.max(hz)))
+        };
+        let extremes: Vec<(f64, f64)> = self.notes.iter().map(|note| extremes_hz(note)).collect();
+        let mut axis = Axis::notes("Pitch", tuning_used);
+        if let Some((low_hz, high_hz)) = extremes.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
+            // With room above for the labels.
+            let room = (high_hz / low_hz).powf(0.06).max(1.025);
+            axis = axis.range(low_hz / room..high_hz * room * room);
+        }
+
+        let contour = pitch.iter().map(|(time_s, hz)| (time_s, hz.unwrap_or(f64::NAN)));
+        let panel = self.panel(axis, 230.0).spans("vibrato", self.spans()).colour(GOLD);
+        let panel = panel.line("pitch", contour).colour(BLUE);
+        if !self.is_detailed() {
+            return panel.weight(0.5);
+        }
+        let centres = self.vibratos.iter().flat_map(|vibrato| with_gap(vibrato.curves().centre()));
+        let panel = panel.line("centre", centres).colour(INK).weight(0.6);
+        // Where labels collide, the longer note keeps its own.
+        let mut labelled: Vec<_> = self.notes.iter().zip(extremes).collect();
+        labelled.sort_by(|a, b| b.0.duration_s().total_cmp(&a.0.duration_s()));
+        labelled.into_iter().fold(panel, |panel, (note, (_, high_hz))| {
+            let cents = tuning(note).replace('-', "−");
+            let label = if cents == "0" { note.name().to_string() } else { format!("{} {cents}", note.name()) };
+            panel.text((self.middle_s(note.start_s(), note.end_s()), high_hz), label)
+        })
+    }
+
+    /// One measure of the vibratos: its curves under their means, or in a long sound the means alone.
+    fn measure<U: Unit>(
+        &self,
+        axis: Axis,
+        mean: fn(&Vibrato) -> f64,
+        curve: fn(&VibratoCurves) -> &Track<U>,
+        colour: Colour,
+        label: fn(f64) -> String,
+    ) -> Panel {
+        let middle_s = |vibrato: &Vibrato| self.middle_s(vibrato.start_s(), vibrato.end_s());
+        if !self.is_detailed() {
+            let means = self.vibratos.iter().map(|vibrato| (middle_s(vibrato), mean(vibrato)));
+            return self.panel(axis, 95.0).points("", means).colour(colour).weight(0.7);
+        }
+        let curves = self.vibratos.iter().map(|vibrato| curve(vibrato.curves()));
+        let peak = |curve: &Track<U>| curve.values().iter().copied().fold(0.0, f64::max);
+        let panel = self.panel(axis, 95.0).spans("", self.spans()).colour(GOLD);
+        let panel = panel.line("", curves.clone().flat_map(with_gap)).colour(colour).weight(1.2);
+        self.vibratos.iter().zip(curves).fold(panel, |panel, (vibrato, curve)| {
+            panel.text((middle_s(vibrato), peak(curve)), label(mean(vibrato))).colour(colour)
+        })
+    }
+
+    /// The middle of what shows of a stretch of time.
+    fn middle_s(&self, start_s: f64, end_s: f64) -> f64 {
+        start_s.max(self.time_s.start).midpoint(end_s.min(self.time_s.end))
+    }
+}
+
+/// A track's points, and a break after them.
+fn with_gap<U: Unit>(track: &Track<U>) -> impl Iterator<Item = (f64, f64)> {
+    track.iter().chain([(track.end_s(), f64::NAN)])
+}

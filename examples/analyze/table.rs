@@ -1,0 +1,92 @@
+//! A report as a table for people.
+
+use std::io::{self, Write};
+
+use vibrato_dsp::vibrato::{Note, Vibrato};
+
+use crate::report::Report;
+
+pub const KEY: &str = "\
+Tuning: how sharp (+) or flat (-) the note is; 100 cents make a semitone.
+Delay: from the note's start to the vibrato's. Share: how much of the note it fills.
+Rate: cycles a second. Extent: how far the pitch swings to each side of its centre.
+Varies: by how much, within the note. Level: the swing in loudness. ~ marks a doubtful figure.";
+
+/// A figure is doubtful when its 95 % interval reaches further than this share of it.
+const DOUBTFUL: f64 = 0.1;
+
+/// Each column's heading and unit.
+const COLUMNS: [(&str, &str); 12] = [
+    ("Start", "s"),
+    ("Length", "s"),
+    ("Note", ""),
+    ("Tuning", "cents"),
+    ("Delay", "s"),
+    ("Share", "%"),
+    ("Rate", "Hz"),
+    ("varies", "%"),
+    ("Extent", "cents"),
+    ("varies", "%"),
+    ("Level", "dB"),
+    ("Shape", ""),
+];
+const NOTE_COLUMN: usize = 2;
+const SHAPE_COLUMN: usize = 11;
+
+pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    writeln!(out, "{}\n{}", report.title(), report.summary())?;
+    if report.analysis.notes().is_empty() {
+        return Ok(());
+    }
+    let (headings, units) = COLUMNS.iter().map(|&(heading, unit)| (heading.to_owned(), unit.to_owned())).unzip();
+    let mut rows: Vec<Vec<String>> = vec![headings, units];
+    for (note, vibratos) in report.notes() {
+        if vibratos.is_empty() {
+            rows.push(note_cells(note).into());
+        }
+        for (index, vibrato) in vibratos.iter().enumerate() {
+            let lead = if index == 0 { note_cells(note) } else { Default::default() };
+            rows.push(lead.into_iter().chain(vibrato_cells(note, vibrato)).collect());
+        }
+    }
+
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..COLUMNS.len()).filter_map(width).collect();
+    writeln!(out)?;
+    for row in &rows {
+        let cell = |(column, (cell, &width)): (usize, (&String, &usize))| match column {
+            NOTE_COLUMN | SHAPE_COLUMN => format!("{cell:<width$}"),
+            _ => format!("{cell:>width$}"),
+        };
+        writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end())?;
+    }
+    Ok(())
+}
+
+fn note_cells(note: &Note) -> [String; 4] {
+    [format!("{:.2}", note.start_s()), format!("{:.2}", note.duration_s()), note.name().to_string(), tuning(note)]
+}
+
+/// Whole cents with their sign, and no sign on zero.
+pub fn tuning(note: &Note) -> String {
+    match note.cents_off().round() as i32 {
+        0 => "0".to_owned(),
+        cents => format!("{cents:+}"),
+    }
+}
+
+fn vibrato_cells(note: &Note, vibrato: &Vibrato) -> [String; 8] {
+    let doubt = |uncertainty: f64, value: f64| if uncertainty > DOUBTFUL * value { "~" } else { "" };
+    let percent = |share: f64| format!("{:.0}", 100.0 * share);
+    let (rate_hz, extent_cents) = (vibrato.rate_hz(), vibrato.extent_cents());
+    [
+        format!("{:.2}", (vibrato.start_s() - note.start_s()).max(0.0)),
+        percent(vibrato.duration_s() / note.duration_s()),
+        format!("{}{rate_hz:.2}", doubt(vibrato.rate_uncertainty_hz(), rate_hz)),
+        percent(vibrato.regularity().rate_variation()),
+        format!("{}±{extent_cents:.0}", doubt(vibrato.extent_uncertainty_cents(), extent_cents)),
+        percent(vibrato.regularity().extent_variation()),
+        vibrato.level_swing().map_or_else(String::new, |swing| format!("±{:.1}", swing.depth_db())),
+        if vibrato.is_trill() { "trill".to_owned() } else { vibrato.shape().to_string() },
+    ]
+}
