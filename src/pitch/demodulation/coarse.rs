@@ -54,7 +54,7 @@ impl<'a> CoarseSearch<'a> {
 
         let mut runs = Vec::new();
         let mut step = 0;
-        for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= GLIDE_STEPS) {
+        for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= GLIDE_STEPS + 4) {
             if run.len() >= MIN_RUN_STEPS {
                 let pitches_hz: Vec<f64> =
                     run.iter().filter_map(|point| Some(self.kernels.pitch_hz(point.1?))).collect();

@@ -7,6 +7,7 @@ pub(crate) mod path;
 mod refine;
 pub(crate) mod salience;
 mod signal;
+pub(crate) mod slope;
 
 use std::ops::Range;
 

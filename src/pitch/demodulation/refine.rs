@@ -5,11 +5,11 @@ use std::f32::consts::TAU;
 use super::averaging::{PitchWindows, blur, moving_mean};
 use super::heterodyne::{BlockPhase, Heterodyne, wrapped};
 use super::{FRAME_LEN, FRAME_RATE_HZ, Run, Signal};
-use crate::dsp::lanes::{LANES, Lanes, Phasors};
+use crate::dsp::lanes::{Lanes, Phasors};
 use crate::dsp::simd::vectorized;
 use crate::dsp::smooth::Smoother;
 
-const TINY: f32 = 1e-14;
+use super::slope::{self, Slope, TINY_POWER as TINY};
 const CENTS_PER_UNIT: f64 = 1731.234;
 
 #[derive(Debug, Clone, Default)]
@@ -84,10 +84,7 @@ impl Refiner {
             #[inline(always)]
             || {
                 for (frame, noise) in self.noise.iter_mut().enumerate() {
-                    let below = self.windows.at(&self.harmonics, frame, run.hz_near(frame)).power();
-                    let mut above = below;
-                    above.0[..LANES - 1].copy_from_slice(&below.0[1..]);
-                    *noise = (below + above) * 0.5 + TINY;
+                    *noise = slope::noise_power(self.windows.at(&self.harmonics, frame, run.hz_near(frame)));
                 }
                 blur(&mut self.noise, 0.03_f64);
             },
@@ -101,7 +98,6 @@ impl Refiner {
         self.disagreement.resize(frames, 0.0);
         self.error_cents.resize(frames, 0.0);
         self.harmonicity.resize(frames, 0.0);
-        let (floor, cap, hold) = (1.5_f64 as f32, 30.0_f64 as f32, 1.0_f64 as f32);
         vectorized(
             #[inline(always)]
             || {
@@ -114,27 +110,20 @@ impl Refiner {
                     for frame in 0..frames {
                         let (power, noise, hz) = (self.gains[frame], self.noise[frame], run.hz_near(frame));
                         let inside = signal.in_band(hz);
-                        let snr = (power / noise - floor).max(Lanes::ZERO) * inside;
+                        let snr = slope::excess_snr(power, noise, inside);
                         let information = (snr * Lanes::COUNTING * Lanes::COUNTING).sum() + 1e-3;
                         self.error_cents[frame] = (7.7 * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
                         self.harmonicity[frame] =
                             ((self.averaged[frame].power() * inside).sum() + TINY) / ((noise * inside).sum() + TINY);
-                        self.gains[frame] = snr.min(Lanes::splat(cap)) / power;
+                        self.gains[frame] = slope::gains(snr, power);
                     }
                 }
                 for (block, target_hz) in self.target_hz.iter_mut().enumerate() {
-                    let step = self.averaged[block + 1].against(self.averaged[block]);
-                    let size = step.power().sqrt();
-                    let gain = self.gains[block];
-                    let total = (gain * size * Lanes::COUNTING * Lanes::COUNTING).sum() + hold;
-                    let lag_rad = (gain * step.im * Lanes::COUNTING).sum() / total;
-                    let to_hz = FRAME_RATE_HZ as f32 / TAU;
+                    let slope = Slope::between(self.averaged[block], self.averaged[block + 1], self.gains[block]);
                     if reweigh {
-                        let miss = step.im - size * Lanes::COUNTING * lag_rad;
-                        let spread = (gain * miss * miss / (size + TINY)).sum() / total;
-                        self.disagreement[block] = spread.sqrt() * to_hz * (CENTS_PER_UNIT / *target_hz) as f32;
+                        self.disagreement[block] = slope.spread_hz * (CENTS_PER_UNIT / *target_hz) as f32;
                     }
-                    *target_hz += f64::from(lag_rad * to_hz);
+                    *target_hz += f64::from(slope.lack_hz);
                 }
             },
         );

@@ -104,19 +104,36 @@ impl Group {
         let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
         let first_bin = (0.25 * pitches_hz.0[0] / bin_hz) as usize;
         let top_hz = ((MOST_HARMONICS as f32 + 0.75) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
-        let strengths: [f32; MOST_HARMONICS + 3] = std::array::from_fn(harmonic_strength);
-        let weights = (first_bin..(top_hz / bin_hz) as usize).map(|bin| {
-            let harmonics = Lanes::splat(bin as f32 * bin_hz) / pitches_hz;
-            Phasors::from_turns(harmonics).re.zip(harmonics, |lobe, harmonic| {
-                let strength = |number: f32| strengths[(number as usize).min(MOST_HARMONICS + 1)];
-                lobe * if lobe > 0.0 {
-                    strength(harmonic + 0.5)
-                } else {
-                    0.5 * (strength(harmonic) + strength(harmonic + 1.0))
-                }
-            })
-        });
-        Self { is_long, first_bin, weights: weights.collect() }
+        let bin_count = ((top_hz / bin_hz) as usize).saturating_sub(first_bin);
+        let mut weights = vec![Lanes::ZERO; bin_count];
+        let mut add_lobes = |number: f32, strength: Lanes| {
+            let centres_hz = pitches_hz * number;
+            let periods_hz = pitches_hz.min(centres_hz * 0.05_f64 as f32 + 130.0_f64 as f32);
+            let bin_of = |hz: f32| ((hz / bin_hz) as usize).saturating_sub(first_bin).min(bin_count);
+            let bins =
+                bin_of(centres_hz.0[0] - periods_hz.0[0])..bin_of(centres_hz.0[LANES - 1] + periods_hz.0[LANES - 1]);
+            let strength =
+                strength.zip(
+                    centres_hz + periods_hz * 0.5,
+                    |strength, hz| if hz < passband_hz as f32 { strength } else { 0.0 },
+                );
+            for bin in bins {
+                let turns = (Lanes::splat((first_bin + bin) as f32 * bin_hz) - centres_hz) / periods_hz;
+                weights[bin] += strength
+                    * Phasors::from_turns(turns).re.zip(turns, |lobe, turns| match turns.abs() {
+                        ..0.25 => lobe,
+                        ..0.75 => 0.5 * lobe,
+                        _ => 0.0,
+                    });
+            }
+        };
+        for number in 1..=MOST_HARMONICS {
+            add_lobes(number as f32, Lanes::splat(harmonic_strength(number)));
+            let between = 0.5 * (harmonic_strength(number - 1) + harmonic_strength(number));
+            let room = (Lanes::splat(1.0) - Lanes::splat(130.0_f64 as f32) / pitches_hz).max(Lanes::ZERO);
+            add_lobes(number as f32 - 0.5, room * (-between * 0.5_f64 as f32));
+        }
+        Self { is_long, first_bin, weights }
     }
 }
 
@@ -157,7 +174,12 @@ impl Spectrum {
                 let (mut power, mut length) = (Lanes::ZERO, Lanes::ZERO);
                 for block in magnitudes.as_chunks_mut::<LANES>().0 {
                     let root = Lanes(*block).sqrt().sqrt();
-                    let compressed = root * root.sqrt();
+                    let compressed = match 3.0_f64 as u32 {
+                        2 => root,
+                        3 => root * root.sqrt(),
+                        4 => root * root,
+                        _ => root * root * root.sqrt(),
+                    };
                     power += Lanes(*block);
                     length += compressed * compressed;
                     *block = compressed.0;

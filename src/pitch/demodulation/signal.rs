@@ -68,6 +68,6 @@ impl Signal {
     /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
     #[inline(always)]
     pub fn in_band(&self, pitch_hz: f64) -> Lanes {
-        ((Lanes::splat(1.1) - Lanes::COUNTING * (pitch_hz / self.passband_hz) as f32) * 10.0).clamp(0.0, 1.0)
+        super::slope::in_band(pitch_hz, self.passband_hz)
     }
 }
