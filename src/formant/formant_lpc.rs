@@ -3,24 +3,33 @@
 use std::ops::Range;
 
 use super::check_len;
+use super::evidence::Evidence;
+use super::fit::fit_resonances;
 use super::partials::{PartialFinder, VoicedFrame};
 use super::periodogram::Periodogram;
-use super::reading::{Formant, FormantReading, FormantTrack, SingersFormant, SpectralEnvelope, median};
-use super::resonances::Resonances;
+use super::reading::{Formant, FormantReading, FormantTrack, SingersFormant, SpectralEnvelope};
+use super::resonances::Place;
 use crate::dsp::fft::RealFft;
+use crate::dsp::simd::dot;
 use crate::dsp::{Autocorrelation, Lpc, PowerSpectrum, Window, power_to_db};
 use crate::error::{Error, Result, check_band, check_count, check_range};
-use crate::signal::Audio;
 use crate::signal::limits::{MAX_FFT_LEN, MAX_SAMPLE_RATE_HZ, MIN_LEVEL_DB};
+use crate::signal::{Audio, cents_between};
 
 /// The vowel's own formants, against which the singer's is measured, lie below this.
 const VOWEL_CEILING_HZ: f64 = 2000.0;
 /// Enough frames to sample a vibrato's whole swing.
 const MAX_POOLED_FRAMES: usize = 12;
+/// Wider than any vibrato, and narrower than a slip of an octave.
+const POOLED_REACH_CENTS: f64 = 400.0;
+/// A blur that merges the formants of a cluster into one peak.
+const CLUSTER_BLUR_HZ: f64 = 150.0;
 /// The frames of a long segment that are tried for a voice.
 const MAX_TRIED_FRAMES: usize = 200;
 /// Recorders filter away what lies nearer to half the sample rate.
 const USABLE_BAND: f64 = 0.46;
+/// Far above any audio, and far below overflow.
+const HIGHEST_LOG_POWER: f64 = 100.0;
 const LOWEST_SAMPLE_RATE_HZ: f64 = 8000.0;
 
 /// The spectral envelope of a voice, its formants and its singer's formant.
@@ -151,7 +160,7 @@ impl FormantLpc {
         if let Some((lpc, _)) = self.plain {
             let (reading, envelope) = self.predict(lpc, audio, time_s, &mut RealFft::new(frame_len))?;
             let power = Periodogram::new(Window::Rectangular, frame_len, frame_len)?.mean_power(audio);
-            let spectrum = PowerSpectrum::new(power, envelope.bin_width_hz());
+            let spectrum = plottable(power, envelope.bin_width_hz());
             return Ok(SpectralEnvelope { reading, envelope, spectrum });
         }
         let mut finder = PartialFinder::new(sample_rate_hz, self.usable_ceiling_hz(audio))?;
@@ -166,7 +175,7 @@ impl FormantLpc {
             });
         }
         let (reading, envelope) = self.fit(&representatives(voiced), audio, time_s, finder.bin_width_hz());
-        let spectrum = PowerSpectrum::new(finder.mean_spectrum(audio), finder.bin_width_hz());
+        let spectrum = plottable(finder.mean_spectrum(audio), finder.bin_width_hz());
         Ok(SpectralEnvelope { reading, envelope, spectrum })
     }
 
@@ -236,13 +245,20 @@ impl FormantLpc {
         bin_width_hz: f64,
     ) -> (FormantReading, PowerSpectrum) {
         let ceiling_hz = self.usable_ceiling_hz(audio);
-        let pitch_hz = median(frames.iter().map(|frame| frame.pitch_hz)).expect("there is a frame");
-        let resonances = Resonances::fit(frames, ceiling_hz);
-        let bins_hz = (0..=(ceiling_hz / bin_width_hz).round() as usize).map(|bin| bin as f64 * bin_width_hz);
-        let envelope = PowerSpectrum::new(resonances.power(bins_hz, pitch_hz), bin_width_hz);
-        let pairs = resonances.frequencies_and_bandwidths_hz().into_iter().filter(|_| pitch_hz <= self.max_pitch_hz);
-        let formants = pairs.map(|(frequency_hz, bandwidth_hz)| Formant { frequency_hz, bandwidth_hz }).collect();
-        let singers_formant = self.singers_formant(&blurred(&envelope, 150.0));
+        let evidence = Evidence::new(frames, ceiling_hz);
+        let fitted = fit_resonances(&evidence);
+        let (gain, pitch_hz) = (evidence.gain(&fitted), evidence.pitch_hz);
+        let level = |bin: usize| gain + fitted.level(&Place::new(bin as f64 * bin_width_hz, pitch_hz, ceiling_hz));
+        let bins = 0..=(ceiling_hz / bin_width_hz).round() as usize;
+        let envelope =
+            PowerSpectrum::new(bins.map(|bin| level(bin).min(HIGHEST_LOG_POWER).exp()).collect(), bin_width_hz);
+        let formants = fitted.resonances.iter().map(|resonance| Formant {
+            frequency_hz: 1000.0 * resonance.centre_khz,
+            bandwidth_hz: 1000.0 * resonance.width_khz,
+        });
+        let formants =
+            formants.filter(|formant| pitch_hz <= self.max_pitch_hz && formant.frequency_hz < ceiling_hz).collect();
+        let singers_formant = self.singers_formant(&blurred(&envelope, CLUSTER_BLUR_HZ));
         (FormantReading { time_s, pitch_hz: Some(pitch_hz), formants, singers_formant }, envelope)
     }
 
@@ -258,13 +274,15 @@ impl FormantLpc {
     }
 }
 
-/// Frames spread evenly over the pitches sung, leaving out the faint ones of pauses and reverberation.
+/// Frames spread evenly over the pitches near the median, without the faint ones of pauses and reverberation.
 fn representatives(mut frames: Vec<VoicedFrame>) -> Vec<VoicedFrame> {
     const LEAST_POWER_RATIO: f64 = 0.01;
-    let power = |frame: &VoicedFrame| frame.partials.iter().map(|partial| partial.power).sum::<f64>();
+    let power = |frame: &VoicedFrame| frame.powers.iter().sum::<f64>();
     let loudest = frames.iter().map(power).fold(0.0, f64::max);
     frames.retain(|frame| power(frame) >= LEAST_POWER_RATIO * loudest);
     frames.sort_by(|a, b| a.pitch_hz.total_cmp(&b.pitch_hz));
+    let middle_hz = frames[frames.len() / 2].pitch_hz;
+    frames.retain(|frame| cents_between(middle_hz, frame.pitch_hz).abs() <= POOLED_REACH_CENTS);
     let count = frames.len().min(MAX_POOLED_FRAMES);
     (0..count).map(|index| frames[(2 * index + 1) * frames.len() / (2 * count)].clone()).collect()
 }
@@ -278,6 +296,12 @@ fn blurred(spectrum: &PowerSpectrum, deviation_hz: f64) -> PowerSpectrum {
     let total: f64 = kernel.iter().sum();
     let padded: Vec<f64> =
         (0..power.len() + 2 * reach).map(|bin| power[bin.saturating_sub(reach).min(power.len() - 1)]).collect();
-    let smooth = padded.windows(kernel.len()).map(|near| crate::dsp::simd::dot(near, &kernel) / total);
+    let smooth = padded.windows(kernel.len()).map(|near| dot(near, &kernel) / total);
     PowerSpectrum::new(smooth.collect(), spectrum.bin_width_hz())
+}
+
+/// Removing the offset leaves only rounding error at 0 Hz, hundreds of decibels down.
+fn plottable(mut power: Vec<f64>, bin_width_hz: f64) -> PowerSpectrum {
+    power[0] = power[1];
+    PowerSpectrum::new(power, bin_width_hz)
 }

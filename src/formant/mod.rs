@@ -1,11 +1,14 @@
 //! From audio to its spectral envelope: formants, the singer's formant and the long-term average spectrum.
 
+mod evidence;
+mod fit;
 mod formant_lpc;
 mod long_term;
 mod partials;
 mod periodogram;
 mod reading;
 mod resonances;
+mod usual;
 
 pub use formant_lpc::FormantLpc;
 pub use long_term::{LongTermAnalyzer, LongTermSpectrum};

@@ -15,23 +15,20 @@ const FRAME_S: f64 = 0.05;
 const PITCH_RANGE_HZ: Range<f64> = 65.0..1400.0;
 /// Enough to place the period between lags, at any ceiling.
 const LAG_COUNT: usize = 4096;
+/// How long a formant rings in the flattened spectrum's autocorrelation.
+const RINGING_S: f64 = 0.005;
+/// A period with this share of the support of one of its multiples is the true one.
+const NEAR_TIE: f64 = 0.85;
 /// How much of the spectrum must gather at the harmonics, from 0 for noise to 1.
 const LEAST_PERIODICITY: f64 = 0.45;
 /// Anything further under the strongest harmonic is leakage or rounding.
 const LEAST_POWER_RATIO: f64 = 1e-14;
 
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Partial {
-    pub frequency_hz: f64,
-    /// The square of its amplitude.
-    pub power: f64,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct VoicedFrame {
     pub pitch_hz: f64,
-    /// At least two.
-    pub partials: Vec<Partial>,
+    /// The squared amplitude of each harmonic under the ceiling; at least two.
+    pub powers: Vec<f64>,
 }
 
 /// Its frames last the same time and its bins end at the same frequency at every sample rate.
@@ -80,10 +77,10 @@ impl PartialFinder {
         }
         let taper = self.periodogram.taper();
         let scale = 4.0 * strongest / (self.periodogram.fft_len() as f64 * dot(taper, taper));
-        let pitch_hz = spacing * self.bin_width_hz;
-        let partial =
-            |(sum, number): (&f64, u32)| Partial { frequency_hz: f64::from(number) * pitch_hz, power: scale * sum };
-        Some(VoicedFrame { pitch_hz, partials: sums.iter().zip(1..).map(partial).collect() })
+        Some(VoicedFrame {
+            pitch_hz: spacing * self.bin_width_hz,
+            powers: sums.iter().map(|sum| scale * sum).collect(),
+        })
     }
 
     /// The harmonics' distance in bins, from the autocorrelation of a spectrum flattened so that no formant rings in it.
@@ -94,8 +91,18 @@ impl PartialFinder {
         let is_peak =
             |&lag: &usize| correlation[lag] > correlation[lag - 1] && correlation[lag] >= correlation[lag + 1];
         let peaks = (lag(PITCH_RANGE_HZ.end)..lag(PITCH_RANGE_HZ.start)).filter(is_peak);
-        let best = peaks.max_by(|&a, &b| correlation[a].total_cmp(&correlation[b]))?;
-        Some(LAG_COUNT as f64 / refine_peak(&correlation, best).0)
+        // A high pitch repeats at the multiples of its period, where the ringing of a formant has died away.
+        let support = |period: f64| {
+            let count = (lag(RINGING_S.recip()) as f64 / period).max(1.0) as usize;
+            (1..=count).map(|multiple| correlation[(multiple as f64 * period).round() as usize]).sum::<f64>()
+                / count as f64
+        };
+        let periods = peaks.map(|lag| refine_peak(&correlation, lag).0);
+        let best = periods.clone().max_by(|&a, &b| support(a).total_cmp(&support(b)))?;
+        let divides = |period: f64| (best / period - (best / period).round()).abs() < 0.05;
+        let shortest =
+            periods.into_iter().find(|&period| divides(period) && support(period) >= NEAR_TIE * support(best));
+        Some(LAG_COUNT as f64 / shortest.unwrap_or(best))
     }
 }
 
@@ -121,7 +128,7 @@ fn follow_harmonics(power: &[f64], mut spacing: f64, end: usize) -> (f64, Vec<f6
     (spacing, sums)
 }
 
-/// The autocorrelation at one period, of the magnitudes, over that at lag zero.
+/// The autocorrelation at one period over that at lag zero.
 fn periodicity(power: &[f64], spacing: f64) -> f64 {
     let aligned = |(bin, power): (usize, &f64)| power * (std::f64::consts::TAU * bin as f64 / spacing).cos();
     power.iter().enumerate().map(aligned).sum::<f64>() / power.iter().sum::<f64>()

@@ -30,7 +30,8 @@ pub struct SingersFormant {
 }
 
 impl SingersFormant {
-    /// Where the envelope peaks.
+    /// Where the envelope peaks. By default it is first blurred by a Gaussian of 150 Hz, so that a cluster of formants
+    /// has one peak. In a high voice, it is known only to about half the pitch.
     pub fn frequency_hz(&self) -> f64 {
         self.frequency_hz
     }
@@ -99,7 +100,7 @@ impl SpectralEnvelope {
         &self.envelope
     }
 
-    /// The Fourier spectrum, on the envelope's bins and scale.
+    /// The Fourier spectrum, on the envelope's bins and scale. The offset is left out, and bin 0 repeats bin 1.
     pub fn spectrum(&self) -> &PowerSpectrum {
         &self.spectrum
     }
@@ -140,7 +141,7 @@ impl FormantTrack {
     }
 }
 
-pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).map(|upper| 0.5 * (upper + values[(values.len() - 1) / 2]))
