@@ -64,7 +64,7 @@ pub fn phrase() -> vibrato_dsp::Result<Mono> {
     f0_hz.extend(frames(REST_S).map(|_| None));
     let voice = Voice::default().with_formant_scale(1.15)?;
     let samples = voice.sing(&PitchTrack::new(f0_hz, FRAME_RATE_HZ, 0.0)?, SAMPLE_RATE_HZ.into())?;
-    Ok(Mono { samples, sample_rate_hz: SAMPLE_RATE_HZ })
+    Ok(Mono { samples: samples.into(), sample_rate_hz: SAMPLE_RATE_HZ })
 }
 
 /// From 0 to 1 without a corner, as `share` goes from 0 to 1.

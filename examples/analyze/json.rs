@@ -35,8 +35,8 @@ fn pitch(out: &mut impl Write, pitch: &PitchTrack) -> io::Result<()> {
     object(out, |json| {
         numbers(json.key("time_s")?, pitch.iter().map(|(time_s, _)| time_s))?;
         to_writer(json.key("f0_hz")?, pitch.f0_hz())?;
-        to_writer(json.key("confidence")?, pitch.confidence())?;
-        Ok(to_writer(json.key("level_db")?, &pitch.level().map(|level| level.values()))?)
+        short_numbers(json.key("confidence")?, pitch.confidence())?;
+        pitch.level().map_or(Ok(()), |level| short_numbers(json.key("level_db")?, level.values()))
     })
 }
 
@@ -56,7 +56,7 @@ fn curves(out: &mut impl Write, curves: &VibratoCurves) -> io::Result<()> {
         numbers(json.key("time_s")?, curves.rate().iter().map(|(time_s, _)| time_s))?;
         to_writer(json.key("rate_hz")?, curves.rate().values())?;
         to_writer(json.key("extent_cents")?, curves.extent().values())?;
-        Ok(to_writer(json.key("centre_hz")?, curves.centre().values())?)
+        short_numbers(json.key("centre_hz")?, curves.centre().values())
     })
 }
 
@@ -110,4 +110,9 @@ fn array<W: Write, T>(
 
 fn numbers(out: &mut impl Write, numbers: impl Iterator<Item = f64>) -> io::Result<()> {
     array(out, numbers, |out, number| Ok(to_writer(out, &number)?))
+}
+
+/// In single precision, which halves the text of the curves that only give context.
+fn short_numbers(out: &mut impl Write, numbers: &[f64]) -> io::Result<()> {
+    array(out, numbers, |out, &number| Ok(to_writer(out, &(number as f32))?))
 }

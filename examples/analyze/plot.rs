@@ -16,6 +16,7 @@ const LONGEST_DETAILED_S: f64 = 45.0;
 /// About two for each pixel, however long the sound is.
 const SPECTRUM_COUNT: usize = 1_600;
 const DEPTH_DB: f64 = 60.0;
+const LONGEST_GLIDE_S: f64 = 0.12;
 
 /// The part of an analysis that is drawn.
 struct Scene<'a> {
@@ -47,8 +48,12 @@ pub fn figure(report: &Report, audio: Audio, time_s: Range<f64>, tuning: Tuning)
 }
 
 impl Scene<'_> {
+    fn duration_s(&self) -> f64 {
+        self.time_s.end - self.time_s.start
+    }
+
     fn is_detailed(&self) -> bool {
-        self.time_s.end - self.time_s.start <= LONGEST_DETAILED_S
+        self.duration_s() <= LONGEST_DETAILED_S
     }
 
     fn panel(&self, y: impl Into<Axis>, height: f64) -> Panel {
@@ -85,17 +90,17 @@ impl Scene<'_> {
         let pitch = self.report.analysis.pitch();
         let frame = |time_s: f64| ((time_s - pitch.start_s()) * pitch.frame_rate_hz()).round() as usize;
         let extremes_hz = |note: &Note| {
-            let frames = pitch.f0_hz().iter().take(frame(note.end_s()) + 1).skip(frame(note.start_s())).flatten();
             // Glides into and out of a note may reach far, and need not show.
-            let near = frames.filter(|&&hz| (hz / note.pitch_hz()).log2().abs() < 0.25);
-            near.fold((note.pitch_hz(), note.pitch_hz()), |(low, high), &hz| (low.min(hz), high.max(hz)))
+            let glide_s = (0.3 * note.duration_s()).min(LONGEST_GLIDE_S);
+            let frames = pitch.f0_hz().iter().take(frame(note.end_s() - glide_s)).skip(frame(note.start_s() + glide_s));
+            frames.flatten().fold((note.pitch_hz(), note.pitch_hz()), |(low, high), &hz| (low.min(hz), high.max(hz)))
         };
         let extremes: Vec<(f64, f64)> = self.notes.iter().map(|note| extremes_hz(note)).collect();
         let mut axis = Axis::notes("Pitch", tuning_used);
         if let Some((low_hz, high_hz)) = extremes.iter().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
             // With room above for the labels.
-            let room = (high_hz / low_hz).powf(0.06).max(1.025);
-            axis = axis.range(low_hz / room..high_hz * room * room);
+            let room = (high_hz / low_hz).powf(0.06).max(1.02);
+            axis = axis.range(low_hz / room..high_hz * room.powi(3));
         }
 
         let contour = pitch.iter().map(|(time_s, hz)| (time_s, hz.unwrap_or(f64::NAN)));
@@ -111,7 +116,11 @@ impl Scene<'_> {
         labelled.sort_by(|a, b| b.0.duration_s().total_cmp(&a.0.duration_s()));
         labelled.into_iter().fold(panel, |panel, (note, (_, high_hz))| {
             let cents = tuning(note).replace('-', "−");
-            let label = if cents == "0" { note.name().to_string() } else { format!("{} {cents}", note.name()) };
+            let label = match note.duration_s() / self.duration_s() {
+                ..0.025 => note.name().to_string(),
+                ..0.08 => format!("{}\n{cents}", note.name()),
+                _ => format!("{} {cents}", note.name()),
+            };
             panel.text((self.middle_s(note.start_s(), note.end_s()), high_hz), label)
         })
     }
@@ -131,11 +140,13 @@ impl Scene<'_> {
             return self.panel(axis, 95.0).points("", means).colour(colour).weight(0.7);
         }
         let curves = self.vibratos.iter().map(|vibrato| curve(vibrato.curves()));
-        let peak = |curve: &Track<U>| curve.values().iter().copied().fold(0.0, f64::max);
         let panel = self.panel(axis, 95.0).spans("", self.spans()).colour(GOLD);
         let panel = panel.line("", curves.clone().flat_map(with_gap)).colour(colour).weight(1.2);
         self.vibratos.iter().zip(curves).fold(panel, |panel, (vibrato, curve)| {
-            panel.text((middle_s(vibrato), peak(curve)), label(mean(vibrato))).colour(colour)
+            let x = middle_s(vibrato);
+            let under_label = curve.iter().filter(|(time_s, _)| (time_s - x).abs() < 0.03 * self.duration_s());
+            let y = under_label.map(|(_, value)| value).fold(curve.value_at(x), f64::max);
+            panel.text((x, y), label(mean(vibrato))).colour(colour)
         })
     }
 

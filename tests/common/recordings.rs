@@ -40,7 +40,7 @@ pub fn path(name: &str) -> PathBuf {
 /// A whole recording, by a name such as `male-long-a.flac`.
 pub fn load(name: &str) -> Clip {
     let mono = audio::Recording::read(&path(name)).unwrap_or_else(|error| panic!("{name}: {error}")).into_mono();
-    Clip { name: name.to_owned(), samples: mono.samples, sample_rate_hz: mono.sample_rate_hz.into() }
+    Clip { name: name.to_owned(), samples: mono.samples.to_vec(), sample_rate_hz: mono.sample_rate_hz.into() }
 }
 
 /// The rows of a `file,start_s,end_s` table, such as `notes.csv` or `spans.csv`.

@@ -13,32 +13,39 @@ use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
 use symphonia::core::probe::Hint;
 
-use super::{Recording, invalid};
+use super::{Channel, Recording, invalid};
 
 const DAMAGED: &str = "the file is damaged";
 /// Encoders use 4,096 samples.
 const MAX_ALAC_PACKET_LEN: u32 = 1 << 20;
 
+/// A recording that is still growing.
+#[derive(Default)]
+struct Decoded {
+    channels: Vec<Vec<f32>>,
+    sample_rate_hz: u32,
+}
+
 /// Decodes the first sound track, and keeps the part within `edit_s` if there is one.
 pub fn read(source: Box<dyn MediaSource>, edit_s: Option<Range<f64>>) -> io::Result<Recording> {
     let stream = MediaSourceStream::new(source, Default::default());
     let options = FormatOptions { enable_gapless: true, ..Default::default() };
-    let mut recording = catching_panics(|| {
+    let Decoded { mut channels, sample_rate_hz } = catching_panics(|| {
         let probed = symphonia::default::get_probe().format(&Hint::new(), stream, &options, &Default::default());
         decode_track(probed.map_err(unreadable)?.format.as_mut())
     })?;
     if let Some(edit_s) = edit_s {
-        let index = |time_s: f64| (time_s * f64::from(recording.sample_rate_hz)).round() as usize;
-        for channel in &mut recording.channels {
+        let index = |time_s: f64| (time_s * f64::from(sample_rate_hz)).round() as usize;
+        for channel in &mut channels {
             channel.truncate(index(edit_s.end));
             channel.drain(..index(edit_s.start).min(channel.len()));
         }
     }
-    Ok(recording)
+    Ok(Recording { channels: channels.into_iter().map(Channel::from).collect(), sample_rate_hz })
 }
 
 /// Symphonia panics on some damaged headers, such as a sample rate of zero. That is one bad file, and needs no trace.
-fn catching_panics(decode: impl FnOnce() -> io::Result<Recording>) -> io::Result<Recording> {
+fn catching_panics(decode: impl FnOnce() -> io::Result<Decoded>) -> io::Result<Decoded> {
     thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
     static QUIETEN: Once = Once::new();
     QUIETEN.call_once(|| {
@@ -55,7 +62,7 @@ fn catching_panics(decode: impl FnOnce() -> io::Result<Recording>) -> io::Result
     decoded.unwrap_or_else(|_| Err(invalid(DAMAGED)))
 }
 
-fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Recording> {
+fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Decoded> {
     let track = reader.tracks().iter().find(|track| track.codec_params.codec != CODEC_TYPE_NULL);
     let track = track.ok_or_else(|| invalid("the file holds no sound in a known encoding"))?.clone();
     if track.codec_params.codec == CODEC_TYPE_OPUS {
@@ -68,7 +75,7 @@ fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Recording> {
     }
     let decoder = symphonia::default::get_codecs().make(&track.codec_params, &DecoderOptions::default());
     let mut decoder = decoder.map_err(unreadable)?;
-    let mut recording = Recording { channels: Vec::new(), sample_rate_hz: 0 };
+    let mut recording = Decoded::default();
     let mut floats = AudioBuffer::unused();
     loop {
         let packet = match reader.next_packet() {
@@ -89,10 +96,10 @@ fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Recording> {
     }
 }
 
-fn append(recording: &mut Recording, decoded: &AudioBufferRef, floats: &mut AudioBuffer<f32>) -> io::Result<()> {
+fn append(recording: &mut Decoded, decoded: &AudioBufferRef, floats: &mut AudioBuffer<f32>) -> io::Result<()> {
     let spec = *decoded.spec();
     if recording.channels.is_empty() {
-        *recording = Recording { channels: vec![Vec::new(); spec.channels.count()], sample_rate_hz: spec.rate };
+        *recording = Decoded { channels: vec![Vec::new(); spec.channels.count()], sample_rate_hz: spec.rate };
     } else if spec != *floats.spec() {
         return Err(invalid("the sample rate or the number of channels changes within the file"));
     }

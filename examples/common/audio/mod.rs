@@ -1,5 +1,6 @@
 //! Reading sound files: WAV, AIFF, FLAC, Ogg Vorbis, MP3 and M4A, told apart by content and not by name.
 
+mod channel;
 mod decoder;
 mod mp4;
 mod wav;
@@ -11,6 +12,8 @@ use std::path::Path;
 use symphonia::core::io::MediaSource;
 use vibrato_dsp::Audio;
 
+pub use channel::Channel;
+
 /// A channel with less than this share of the loudest one's power (−30 dB) stays out of the mono mix.
 const SILENT_POWER_RATIO: f64 = 1e-3;
 
@@ -18,14 +21,14 @@ const SILENT_POWER_RATIO: f64 = 1e-3;
 #[derive(Debug, Clone, PartialEq)]
 pub struct Recording {
     /// One or more channels, equally long and not empty.
-    pub channels: Vec<Vec<f32>>,
+    pub channels: Vec<Channel>,
     pub sample_rate_hz: u32,
 }
 
 /// One channel of sound.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Mono {
-    pub samples: Vec<f32>,
+    pub samples: Channel,
     pub sample_rate_hz: u32,
 }
 
@@ -63,7 +66,7 @@ impl Recording {
                 decoder::read(Box::new(source), edit_s)?
             }
         };
-        if recording.channels.first().is_none_or(Vec::is_empty) {
+        if recording.channels.first().is_none_or(|channel| channel.is_empty()) {
             return Err(invalid("the file holds no samples"));
         }
         Ok(recording)
@@ -74,19 +77,19 @@ impl Recording {
     pub fn into_mono(self) -> Mono {
         let gains = mix_gains(&self.channels);
         let mut parts = self.channels.into_iter().zip(gains).filter(|&(_, gain)| gain != 0.0);
-        let (mut samples, first_gain) = parts.next().unwrap_or_default();
+        let (mut samples, first_gain) = parts.next().expect("the loudest channel is in the mix");
         if first_gain != 1.0 {
             samples.iter_mut().for_each(|sample| *sample *= first_gain);
         }
         for (channel, gain) in parts {
-            samples.iter_mut().zip(channel).for_each(|(sum, sample)| *sum += gain * sample);
+            samples.iter_mut().zip(channel.iter()).for_each(|(sum, sample)| *sum += gain * sample);
         }
         Mono { samples, sample_rate_hz: self.sample_rate_hz }
     }
 }
 
 /// Each channel's gain in the mono mix. One that holds a NaN stays in, for the library to refuse.
-fn mix_gains(channels: &[Vec<f32>]) -> Vec<f32> {
+fn mix_gains(channels: &[Channel]) -> Vec<f32> {
     if channels.len() < 2 {
         return vec![1.0];
     }

@@ -2,8 +2,9 @@
 //! leave wrong.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 
-use super::{Recording, bytes, invalid};
+use super::{Channel, Recording, bytes, invalid};
 
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
@@ -20,8 +21,8 @@ struct Format {
     sample_bytes: usize,
 }
 
-/// Appends the samples of interleaved frames to the channels.
-type Converter = fn(&[u8], &mut [Vec<f32>]);
+/// Stores interleaved frames in the channels, from the frame with the given index on.
+type Converter = fn(&[u8], &mut [Channel], usize);
 
 /// Reads a WAV file of integers or floats, or gives `None` for any other kind of file.
 pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Recording>> {
@@ -36,23 +37,21 @@ pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option
     let Some(convert) = format.converter() else { return Ok(None) };
 
     let frame_bytes = format.channel_count * format.sample_bytes;
-    let mut frames_left = usize::try_from((data.end - data.start) / frame_bytes as u64).map_err(io::Error::other)?;
-    let mut channels = vec![Vec::new(); format.channel_count];
-    channels.iter_mut().try_for_each(|channel| channel.try_reserve_exact(frames_left))?;
-    let mut block = vec![0; BLOCK_BYTES];
+    let frame_count = usize::try_from((data.end - data.start) / frame_bytes as u64).map_err(io::Error::other)?;
+    let mut channels =
+        (0..format.channel_count).map(|_| Channel::silent(frame_count)).collect::<io::Result<Vec<_>>>()?;
+    let (mut block, block_frames) = (vec![0; BLOCK_BYTES], BLOCK_BYTES / frame_bytes);
     source.seek(SeekFrom::Start(data.start))?;
-    while frames_left > 0 {
-        let frames = frames_left.min(BLOCK_BYTES / frame_bytes);
-        let block = &mut block[..frames * frame_bytes];
+    for first in (0..frame_count).step_by(block_frames) {
+        let block = &mut block[..block_frames.min(frame_count - first) * frame_bytes];
         source.read_exact(block)?;
-        convert(block, &mut channels);
-        frames_left -= frames;
+        convert(block, &mut channels, first);
     }
     Ok(Some(Recording { channels, sample_rate_hz: format.sample_rate_hz }))
 }
 
 /// The format, and where in the file the samples lie.
-fn find_chunks(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<(Format, std::ops::Range<u64>)> {
+fn find_chunks(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<(Format, Range<u64>)> {
     let (mut format, mut data, mut long_data_len) = (None, None, None);
     loop {
         let (id, len) = chunk_header(source)?;
@@ -118,26 +117,28 @@ impl Format {
     fn converter(&self) -> Option<Converter> {
         const PER_I32: f32 = 1.0 / 2_147_483_648.0;
         Some(match (self.encoding, self.sample_bytes) {
-            (INTEGER, 1) => |from, to| append(from, to, |[byte]| (f32::from(byte) - 128.0) / 128.0),
-            (INTEGER, 2) => |from, to| append(from, to, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0),
-            (INTEGER, 3) => |from, to| append(from, to, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 * PER_I32),
-            (INTEGER, 4) => |from, to| append(from, to, |bytes| i32::from_le_bytes(bytes) as f32 * PER_I32),
-            (FLOAT, 4) => |from, to| append(from, to, f32::from_le_bytes),
-            (FLOAT, 8) => |from, to| append(from, to, |bytes| f64::from_le_bytes(bytes) as f32),
+            (INTEGER, 1) => |from, to, at| store(from, to, at, |[byte]| (f32::from(byte) - 128.0) / 128.0),
+            (INTEGER, 2) => |from, to, at| store(from, to, at, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0),
+            (INTEGER, 3) => {
+                |from, to, at| store(from, to, at, |[a, b, c]| i32::from_le_bytes([0, a, b, c]) as f32 * PER_I32)
+            }
+            (INTEGER, 4) => |from, to, at| store(from, to, at, |bytes| i32::from_le_bytes(bytes) as f32 * PER_I32),
+            (FLOAT, 4) => |from, to, at| store(from, to, at, f32::from_le_bytes),
+            (FLOAT, 8) => |from, to, at| store(from, to, at, |bytes| f64::from_le_bytes(bytes) as f32),
             _ => return None,
         })
     }
 }
 
-fn append<const N: usize>(frames: &[u8], channels: &mut [Vec<f32>], value: impl Fn([u8; N]) -> f32) {
+fn store<const N: usize>(frames: &[u8], channels: &mut [Channel], first: usize, value: impl Fn([u8; N]) -> f32) {
     let (samples, _) = frames.as_chunks::<N>();
     match channels {
         // Without a stride the loop vectorises.
-        [mono] => mono.extend(samples.iter().map(|&sample| value(sample))),
+        [mono] => mono[first..].iter_mut().zip(samples).for_each(|(to, &sample)| *to = value(sample)),
         _ => {
             let frames = samples.chunks_exact(channels.len());
             for (index, channel) in channels.iter_mut().enumerate() {
-                channel.extend(frames.clone().map(|frame| value(frame[index])));
+                channel[first..].iter_mut().zip(frames.clone()).for_each(|(to, frame)| *to = value(frame[index]));
             }
         }
     }

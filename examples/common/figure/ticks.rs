@@ -56,10 +56,10 @@ fn logarithmic(scale: Scale, room: f64) -> Vec<Tick> {
 fn notes(scale: Scale, tuning: Tuning, room: f64) -> Vec<Tick> {
     let midi = midi_range(scale, tuning);
     let classes: &[i16] = match f64::from(midi.end() - midi.start()) / room {
-        ..=1.3 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
-        ..=2.6 => &[0, 2, 4, 7, 9],
-        ..=3.9 => &[0, 4, 7],
-        ..=6.5 => &[0, 7],
+        ..=1.1 => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+        ..=2.1 => &[0, 2, 4, 7, 9],
+        ..=3.2 => &[0, 4, 7],
+        ..=5.4 => &[0, 7],
         _ => &[0],
     };
     let tick = |midi: i16| {

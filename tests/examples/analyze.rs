@@ -1,0 +1,188 @@
+//! What `analyze` prints and draws.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+use crate::support::{EXTENT_CENTS, Encoding, NOTE_HZ, RATE_HZ, Scratch, build_example, fixture, note_wav, printed};
+
+pub fn analyze() -> Command {
+    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("analyze"));
+    Command::new(&*EXECUTABLE)
+}
+
+fn json(run: &mut Command) -> Value {
+    serde_json::from_str(&printed(run.arg("--json"))).unwrap()
+}
+
+fn len(array: &Value) -> usize {
+    array.as_array().unwrap().len()
+}
+
+#[track_caller]
+fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+    assert!((value.as_f64().unwrap() - expected).abs() <= tolerance, "{value} is not {expected} ± {tolerance}");
+}
+
+#[test]
+fn every_format_gives_the_notes_true_measures() {
+    for name in ["note.aiff", "note.flac", "note.ogg", "note.mp3", "note.m4a", "right-only.mp3", "opposite.flac"] {
+        let report = json(analyze().arg(fixture(name)));
+        assert_eq!((len(&report["notes"]), len(&report["vibratos"])), (1, 1), "{name}");
+        assert_near(&report["duration_s"], 1.0, 0.0);
+        assert_near(&report["notes"][0]["pitch_hz"], NOTE_HZ, 0.3);
+        assert_near(&report["vibratos"][0]["rate_hz"], RATE_HZ, 0.02);
+        assert_near(&report["vibratos"][0]["extent_cents"], EXTENT_CENTS, 0.5);
+    }
+}
+
+#[test]
+fn json_holds_curves_of_equal_length_on_true_times() {
+    let report = json(analyze().arg(fixture("note.flac")));
+    for curves in [&report["pitch"], &report["vibratos"][0]["curves"]] {
+        assert!(curves.as_object().unwrap().values().all(|curve| len(curve) == len(&curves["time_s"])));
+    }
+    for frame in 20..180 {
+        let time_s = report["pitch"]["time_s"][frame].as_f64().unwrap();
+        let true_hz = NOTE_HZ + 9.6 * (std::f64::consts::TAU * RATE_HZ * time_s).sin();
+        assert_near(&report["pitch"]["f0_hz"][frame], true_hz, 0.3);
+    }
+    assert_eq!(report["vibratos"][0]["note"], 0);
+    assert_near(&report["vibratos"][0]["cycles"][1]["period_s"], 1.0 / RATE_HZ, 0.002);
+}
+
+#[test]
+fn the_demo_is_heard_as_it_was_written() {
+    let report = json(&mut analyze());
+    let names: Vec<_> = report["notes"].as_array().unwrap().iter().map(|note| note["name"].as_str().unwrap()).collect();
+    assert_eq!(names, ["G4", "F#4", "G4", "B4", "A4", "G4"]);
+    let notes: Vec<_> = report["vibratos"].as_array().unwrap().iter().map(|vibrato| &vibrato["note"]).collect();
+    assert_eq!(notes, [0, 3, 5]);
+}
+
+#[test]
+fn csv_and_json_agree_to_the_last_digit() {
+    let (report, csv) = (json(&mut analyze()), printed(analyze().arg("--csv")));
+    let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(rows.len(), 1 + len(&report["notes"]));
+    for (index, row) in rows[1..].iter().enumerate() {
+        assert_eq!((row.len(), row[1].parse()), (rows[0].len(), Ok(index)));
+        let vibrato = report["vibratos"].as_array().unwrap().iter().find(|vibrato| vibrato["note"] == index);
+        for (heading, cell) in rows[0].iter().zip(row).skip(2) {
+            let value = match heading.strip_prefix("note_") {
+                Some(key) => &report["notes"][index][key],
+                None => &vibrato.unwrap_or(&Value::Null)[heading],
+            };
+            match value {
+                Value::Null => assert_eq!(*cell, ""),
+                Value::Number(number) => assert_eq!(cell.parse().ok(), number.as_f64()),
+                other => assert_eq!(*cell, other.to_string().trim_matches('"')),
+            }
+        }
+    }
+}
+
+#[test]
+fn the_table_names_the_note_and_rounds_its_measures() {
+    let table = printed(analyze().arg(fixture("note.flac")));
+    assert!(table.contains("1.0 s, 1 note, 1 with vibrato: on average 6.0 Hz and ±50 cents."), "{table}");
+    let row: Vec<_> = table.lines().find(|line| line.contains(" E4 ")).unwrap().split_whitespace().collect();
+    assert_eq!([row[3], row[6], row[8], row[11]], ["+2", "6.00", "±50", "sine"], "{table}");
+}
+
+#[test]
+fn options_reach_the_analysis() {
+    let with = |options: [&str; 2]| json(analyze().arg(fixture("note.flac")).args(options));
+    let baroque = with(["--tuning", "415"]);
+    assert_eq!(baroque["notes"][0]["name"], "F4");
+    assert_near(&baroque["notes"][0]["cents_off"], 3.2, 1.0);
+    for (options, vibrato_count) in [
+        (["--min-extent", "40"], 1),
+        (["--min-extent", "60"], 0),
+        (["--rate-range", "5..7"], 1),
+        (["--rate-range", "7.5..10"], 0),
+        (["--pitch-range", "C4..G#4"], 1),
+        (["--pitch-range", "1500..2000"], 0),
+    ] {
+        assert_eq!(len(&with(options)["vibratos"]), vibrato_count, "{options:?}");
+    }
+}
+
+#[test]
+fn silence_and_a_single_sample_give_empty_reports_and_pictures() {
+    let scratch = Scratch::new("silence");
+    for sample_count in [1, 8_000] {
+        let path = scratch.file("silence.wav", &Encoding::Integer(16).wav(&[&vec![0.0; sample_count]]));
+        let picture = scratch.0.join(format!("{sample_count}.svg"));
+        assert!(printed(analyze().arg(&path).arg("--plot").arg(&picture)).contains("no notes found"));
+        assert!(fs::read_to_string(picture).unwrap().ends_with("</svg>\n"));
+        let report = json(analyze().arg(&path));
+        assert!(len(&report["notes"]) == 0 && report["pitch"]["f0_hz"].as_array().unwrap().iter().all(Value::is_null));
+    }
+}
+
+#[test]
+fn the_picture_labels_the_notes_within_the_zoom() {
+    let scratch = Scratch::new("picture");
+    printed(analyze().current_dir(&scratch.0).args(["--plot", "out.svg", "--zoom", "3.2..5"]));
+    let svg = fs::read_to_string(scratch.0.join("out.svg")).unwrap();
+    assert!(svg.contains(">B4 +") && !svg.contains(">G4 ") && svg.contains("data:image/png"));
+}
+
+#[test]
+fn many_files_come_out_in_order_and_past_a_bad_one() {
+    let scratch = Scratch::new("many");
+    let names: Vec<String> = (0..12).map(|index| format!("{index}.wav")).collect();
+    for (index, name) in names.iter().enumerate() {
+        // The later ones are shorter, and so are done sooner.
+        scratch.file(name, &note_wav()[..32_000 - 2_400 * index]);
+    }
+    scratch.file("4.wav", b"no sound");
+    let run = |format| analyze().current_dir(&scratch.0).args(&names).arg(format).output().unwrap();
+
+    let output = run("--json");
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!((output.status.code(), message.lines().count()), (Some(1), 1));
+    assert!(message.starts_with("error: 4.wav: "));
+    let alone = |name| printed(analyze().current_dir(&scratch.0).arg(name).arg("--json"));
+    assert!(output.stdout == names.iter().filter(|name| *name != "4.wav").map(alone).collect::<String>().as_bytes());
+    assert_eq!(String::from_utf8(run("--csv").stdout).unwrap().matches("file,note,").count(), 1);
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    for files in [vec![], vec![fixture("note.flac"); 8]] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let child = analyze().args(files).arg("--json").stdout(writer).stderr(Stdio::piped()).spawn().unwrap();
+        drop(reader);
+        let output = child.wait_with_output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+    }
+}
+
+/// Other systems refuse some of these names.
+#[cfg(target_os = "linux")]
+#[test]
+fn file_names_stay_text() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let scratch = Scratch::new("names");
+    for (name, in_json, in_csv, in_svg) in [
+        (&b"<b>&amp;.wav"[..], "<b>&amp;.wav", "\"<b>&amp;.wav\",", "&lt;b&gt;&amp;amp;.wav"),
+        (b"\"a\", 'b'.wav", "\"a\", 'b'.wav", "\"\"\"a\"\", 'b'.wav\",", "\"a\", 'b'.wav"),
+        (b"=1+1.wav", "=1+1.wav", "'=1+1.wav,", "=1+1.wav"),
+        (b"a\nb\x1b.wav", "a\nb\x1b.wav", "\"a\nb\x1b.wav\",", "a\\nb\\u{1b}.wav"),
+        (b"Caball\xe9.wav", "Caball\\xe9.wav", "Caball\\xe9.wav,", "Caball\\xe9.wav"),
+        ("Björling.wav".as_bytes(), "Björling.wav", "Björling.wav,", "Björling.wav"),
+    ] {
+        let name = std::ffi::OsStr::from_bytes(name);
+        scratch.file(name, &note_wav());
+        assert_eq!(json(analyze().current_dir(&scratch.0).arg(name))["file"], in_json);
+        let csv = printed(analyze().current_dir(&scratch.0).arg(name).args(["--csv", "--plot", "out.svg"]));
+        assert!(csv.split_once('\n').unwrap().1.starts_with(in_csv), "{csv}");
+        assert!(fs::read_to_string(scratch.0.join("out.svg")).unwrap().contains(&format!(">{in_svg}</text>")));
+    }
+}
