@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::sliding_curves::{min_sliding_len, sliding_curves};
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoCurves, check_rate_range, usable_rates_hz};
 use crate::error::{Error, Result, check_values};
 use crate::signal::{Hertz, Track};
@@ -25,34 +26,59 @@ use crate::signal::{Hertz, Track};
 #[derive(Debug, Clone, PartialEq)]
 pub struct InstantaneousAnalyzer {
     rate_range_hz: Range<f64>,
+    method: Method,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Method {
+    Splines,
+    SlidingLpc,
 }
 
 impl Default for InstantaneousAnalyzer {
     fn default() -> Self {
-        Self { rate_range_hz: DEFAULT_RATE_RANGE_HZ }
+        Self { rate_range_hz: DEFAULT_RATE_RANGE_HZ, method: Method::Splines }
     }
 }
 
 impl InstantaneousAnalyzer {
-    /// Sets the rates among which the vibrato is sought; by default 3 to 10 Hz. The curve may leave them.
+    /// Diaz's [sliding linear prediction](super::SlidingLpc): the rate by the covariance method, in steps of 0.08 Hz,
+    /// and the extent by the autocorrelation method, which ripples at twice the rate. The centre is the wave's mean.
+    ///
+    /// It works at 80.47 frames a second, and interpolates a wave at any other rate to that. The curves stand at the
+    /// centres of windows of 15 frames, so they lack 7 frames at each end. Diaz low-passes the wave at 10 Hz first.
+    pub fn dissertation() -> Self {
+        Self { method: Method::SlidingLpc, ..Self::default() }
+    }
+
+    /// Sets the rates among which the vibrato is sought; by default 3 to 10 Hz. The default method's curve may
+    /// leave them.
     ///
     /// # Errors
     /// If the range is out of order, or outside 1 to 20 Hz.
     pub fn with_rate_range_hz(self, rate_range_hz: Range<f64>) -> Result<Self> {
-        Ok(Self { rate_range_hz: check_rate_range(rate_range_hz)? })
+        Ok(Self { rate_range_hz: check_rate_range(rate_range_hz)?, ..self })
     }
 
     /// The curves of `wave`, which is a pitch or the frequency of any harmonic.
     ///
     /// # Errors
     /// If the wave is constant, shorter than the fastest cycle or than 8 frames, too coarsely sampled for the
-    /// slowest rate, or holds a value that is no pitch.
+    /// slowest rate, or holds a value that is no pitch. The dissertation's method needs 0.174 s, and a range of rates
+    /// that holds one of its bins, which lie 0.63 Hz apart.
     pub fn analyze(&self, wave: &Track<Hertz>) -> Result<VibratoCurves> {
         let rates_hz = usable_rates_hz(&self.rate_range_hz, wave.frame_rate_hz())?;
-        check_values("wave", wave.values(), ((wave.frame_rate_hz() / rates_hz.end).ceil() as usize).max(8))?;
+        let min_len = match self.method {
+            Method::Splines => ((wave.frame_rate_hz() / rates_hz.end).ceil() as usize).max(8),
+            Method::SlidingLpc => min_sliding_len(wave.frame_rate_hz()),
+        };
+        check_values("wave", wave.values(), min_len)?;
         if wave.values().iter().all(|&hz| hz == wave.values()[0]) {
             return Err(Error::Degenerate { task: "find a rate", reason: "the wave is constant" });
         }
-        VibratoCurves::fit(wave.clone(), &vec![1.0; wave.len()], &rates_hz)
+        match self.method {
+            Method::Splines => VibratoCurves::fit(wave.clone(), &vec![1.0; wave.len()], &rates_hz),
+            Method::SlidingLpc => sliding_curves(wave, &rates_hz),
+        }
     }
 }

@@ -12,6 +12,8 @@ mod phase_guess;
 mod rates;
 mod segmentation;
 mod shape;
+mod sliding_curves;
+mod sliding_lpc;
 mod span;
 
 pub use curves::VibratoCurves;
@@ -23,6 +25,7 @@ pub use level_swing::LevelSwing;
 pub use note::Note;
 pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
 pub use shape::Shape;
+pub use sliding_lpc::{SlidingLpc, SlidingSpectra};
 pub use span::Vibrato;
 
 use std::fmt::Debug;
