@@ -30,8 +30,9 @@ fn assert_near(value: &Value, expected: f64, tolerance: f64) {
 #[test]
 fn every_format_gives_the_notes_true_measures() {
     for name in ["note.aiff", "note.flac", "note.ogg", "note.mp3", "note.m4a", "right-only.mp3", "opposite.flac"] {
+        println!("{name}");
         let report = json(analyze().arg(fixture(name)));
-        assert_eq!((len(&report["notes"]), len(&report["vibratos"])), (1, 1), "{name}");
+        assert_eq!((len(&report["notes"]), len(&report["vibratos"])), (1, 1));
         assert_near(&report["duration_s"], 1.0, 0.0);
         assert_near(&report["notes"][0]["pitch_hz"], NOTE_HZ, 0.3);
         assert_near(&report["vibratos"][0]["rate_hz"], RATE_HZ, 0.02);

@@ -118,6 +118,7 @@ fn unreadable(error: Error) -> io::Error {
     const UNKNOWN: &str = "not a WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file";
     match error {
         Error::Unsupported(what) if what.contains("probe") => invalid(UNKNOWN),
+        Error::Unsupported(what) => invalid(format!("{UNKNOWN} of a kind that can be read ({what})")),
         Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
             invalid(format!("cut short, or {UNKNOWN}"))
         }
