@@ -10,9 +10,11 @@ pub mod dsp;
 pub mod stats;
 
 pub mod formant;
+pub mod harmonics;
 
 pub mod pitch;
 
+pub mod hough;
 pub mod vibrato;
 
 pub mod model;

@@ -1,6 +1,8 @@
 //! Mathematics that knows nothing of music.
 
 pub(crate) mod banded;
+pub(crate) mod cepstrum;
+pub(crate) mod correlator;
 pub(crate) mod curve;
 pub(crate) mod fft;
 mod filter;

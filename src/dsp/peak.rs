@@ -21,3 +21,16 @@ pub(crate) fn refine_peak<T: Copy + Into<f64>>(values: &[T], index: usize) -> (f
     let (offset, height) = parabola_vertex(values[index - 1].into(), values[index].into(), values[index + 1].into());
     (index as f64 + offset, height)
 }
+
+/// The indices of the values that stand above the one before and not under the one after.
+pub(crate) fn local_maxima<T: PartialOrd + Copy>(values: &[T]) -> impl Iterator<Item = usize> {
+    (1..values.len().saturating_sub(1)).filter(|&at| values[at] > values[at - 1] && values[at] >= values[at + 1])
+}
+
+/// The fractional bin of the sinusoid that peaks at `bin` in the magnitudes of a Hann window without zero padding.
+///
+/// Unlike a parabola, this is exact for one steady sinusoid. `bin` must have two neighbours and not be zero.
+pub(crate) fn hann_peak_bin(magnitudes: &[f64], bin: usize) -> f64 {
+    let (before, middle, after) = (magnitudes[bin - 1], magnitudes[bin], magnitudes[bin + 1]);
+    bin as f64 + 2.0 * (after - before) / (before + 2.0 * middle + after)
+}

@@ -1,8 +1,15 @@
 //! From audio to a [`PitchTrack`].
 
+mod boersma;
 pub(crate) mod demodulation;
+mod framing;
+mod search_tonal;
+mod yin;
 
+pub use boersma::BoersmaTracker;
 pub use demodulation::DemodulationTracker;
+pub use search_tonal::SearchTonalTracker;
+pub use yin::YinTracker;
 
 use std::fmt::Debug;
 

@@ -22,6 +22,14 @@ pub const MAX_SINUSOIDS: usize = 64;
 pub const MAX_SUBSPACE_WINDOW_LEN: usize = 512;
 /// The most values times unknowns in one least-squares fit.
 pub const MAX_MATRIX_CELLS: usize = 1 << 26;
+/// The most cells in a time–frequency image.
+pub const MAX_IMAGE_CELLS: usize = 1 << 26;
+/// The most curves in one Hough–Radon transform.
+pub const MAX_HOUGH_BINS: usize = 1 << 24;
+/// The most curves times frames in one Hough–Radon transform: about ten seconds of work.
+pub const MAX_HOUGH_WORK: f64 = 4e9;
+/// The most clusters that K-means forms.
+pub const MAX_CLUSTERS: usize = 256;
 /// The longest Fourier transform or window.
 pub const MAX_FFT_LEN: usize = 1 << 22;
 /// The most values that one call makes from its settings: samples rendered, frames, or cells of a spectrogram.

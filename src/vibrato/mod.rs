@@ -1,9 +1,11 @@
 //! From tracks to notes, vibrato spans and their measures.
 
+mod contour_windows;
 mod curves;
 mod cycle_detector;
 mod cycles;
 mod describe;
+mod herrera_bonada;
 mod instantaneous;
 mod level_swing;
 mod note;
@@ -15,11 +17,16 @@ mod shape;
 mod sliding_curves;
 mod sliding_lpc;
 mod span;
+mod stability;
+mod suppressor;
+mod ventura;
 
+pub use contour_windows::WindowReading;
 pub use curves::VibratoCurves;
 pub use cycle_detector::CycleDetector;
 pub use cycles::{Cycle, Regularity};
 pub(crate) use describe::{Describer, of_note, span_frames};
+pub use herrera_bonada::HerreraBonadaDetector;
 pub use instantaneous::InstantaneousAnalyzer;
 pub use level_swing::LevelSwing;
 pub use note::Note;
@@ -27,6 +34,9 @@ pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz}
 pub use shape::Shape;
 pub use sliding_lpc::{SlidingLpc, SlidingSpectra};
 pub use span::Vibrato;
+pub use stability::{Stability, StabilityAnalyzer, StabilitySet};
+pub use suppressor::VibratoSuppressor;
+pub use ventura::VenturaDetector;
 
 use std::fmt::Debug;
 use std::ops::Range;
