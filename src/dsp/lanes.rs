@@ -1,31 +1,85 @@
-//! Sixteen `f32`s that the compiler keeps in vector registers, inside [`vectorized`](super::simd::vectorized).
+//! Sixteen `f32`s at a time.
+//!
+//! A kernel is written once, for any [`Vector`]. [`with_vectors`] runs it in the processor's widest registers, and
+//! [`Lanes`], a plain array, stores its values and serves as its twin in tests.
 
-use std::f32::consts::TAU;
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::f32::consts::PI;
+use std::fmt::Debug;
+use std::ops::{Add, Div, Mul, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f32x16};
 
 pub(crate) const LANES: usize = 16;
 
-/// Sixteen numbers, each operated on alone.
+/// Evaluates `$work` with `$zero` bound to a vector of zeros in the best instruction set of this processor.
+macro_rules! with_vectors {
+    ($zero:ident => $work:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => {
+            let $zero = $crate::dsp::lanes::Wide::zero(simd);
+            $work
+        })
+    };
+}
+pub(crate) use with_vectors;
+
+/// Sixteen numbers, each operated on alone. A value proves that its instructions exist, so new ones are made from it.
+pub(crate) trait Vector:
+    Copy
+    + Debug
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f32, Output = Self>
+    + Sub<f32, Output = Self>
+    + Mul<f32, Output = Self>
+{
+    /// The first sixteen of `values`.
+    fn loaded(self, values: &[f32]) -> Self;
+    fn filled(self, value: f32) -> Self;
+    fn lanes(self) -> Lanes;
+    fn max(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `self · factor + term`.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn sum(self) -> f32;
+    fn largest(self) -> f32;
+    /// Runs `work` with this vector's instructions enabled. Mark it and all that it calls `#[inline(always)]`.
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// 1, 2, 3 and so on.
+    #[inline(always)]
+    fn counting(self) -> Self {
+        self.loaded(&Lanes::COUNTING.0)
+    }
+
+    #[inline(always)]
+    fn at_least(self, low: f32) -> Self {
+        self.max(self.filled(low))
+    }
+
+    #[inline(always)]
+    fn clamp(self, low: f32, high: f32) -> Self {
+        self.at_least(low).min(self.filled(high))
+    }
+}
+
+/// A plain array.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[repr(align(64))]
 pub(crate) struct Lanes(pub [f32; LANES]);
 
 impl Lanes {
     pub const ZERO: Self = Self([0.0; LANES]);
-    /// 1, 2, 3 and so on.
     pub const COUNTING: Self = Self([1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15., 16.]);
 
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
         Self([value; LANES])
-    }
-
-    /// The first sixteen of `values`.
-    #[inline(always)]
-    pub fn load(values: &[f32]) -> Self {
-        let mut lanes = Self::ZERO;
-        lanes.0.copy_from_slice(&values[..LANES]);
-        lanes
     }
 
     #[inline(always)]
@@ -35,52 +89,102 @@ impl Lanes {
         }
         self
     }
+}
 
-    #[inline(always)]
-    pub fn map(self, change: impl Fn(f32) -> f32) -> Self {
-        self.zip(self, |value, _| change(value))
+impl Vector for Lanes {
+    #[inline]
+    fn loaded(mut self, values: &[f32]) -> Self {
+        self.0.copy_from_slice(&values[..LANES]);
+        self
     }
-
-    /// Unlike `f32::max`, this is one instruction.
-    #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
+    #[inline]
+    fn filled(self, value: f32) -> Self {
+        Self::splat(value)
+    }
+    #[inline]
+    fn lanes(self) -> Lanes {
+        self
+    }
+    #[inline]
+    fn max(self, other: Self) -> Self {
         self.zip(other, |a, b| if a > b { a } else { b })
     }
-
-    #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
+    #[inline]
+    fn min(self, other: Self) -> Self {
         self.zip(other, |a, b| if a < b { a } else { b })
     }
-
-    #[inline(always)]
-    pub fn clamp(self, low: f32, high: f32) -> Self {
-        self.max(Self::splat(low)).min(Self::splat(high))
+    #[inline]
+    fn sqrt(self) -> Self {
+        self.zip(self, |value, _| value.sqrt())
     }
-
-    #[inline(always)]
-    pub fn sqrt(self) -> Self {
-        self.map(f32::sqrt)
+    #[inline]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
     }
-
-    #[inline(always)]
-    pub fn sum(self) -> f32 {
-        self.reduce(|a, b| a + b)
+    #[inline]
+    fn sum(self) -> f32 {
+        self.0.iter().sum()
     }
-
-    #[inline(always)]
-    pub fn largest(self) -> f32 {
-        self.reduce(|a, b| if a > b { a } else { b })
+    #[inline]
+    fn largest(self) -> f32 {
+        self.0.into_iter().fold(f32::NEG_INFINITY, f32::max)
     }
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
 
+/// Vector registers.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Wide<S: Simd>(f32x16<S>);
+
+impl<S: Simd> Wide<S> {
     #[inline(always)]
-    fn reduce(self, combine: impl Fn(f32, f32) -> f32) -> f32 {
-        let mut values = self.0;
-        for width in [8, 4, 2, 1] {
-            for lane in 0..width {
-                values[lane] = combine(values[lane], values[lane + width]);
-            }
-        }
-        values[0]
+    pub fn zero(simd: S) -> Self {
+        Self(f32x16::splat(simd, 0.0))
+    }
+}
+
+impl<S: Simd> Vector for Wide<S> {
+    #[inline(always)]
+    fn loaded(self, values: &[f32]) -> Self {
+        Self(f32x16::from_slice(self.0.simd, &values[..LANES]))
+    }
+    #[inline(always)]
+    fn filled(self, value: f32) -> Self {
+        Self(f32x16::splat(self.0.simd, value))
+    }
+    #[inline(always)]
+    fn lanes(self) -> Lanes {
+        Lanes(self.0.into())
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(self.0.sqrt())
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(self.0.mul_add(factor.0, term.0))
+    }
+    #[inline(always)]
+    fn sum(self) -> f32 {
+        self.0.reduce_sum()
+    }
+    #[inline(always)]
+    fn largest(self) -> f32 {
+        self.0.reduce_max()
+    }
+    #[inline(always)]
+    fn enter<R>(self, work: impl FnOnce() -> R) -> R {
+        self.0.simd.vectorize(work)
     }
 }
 
@@ -88,64 +192,90 @@ macro_rules! lanewise {
     ($($name:ident $method:ident),*) => {$(
         impl $name for Lanes {
             type Output = Self;
-            #[inline(always)]
+            #[inline]
             fn $method(self, other: Self) -> Self {
                 self.zip(other, f32::$method)
             }
         }
         impl $name<f32> for Lanes {
             type Output = Self;
+            #[inline]
+            fn $method(self, other: f32) -> Self {
+                self.$method(self.filled(other))
+            }
+        }
+        impl<S: Simd> $name for Wide<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(self.0.$method(other.0))
+            }
+        }
+        impl<S: Simd> $name<f32> for Wide<S> {
+            type Output = Self;
             #[inline(always)]
             fn $method(self, other: f32) -> Self {
-                self.zip(Self::splat(other), f32::$method)
+                self.$method(self.filled(other))
             }
         }
     )*};
 }
 lanewise!(Add add, Sub sub, Mul mul, Div div);
 
-impl AddAssign for Lanes {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
-}
-
 /// Sixteen complex numbers.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Phasors {
-    pub re: Lanes,
-    pub im: Lanes,
+pub(crate) struct Phasors<V = Lanes> {
+    pub re: V,
+    pub im: V,
 }
 
-impl Phasors {
+impl<V: Vector> Phasors<V> {
     /// e^(2πi·turns), within 10⁻⁶, for up to 2²² turns.
     #[inline(always)]
-    pub fn from_turns(turns: Lanes) -> Self {
+    pub fn from_turns(turns: V) -> Self {
         // Adding and removing this leaves no bits for a fraction, which rounds without a special instruction.
         const ROUNDER: f32 = 12_582_912.0;
-        let half = (turns - ((turns + ROUNDER) - ROUNDER)) * (0.5 * TAU);
-        let x = half * half;
-        let sin = (((x * -2.505_210_8e-8 + 2.755_732e-6) * x - 1.984_127e-4) * x + 8.333_334e-3) * x - 1.666_666_7e-1;
-        let cos =
-            (((x * 2.087_675_7e-9 - 2.755_732e-7) * x + 2.480_158_7e-5) * x - 1.388_888_9e-3) * x + 4.166_666_8e-2;
-        let (sin, cos) = (half + half * x * sin, (cos * x - 0.5) * x + 1.0);
-        Self { re: Lanes::splat(1.0) - sin * sin * 2.0, im: sin * cos * 2.0 }
+        // Taylor's series of sin(x)/x and cos(x), in x², from the highest term down.
+        const SINE: [f32; 6] = [-1. / 39_916_800., 1. / 362_880., -1. / 5040., 1. / 120., -1. / 6., 1.];
+        const COSINE: [f32; 7] = [1. / 479_001_600., -1. / 3_628_800., 1. / 40_320., -1. / 720., 1. / 24., -0.5, 1.];
+        let half_rad = (turns - ((turns + ROUNDER) - ROUNDER)) * PI;
+        let (sin, cos) = (half_rad * series(half_rad * half_rad, SINE), series(half_rad * half_rad, COSINE));
+        Self { re: (sin * -2.0).mul_add(sin, sin.filled(1.0)), im: sin * cos * 2.0 }
     }
 
     #[inline(always)]
-    pub fn power(self) -> Lanes {
-        self.re * self.re + self.im * self.im
+    pub fn power(self) -> V {
+        self.re.mul_add(self.re, self.im * self.im)
     }
 
     /// `self` times the conjugate of `other`.
     #[inline(always)]
     pub fn against(self, other: Self) -> Self {
-        Self { re: self.re * other.re + self.im * other.im, im: self.im * other.re - self.re * other.im }
+        Self { re: self.re.mul_add(other.re, self.im * other.im), im: self.im * other.re - self.re * other.im }
+    }
+
+    /// `self · factor + term`.
+    #[inline(always)]
+    pub fn mul_add(self, factor: V, term: Self) -> Self {
+        Self { re: self.re.mul_add(factor, term.re), im: self.im.mul_add(factor, term.im) }
+    }
+
+    #[inline(always)]
+    pub fn lanes(self) -> Phasors {
+        Phasors { re: self.re.lanes(), im: self.im.lanes() }
     }
 }
 
-impl Add for Phasors {
+#[inline(always)]
+fn series<V: Vector, const N: usize>(x: V, terms: [f32; N]) -> V {
+    let mut sum = x.filled(terms[0]);
+    for &term in &terms[1..] {
+        sum = sum.mul_add(x, x.filled(term));
+    }
+    sum
+}
+
+impl<V: Vector> Add for Phasors<V> {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -153,7 +283,7 @@ impl Add for Phasors {
     }
 }
 
-impl Sub for Phasors {
+impl<V: Vector> Sub for Phasors<V> {
     type Output = Self;
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
@@ -161,7 +291,7 @@ impl Sub for Phasors {
     }
 }
 
-impl Mul<f32> for Phasors {
+impl<V: Vector> Mul<f32> for Phasors<V> {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f32) -> Self {
@@ -172,13 +302,12 @@ impl Mul<f32> for Phasors {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::simd::vectorized;
 
     #[test]
     fn phasors_match_the_library_sine_and_cosine() {
         for step in -500..500 {
             let turns = Lanes::COUNTING * (step as f32 * 0.0137);
-            let phasors = vectorized(|| Phasors::from_turns(turns));
+            let phasors = with_vectors!(zero => Phasors::from_turns(zero.loaded(&turns.0)).lanes());
             for lane in 0..LANES {
                 let (sin, cos) = (std::f64::consts::TAU * f64::from(turns.0[lane])).sin_cos();
                 assert!((f64::from(phasors.re.0[lane]) - cos).hypot(f64::from(phasors.im.0[lane]) - sin) < 1e-6);
@@ -187,12 +316,12 @@ mod tests {
     }
 
     #[test]
-    fn reductions_reach_every_lane() {
-        assert_eq!(Lanes::COUNTING.sum(), 136.0);
-        for lane in 0..LANES {
-            let mut lanes = Lanes::splat(-2.0);
-            lanes.0[lane] = -1.0;
-            assert_eq!(lanes.largest(), -1.0);
+    fn registers_and_plain_arrays_agree() {
+        fn exercise<V: Vector>(zero: V) -> (Lanes, f32, f32) {
+            let (rising, falling) = (zero.counting(), zero.filled(20.0) - zero.counting());
+            let mixed = (rising * rising).sqrt().mul_add(falling.min(rising), falling.max(rising) / zero.filled(4.0));
+            (mixed.clamp(7.0, 90.0).lanes(), mixed.sum(), mixed.largest())
         }
+        assert_eq!(with_vectors!(zero => exercise(zero)), exercise(Lanes::ZERO));
     }
 }

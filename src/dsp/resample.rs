@@ -2,8 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::lanes::{LANES, Lanes};
-use super::simd::vectorized;
+use super::lanes::{LANES, Lanes, Vector, with_vectors};
 
 /// Output times are rounded to about this fraction of an output sample, unless the ratio makes them exact.
 const STEPS_PER_OUTPUT: f64 = 1024.0;
@@ -71,25 +70,20 @@ impl Resampler {
         let (samples_step, phase_step, fraction_step) = (whole / phases, whole % phases, self.step as u32);
         let mut phase = (self.position(first) % self.phases) as usize;
         let (mut start, mut fraction) = (0, (u128::from(first) * self.step + (1 << 31)) as u32);
-        vectorized(
-            #[inline(always)]
-            || {
-                for sample in output {
-                    let taps = &self.taps[phase * self.blocks..][..self.blocks];
-                    let window = input[start..start + self.window_len()].as_chunks::<LANES>().0;
-                    let mut sum = Lanes::ZERO;
-                    for (&taps, &window) in taps.iter().zip(window) {
-                        sum += taps * Lanes(window);
-                    }
-                    *sample = sum.sum();
-                    let carry;
-                    (fraction, carry) = fraction.overflowing_add(fraction_step);
-                    phase += phase_step + usize::from(carry);
-                    let wraps = usize::from(phase >= phases);
-                    (start, phase) = (start + samples_step + wraps, phase - wraps * phases);
-                }
-            },
-        );
+        with_vectors!(zero => for sample in output {
+            let taps = &self.taps[phase * self.blocks..][..self.blocks];
+            let window = input[start..start + self.window_len()].as_chunks::<LANES>().0;
+            let mut sum = zero;
+            for (taps, window) in taps.iter().zip(window) {
+                sum = zero.loaded(&taps.0).mul_add(zero.loaded(window), sum);
+            }
+            *sample = sum.sum();
+            let carry;
+            (fraction, carry) = fraction.overflowing_add(fraction_step);
+            phase += phase_step + usize::from(carry);
+            let wraps = usize::from(phase >= phases);
+            (start, phase) = (start + samples_step + wraps, phase - wraps * phases);
+        });
     }
 }
 

@@ -4,11 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use super::FRAME_RATE_HZ;
 
-pub(crate) trait Value:
-    Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self>
-{
-}
-impl<T: Copy + Default + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Value for T {}
+pub(crate) trait Value: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self> {}
+impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Value for T {}
 
 /// A Gaussian this many periods wide lets through 4 % of what lies half-way to the next harmonic.
 const DEVIATION_PERIODS: f64 = 0.8;
@@ -57,7 +54,7 @@ impl PitchWindows {
     /// [`Self::at`] every frame. There is one frame more than `block_hz`.
     #[inline(always)]
     pub fn apply<T: Value>(&self, values: &[T], block_hz: &[f64], out: &mut Vec<T>) {
-        out.resize(values.len(), T::default());
+        out.resize(values.len(), values[0]);
         for (frame, out) in out.iter_mut().enumerate() {
             *out = self.at(values, frame, block_hz[frame.min(block_hz.len() - 1)]);
         }
@@ -69,7 +66,7 @@ impl PitchWindows {
 pub(crate) fn blur<T: Value>(values: &mut [T], seconds: f64) {
     let share = (1.0 - (-1.0 / (seconds * FRAME_RATE_HZ)).exp()) as f32;
     let count = ((seconds * FRAME_RATE_HZ) as usize).clamp(1, values.len());
-    let mut mean = T::default();
+    let mut mean = values[0] * 0.0;
     for &value in &values[..count] {
         mean = mean + value * (count as f32).recip();
     }
@@ -87,11 +84,11 @@ pub(crate) fn blur<T: Value>(values: &mut [T], seconds: f64) {
 #[inline(always)]
 pub(crate) fn moving_mean<T: Value>(values: &[T], seconds: f64, out: &mut Vec<T>) {
     let len = ((seconds * FRAME_RATE_HZ) as usize | 1).min(values.len());
-    let mut sum = T::default();
+    let mut sum = values[0] * 0.0;
     for &value in &values[..len] {
         sum = sum + value;
     }
-    out.resize(values.len(), T::default());
+    out.resize(values.len(), values[0]);
     for (frame, out) in out.iter_mut().enumerate() {
         if frame > len / 2 && frame + len - len / 2 <= values.len() {
             sum = sum + (values[frame + len - len / 2 - 1] - values[frame - len / 2 - 1]);

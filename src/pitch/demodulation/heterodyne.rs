@@ -5,7 +5,7 @@
 //! of the frame rate keep the other harmonics from aliasing.
 
 use super::{FRAME_LEN, FRAME_RATE_HZ};
-use crate::dsp::lanes::{Lanes, Phasors};
+use crate::dsp::lanes::{LANES, Phasors, Vector, with_vectors};
 use crate::dsp::spline::cubic_basis;
 
 /// A contour's phase over the samples from one frame to the next.
@@ -35,19 +35,21 @@ impl Default for Heterodyne {
 
 impl Heterodyne {
     /// What the block that starts at frame `j` adds to frames `j − 1` to `j + 2`, at `multiples` of the pitch.
+    ///
+    /// Pass `multiples` from [`with_vectors`]: plain arrays are thirty times slower here.
     #[inline(always)]
-    pub fn block(&self, samples: &[f32; FRAME_LEN], phase: BlockPhase, multiples: Lanes) -> [Phasors; 4] {
+    pub fn block<V: Vector>(&self, samples: &[f32; FRAME_LEN], phase: BlockPhase, multiples: V) -> [Phasors<V>; 4] {
         let sample_rate_hz = FRAME_RATE_HZ * FRAME_LEN as f64;
         let bend = phase.rise_hz / (sample_rate_hz * FRAME_LEN as f64);
         let first_step = (phase.mean_hz - 0.5 * phase.rise_hz) / sample_rate_hz + 0.5 * bend;
         let mut turn = Phasors::from_turns(multiples * -(wrapped(phase.turns) as f32));
         let mut step = Phasors::from_turns(multiples * first_step as f32);
         let chirp = Phasors::from_turns(multiples * -(bend as f32));
-        let mut sums = [Phasors::default(); 4];
+        let mut sums = [turn * 0.0; 4];
         for (index, &sample) in samples.iter().enumerate() {
             let turned = turn * sample;
             for frame in 0..4 {
-                sums[frame] = sums[frame] + turned * self.weights[frame][index];
+                sums[frame] = turned.mul_add(multiples.filled(self.weights[frame][index]), sums[frame]);
             }
             (turn, step) = (turn.against(step), step.against(chirp));
         }
@@ -55,16 +57,16 @@ impl Heterodyne {
     }
 
     /// What the same block adds to those frames' power, on the scale of a squared amplitude.
-    #[inline(always)]
     pub fn block_power(&self, samples: &[f32; FRAME_LEN]) -> [f32; 4] {
         let mut sums = [0.0; 4];
-        for (sum, weights) in sums.iter_mut().zip(&self.weights) {
-            let mut lanes = Lanes::ZERO;
-            for (&samples, &weights) in samples.as_chunks().0.iter().zip(weights.as_chunks().0) {
-                lanes += Lanes(samples) * Lanes(samples) * Lanes(weights);
+        with_vectors!(zero => for (sum, weights) in sums.iter_mut().zip(&self.weights) {
+            let mut lanes = zero;
+            for first in (0..FRAME_LEN).step_by(LANES) {
+                let samples = zero.loaded(&samples[first..]);
+                lanes = (samples * samples).mul_add(zero.loaded(&weights[first..]), lanes);
             }
             *sum = lanes.sum();
-        }
+        });
         sums
     }
 }
@@ -82,8 +84,8 @@ mod tests {
     use num_complex::Complex;
 
     use super::*;
+    use crate::dsp::lanes::Lanes;
     use crate::dsp::random::Random;
-    use crate::dsp::simd::vectorized;
 
     #[test]
     fn matches_a_plain_sum_of_exponentials() {
@@ -91,9 +93,10 @@ mod tests {
         let samples = std::array::from_fn(|_| random.normal() as f32);
         let phase = BlockPhase { turns: 1234.567, mean_hz: 311.0, rise_hz: 9.0 };
         let multiples = Lanes::COUNTING - 0.5;
-        let (sums, powers) = vectorized(|| {
-            (Heterodyne::default().block(&samples, phase, multiples), Heterodyne::default().block_power(&samples))
-        });
+        let heterodyne = Heterodyne::default();
+        let sums =
+            with_vectors!(zero => heterodyne.block(&samples, phase, zero.loaded(&multiples.0)).map(Phasors::lanes));
+        let powers = heterodyne.block_power(&samples);
         for frame in 0..4 {
             let weight = |index: usize| cubic_basis(index as f64 / 64.0)[frame] / 32.0;
             for (lane, multiple) in multiples.0.into_iter().enumerate() {

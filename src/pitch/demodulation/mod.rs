@@ -94,12 +94,17 @@ impl PitchTracker for DemodulationTracker {
             let expected = format!("under half of the sample rate, {nyquist_hz}");
             return Err(Error::invalid("the top of pitch_range_hz", self.pitch_range_hz.end, expected));
         }
+        crate::dsp::lanes::with_vectors!(zero => self.track_with(zero, audio))
+    }
+}
+impl DemodulationTracker {
+    fn track_with<V: crate::dsp::lanes::Vector>(&self, zero: V, audio: Audio<'_>) -> Result<PitchTrack> {
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
         let kernels = Kernels::new(&self.pitch_range_hz, resampler.passband_hz());
         let frame_count = ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1;
         let mut frames = vec![Frame::default(); frame_count];
         let (mut signal, mut coarse, mut refiner) =
-            (Signal::default(), CoarseSearch::new(&kernels, &self.pitch_range_hz), Refiner::default());
+            (Signal::default(), CoarseSearch::new(&kernels, &self.pitch_range_hz), Refiner::new(zero));
         for (piece, out) in frames.chunks_mut(PIECE_FRAMES).enumerate() {
             let first = piece * PIECE_FRAMES;
             let seen = first.saturating_sub(MARGIN_FRAMES)..(first + out.len() + MARGIN_FRAMES).min(frame_count);

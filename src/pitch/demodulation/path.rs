@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::dsp::lanes::{LANES, Lanes};
-use crate::dsp::simd::vectorized;
+use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 
 /// The most candidates that a pitch crosses in one frame without leaping.
 pub(crate) const GLIDE_STEPS: usize = 6;
@@ -38,25 +37,24 @@ impl Transitions {
 
     /// From the `previous` row, whose best score is zero, to the `next`, whose best is zero too.
     pub fn advance(&self, previous: &[f32], saliences: &[Lanes], next: &mut [f32]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let (blocks, mut top) = (next.as_chunks_mut::<LANES>().0, Lanes::splat(FORBIDDEN));
-                for (group, (&salience, &barred)) in saliences.iter().zip(&self.barred).enumerate() {
-                    let near = &previous[group * LANES..][..3 * LANES];
-                    let mut best = Lanes::load(&near[LANES..]).max(Lanes::splat(-self.leap_cost));
-                    for steps in 1..=GLIDE_STEPS {
-                        let either = Lanes::load(&near[LANES - steps..]).max(Lanes::load(&near[LANES + steps..]));
-                        best = best.max(either - self.glide_costs[steps]);
-                    }
-                    let score = best + salience + barred;
-                    (blocks[group + 1], top) = (score.0, top.max(score));
+        with_vectors!(zero => {
+            let (blocks, mut top) = (next.as_chunks_mut::<LANES>().0, zero.filled(FORBIDDEN));
+            for (group, (salience, barred)) in saliences.iter().zip(&self.barred).enumerate() {
+                let near = &previous[group * LANES..][..3 * LANES];
+                let mut best = zero.loaded(&near[LANES..]).at_least(-self.leap_cost);
+                for steps in 1..=GLIDE_STEPS {
+                    let either = zero.loaded(&near[LANES - steps..]).max(zero.loaded(&near[LANES + steps..]));
+                    best = best.max(either - self.glide_costs[steps]);
                 }
-                let (top, last) = (top.largest(), self.barred.len() + 1);
-                blocks[1..last].iter_mut().for_each(|block| *block = (Lanes(*block) - top).0);
-                (blocks[0], blocks[last]) = ([FORBIDDEN; LANES], [FORBIDDEN; LANES]);
-            },
-        );
+                let score = best + zero.loaded(&salience.0) + zero.loaded(&barred.0);
+                (blocks[group + 1], top) = (score.lanes().0, top.max(score));
+            }
+            let (top, last) = (top.largest(), self.barred.len() + 1);
+            for block in &mut blocks[1..last] {
+                *block = (zero.loaded(block) - top).lanes().0;
+            }
+            (blocks[0], blocks[last]) = ([FORBIDDEN; LANES], [FORBIDDEN; LANES]);
+        });
     }
 
     /// The candidate at which the best path through `row` ends.

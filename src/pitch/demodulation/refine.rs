@@ -5,24 +5,24 @@ use std::f32::consts::TAU;
 use super::averaging::{PitchWindows, blur, moving_mean};
 use super::heterodyne::{BlockPhase, Heterodyne, wrapped};
 use super::{FRAME_LEN, FRAME_RATE_HZ, Run, Signal};
-use crate::dsp::lanes::{Lanes, Phasors};
-use crate::dsp::simd::vectorized;
+use crate::dsp::lanes::{Phasors, Vector};
 use crate::dsp::smooth::Smoother;
 
 use super::slope::{self, Slope, TINY_POWER as TINY};
 const CENTS_PER_UNIT: f64 = 1731.234;
 
-#[derive(Debug, Clone, Default)]
-pub(super) struct Refiner {
+#[derive(Debug, Clone)]
+pub(super) struct Refiner<V> {
+    zero: V,
     heterodyne: Heterodyne,
     windows: PitchWindows,
     smoother: Smoother,
     /// Each harmonic's amplitude along the current contour.
-    harmonics: Vec<Phasors>,
-    averaged: Vec<Phasors>,
-    noise: Vec<Lanes>,
-    gains: Vec<Lanes>,
-    spare: Vec<Lanes>,
+    harmonics: Vec<Phasors<V>>,
+    averaged: Vec<Phasors<V>>,
+    noise: Vec<V>,
+    gains: Vec<V>,
+    spare: Vec<V>,
     target_hz: Vec<f64>,
     weights: Vec<f64>,
     pub error_cents: Vec<f32>,
@@ -30,12 +30,31 @@ pub(super) struct Refiner {
     pub disagreement: Vec<f32>,
 }
 
-impl Refiner {
+impl<V: Vector> Refiner<V> {
+    pub fn new(zero: V) -> Self {
+        Self {
+            zero,
+            heterodyne: Default::default(),
+            windows: Default::default(),
+            smoother: Default::default(),
+            harmonics: Default::default(),
+            averaged: Default::default(),
+            noise: Default::default(),
+            gains: Default::default(),
+            spare: Default::default(),
+            target_hz: Default::default(),
+            weights: Default::default(),
+            error_cents: Default::default(),
+            harmonicity: Default::default(),
+            disagreement: Default::default(),
+        }
+    }
+
     pub fn refine(&mut self, signal: &Signal, run: &mut Run) {
         self.smoother.smooth(&mut run.block_hz, |_| 1.0, 14.0_f64 / FRAME_RATE_HZ);
         self.measure_noise(signal, run);
         for pass in 0..2.0_f64 as usize {
-            self.demodulate(signal, run, Lanes::COUNTING);
+            self.demodulate(signal, run, self.zero.counting());
             for round in 0..2.0_f64 as usize {
                 self.slope_round(signal, run, round == 0);
             }
@@ -46,7 +65,7 @@ impl Refiner {
         let typical = *sorted.select_nth_unstable_by(middle, f32::total_cmp).1;
         if f64::from(typical) > 1.0_f64 && run.block_hz.len() > 60 {
             for (seconds, rounds) in [(0.25_f64, 3.0_f64), (0.5_f64, 4.0_f64)] {
-                self.demodulate(signal, run, Lanes::COUNTING);
+                self.demodulate(signal, run, self.zero.counting());
                 for _ in 0..rounds as usize {
                     self.coherent_round(signal, run, seconds);
                 }
@@ -54,14 +73,14 @@ impl Refiner {
         }
     }
 
-    fn demodulate(&mut self, signal: &Signal, run: &Run, multiples: Lanes) {
+    fn demodulate(&mut self, signal: &Signal, run: &Run, multiples: V) {
         let (blocks, last) = (run.block_hz.len(), run.block_hz.len() as isize - 1);
-        self.harmonics.resize(blocks + 1, Phasors::default());
+        self.harmonics.resize(blocks + 1, Phasors { re: self.zero, im: self.zero });
         let hz = |block: isize| run.block_hz[block.clamp(0, last) as usize];
-        vectorized(
+        self.zero.enter(
             #[inline(always)]
             || {
-                let (mut turns, mut pending) = (0.0, [Phasors::default(); 3]);
+                let (mut turns, mut pending) = (0.0, [Phasors { re: self.zero, im: self.zero }; 3]);
                 for block in -2..last + 3 {
                     let phase =
                         BlockPhase { turns, mean_hz: hz(block), rise_hz: 0.5 * (hz(block + 1) - hz(block - 1)) };
@@ -78,9 +97,9 @@ impl Refiner {
 
     /// The power half-way between the harmonics.
     fn measure_noise(&mut self, signal: &Signal, run: &Run) {
-        self.demodulate(signal, run, Lanes::COUNTING - 0.5);
-        self.noise.resize(self.harmonics.len(), Lanes::ZERO);
-        vectorized(
+        self.demodulate(signal, run, self.zero.counting() - 0.5);
+        self.noise.resize(self.harmonics.len(), self.zero);
+        self.zero.enter(
             #[inline(always)]
             || {
                 for (frame, noise) in self.noise.iter_mut().enumerate() {
@@ -94,11 +113,11 @@ impl Refiner {
     fn slope_round(&mut self, signal: &Signal, run: &mut Run, reweigh: bool) {
         let frames = self.harmonics.len();
         self.target_hz.clone_from(&run.block_hz);
-        self.gains.resize(frames, Lanes::ZERO);
+        self.gains.resize(frames, self.zero);
         self.disagreement.resize(frames, 0.0);
         self.error_cents.resize(frames, 0.0);
         self.harmonicity.resize(frames, 0.0);
-        vectorized(
+        self.zero.enter(
             #[inline(always)]
             || {
                 self.windows.apply(&self.harmonics, &run.block_hz, &mut self.averaged);
@@ -109,9 +128,9 @@ impl Refiner {
                     blur(&mut self.gains, 0.03_f64);
                     for frame in 0..frames {
                         let (power, noise, hz) = (self.gains[frame], self.noise[frame], run.hz_near(frame));
-                        let inside = signal.in_band(hz);
+                        let inside = signal.in_band(self.zero, hz);
                         let snr = slope::excess_snr(power, noise, inside);
-                        let information = (snr * Lanes::COUNTING * Lanes::COUNTING).sum() + 1e-3;
+                        let information = (snr * self.zero.counting() * self.zero.counting()).sum() + 1e-3;
                         self.error_cents[frame] = (7.7 * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
                         self.harmonicity[frame] =
                             ((self.averaged[frame].power() * inside).sum() + TINY) / ((noise * inside).sum() + TINY);
@@ -145,11 +164,11 @@ impl Refiner {
         self.target_hz.clone_from(&run.block_hz);
         let gate = (3.0_f64 / (seconds * FRAME_RATE_HZ).min(frames as f64)) as f32;
         let (cfloor, chold) = (0.01_f64 as f32, 1.0_f64 as f32);
-        vectorized(
+        self.zero.enter(
             #[inline(always)]
             || {
                 moving_mean(&self.harmonics, seconds, &mut self.averaged);
-                self.spare.resize(frames, Lanes::ZERO);
+                self.spare.resize(frames, self.zero);
                 for frame in 0..frames {
                     self.spare[frame] = (self.harmonics[frame] - self.averaged[frame]).power();
                 }
@@ -157,10 +176,10 @@ impl Refiner {
                 let mut previous_rad = 0.0;
                 for frame in 0..frames {
                     let steady = self.averaged[frame];
-                    let variance = self.gains[frame].max(Lanes::ZERO) + steady.power() * cfloor + TINY;
-                    let above = (Lanes::splat(1.0) - variance * gate / (steady.power() + TINY)).max(Lanes::ZERO);
-                    let gain = above * signal.in_band(run.hz_near(frame)) * Lanes::COUNTING / variance;
-                    let total = (gain * Lanes::COUNTING * steady.power()).sum() + chold;
+                    let variance = self.gains[frame].max(self.zero) + steady.power() * cfloor + TINY;
+                    let above = (self.zero.filled(1.0) - variance * gate / (steady.power() + TINY)).max(self.zero);
+                    let gain = above * signal.in_band(self.zero, run.hz_near(frame)) * self.zero.counting() / variance;
+                    let total = (gain * self.zero.counting() * steady.power()).sum() + chold;
                     let lag_rad = (gain * self.harmonics[frame].against(steady).im).sum() / total;
                     if frame > 0 {
                         self.target_hz[frame - 1] += f64::from((lag_rad - previous_rad) / TAU) * FRAME_RATE_HZ;
@@ -176,7 +195,7 @@ impl Refiner {
     /// Makes the smoothed target the contour, and turns the harmonics to match.
     fn adopt(&mut self, run: &mut Run, cutoff_hz: f64) {
         self.smoother.smooth(&mut self.target_hz, |block| self.weights[block], cutoff_hz / FRAME_RATE_HZ);
-        vectorized(
+        self.zero.enter(
             #[inline(always)]
             || {
                 let mut turns = 0.0;
@@ -185,7 +204,7 @@ impl Refiner {
                 {
                     let target_hz = target_hz.clamp(0.8 * *hz, 1.25 * *hz);
                     turns += (target_hz - *hz) / FRAME_RATE_HZ;
-                    *harmonics = harmonics.against(Phasors::from_turns(Lanes::COUNTING * wrapped(turns) as f32));
+                    *harmonics = harmonics.against(Phasors::from_turns(self.zero.counting() * wrapped(turns) as f32));
                     *hz = target_hz;
                 }
             },
@@ -195,7 +214,7 @@ impl Refiner {
     /// The level of every frame of the signal, through the window of its pitch.
     pub fn levels_db(&self, signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {
         let mut powers = vec![0.0; signal.frame_count + 6];
-        vectorized(
+        self.zero.enter(
             #[inline(always)]
             || {
                 for block in 0..signal.frame_count + 3 {

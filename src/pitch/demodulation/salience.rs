@@ -8,8 +8,7 @@ use std::ops::Range;
 
 use super::WORK_RATE_HZ;
 use crate::dsp::fft::RealFft;
-use crate::dsp::lanes::{LANES, Lanes, Phasors};
-use crate::dsp::simd::vectorized;
+use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, with_vectors};
 use crate::signal::{cents_between, cents_to_ratio};
 
 pub(crate) const CANDIDATE_STEP_CENTS: f64 = 25.0;
@@ -75,27 +74,21 @@ impl Kernels {
 
     /// Scores `N` frames at once, so that each weight is read once for all of them. `out` takes one frame after another.
     pub fn score<const N: usize>(&self, short: [&[f32]; N], long: [&[f32]; N], out: &mut [Lanes]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (index, group) in self.groups.iter().enumerate() {
-                    let bins = group.first_bin..group.first_bin + group.weights.len();
-                    let mut spectra = if group.is_long { long } else { short };
-                    for spectrum in &mut spectra {
-                        *spectrum = &spectrum[bins.clone()];
-                    }
-                    let mut sums = [Lanes::ZERO; N];
-                    for (bin, &weights) in group.weights.iter().enumerate() {
-                        for frame in 0..N {
-                            sums[frame] += weights * spectra[frame][bin];
-                        }
-                    }
-                    for frame in 0..N {
-                        out[frame * self.groups.len() + index] = sums[frame];
-                    }
+        with_vectors!(zero => for (index, group) in self.groups.iter().enumerate() {
+            let mut spectra = if group.is_long { long } else { short };
+            for spectrum in &mut spectra {
+                *spectrum = &spectrum[group.first_bin..][..group.weights.len()];
+            }
+            let mut sums = [zero; N];
+            for (bin, weights) in group.weights.iter().enumerate() {
+                for frame in 0..N {
+                    sums[frame] = zero.loaded(&weights.0).mul_add(zero.filled(spectra[frame][bin]), sums[frame]);
                 }
-            },
-        );
+            }
+            for frame in 0..N {
+                out[frame * self.groups.len() + index] = sums[frame].lanes();
+            }
+        });
     }
 }
 
@@ -119,19 +112,18 @@ impl Group {
                 );
             for bin in bins {
                 let turns = (Lanes::splat((first_bin + bin) as f32 * bin_hz) - centres_hz) / periods_hz;
-                weights[bin] += strength
-                    * Phasors::from_turns(turns).re.zip(turns, |lobe, turns| match turns.abs() {
-                        ..0.25 => lobe,
-                        ..0.75 => 0.5 * lobe,
-                        _ => 0.0,
-                    });
+                let wave = Phasors::from_turns(turns.clamp(-0.75, 0.75)).re;
+                weights[bin] = strength.mul_add(wave.max(wave * 0.5), weights[bin]);
             }
         };
         for number in 1..=MOST_HARMONICS {
-            add_lobes(number as f32, Lanes::splat(harmonic_strength(number)));
+            let knee = Lanes::splat(350.0_f64 as f32);
+            let fall =
+                (pitches_hz * number as f32).max(knee).zip(pitches_hz.max(knee), |a, b| (a / b).powf(-0.0_f64 as f32));
+            add_lobes(number as f32, fall * harmonic_strength(number));
             let between = 0.5 * (harmonic_strength(number - 1) + harmonic_strength(number));
             let room = (Lanes::splat(1.0) - Lanes::splat(130.0_f64 as f32) / pitches_hz).max(Lanes::ZERO);
-            add_lobes(number as f32 - 0.5, room * (-between * 0.5_f64 as f32));
+            add_lobes(number as f32 - 0.5, room * fall * (-between * 0.5_f64 as f32));
         }
         Self { is_long, first_bin, weights }
     }
@@ -161,33 +153,25 @@ impl Spectrum {
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
     pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
         let len = self.window.len();
-        vectorized(
-            #[inline(always)]
-            || {
-                for ((to, sample), window) in self.fft.signal.iter_mut().zip(samples).zip(&self.window) {
-                    *to = sample * window;
-                }
-                for (power, bin) in magnitudes.iter_mut().zip(&*self.fft.forward()) {
-                    *power = bin.norm_sqr();
-                }
-                magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
-                let (mut power, mut length) = (Lanes::ZERO, Lanes::ZERO);
-                for block in magnitudes.as_chunks_mut::<LANES>().0 {
-                    let root = Lanes(*block).sqrt().sqrt();
-                    let compressed = match 3.0_f64 as u32 {
-                        2 => root,
-                        3 => root * root.sqrt(),
-                        4 => root * root,
-                        _ => root * root * root.sqrt(),
-                    };
-                    power += Lanes(*block);
-                    length += compressed * compressed;
-                    *block = compressed.0;
-                }
-                let scale = (length.sum() + 1e-20).sqrt().recip();
-                magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
-                power.sum() / (0.1875 * (len * len) as f32)
-            },
-        )
+        with_vectors!(zero => {
+            for ((to, sample), window) in self.fft.signal.iter_mut().zip(samples).zip(&self.window) {
+                *to = sample * window;
+            }
+            for (power, bin) in magnitudes.iter_mut().zip(&*self.fft.forward()) {
+                *power = bin.norm_sqr();
+            }
+            magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
+            let (mut total, mut length) = (zero, zero);
+            for block in magnitudes.as_chunks_mut::<LANES>().0 {
+                let power = zero.loaded(block);
+                let root = power.sqrt().sqrt();
+                let compressed = match 3.0_f64 as u32 { 2 => root, 3 => root * root.sqrt(), _ => root * root };
+                (total, length) = (total + power, compressed.mul_add(compressed, length));
+                *block = compressed.lanes().0;
+            }
+            let scale = (length.sum() + 1e-20).sqrt().recip();
+            magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
+            total.sum() / (0.1875 * (len * len) as f32)
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::salience::LONG_WINDOW_LEN;
 use super::{FRAME_LEN, WORK_RATE_HZ};
-use crate::dsp::lanes::Lanes;
+use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::signal::Audio;
 
@@ -67,7 +67,7 @@ impl Signal {
 
     /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
     #[inline(always)]
-    pub fn in_band(&self, pitch_hz: f64) -> Lanes {
-        super::slope::in_band(pitch_hz, self.passband_hz)
+    pub fn in_band<V: Vector>(&self, zero: V, pitch_hz: f64) -> V {
+        super::slope::in_band(zero, pitch_hz, self.passband_hz)
     }
 }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::FRAME_RATE_HZ;
-use crate::dsp::lanes::{LANES, Lanes, Phasors};
+use crate::dsp::lanes::{LANES, Phasors, Vector};
 
 /// A power too small to matter in a signal scaled to 1, which keeps divisions finite.
 pub(crate) const TINY_POWER: f32 = 1e-14;
@@ -14,29 +14,29 @@ const MOST_SNR: f32 = 30.0;
 
 /// The noise at each harmonic, from the amplitudes half-way below each.
 #[inline(always)]
-pub(crate) fn noise_power(halves: Phasors) -> Lanes {
+pub(crate) fn noise_power<V: Vector>(halves: Phasors<V>) -> V {
     let below = halves.power();
-    let mut above = below;
-    above.0[..LANES - 1].copy_from_slice(&below.0[1..]);
-    (below + above) * 0.5 + TINY_POWER
+    let mut above = below.lanes().0;
+    above.copy_within(1..LANES, 0);
+    (below + below.loaded(&above)) * 0.5 + TINY_POWER
 }
 
 /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
 #[inline(always)]
-pub(crate) fn in_band(pitch_hz: f64, passband_hz: f64) -> Lanes {
-    ((Lanes::splat(1.1) - Lanes::COUNTING * (pitch_hz / passband_hz) as f32) * 10.0).clamp(0.0, 1.0)
+pub(crate) fn in_band<V: Vector>(zero: V, pitch_hz: f64, passband_hz: f64) -> V {
+    (zero.counting() * (-10.0 * pitch_hz / passband_hz) as f32 + 11.0).clamp(0.0, 1.0)
 }
 
 /// How far each harmonic's mean `power` stands over its mean `noise`; 0 for those that are only noise.
 #[inline(always)]
-pub(crate) fn excess_snr(power: Lanes, noise: Lanes, in_band: Lanes) -> Lanes {
-    (power / noise - LEAST_SNR).max(Lanes::ZERO) * in_band
+pub(crate) fn excess_snr<V: Vector>(power: V, noise: V, in_band: V) -> V {
+    (power / noise - LEAST_SNR).at_least(0.0) * in_band
 }
 
 /// Each harmonic's weight in [`Slope::between`], for each unit of its power.
 #[inline(always)]
-pub(crate) fn gains(excess_snr: Lanes, power: Lanes) -> Lanes {
-    excess_snr.min(Lanes::splat(MOST_SNR)) / (power + TINY_POWER)
+pub(crate) fn gains<V: Vector>(excess_snr: V, power: V) -> V {
+    excess_snr.min(power.filled(MOST_SNR)) / (power + TINY_POWER)
 }
 
 /// The harmonics' verdict on the contour from one frame to the next.
@@ -50,8 +50,8 @@ pub(crate) struct Slope {
 
 impl Slope {
     #[inline(always)]
-    pub fn between(before: Phasors, after: Phasors, gains: Lanes) -> Self {
-        let (step, numbers) = (after.against(before), Lanes::COUNTING);
+    pub fn between<V: Vector>(before: Phasors<V>, after: Phasors<V>, gains: V) -> Self {
+        let (step, numbers) = (after.against(before), gains.counting());
         let size = step.power().sqrt();
         // The 1 holds the contour still where no harmonic has a say.
         let total = (gains * size * numbers * numbers).sum() + 1.0;
