@@ -7,12 +7,12 @@ use super::series::Prepared;
 use crate::error::{Error, Result};
 use crate::signal::limits::MAX_MATRIX_CELLS;
 
-/// amplitude·cos(2π·frequency·t + phase), with t counted from the first value.
+/// amplitude·cos(2π·frequency·t + phase), with t counted from the first value or from a model's time zero.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Sinusoid {
-    frequency_hz: f64,
-    amplitude: f64,
-    phase_rad: f64,
+    pub(crate) frequency_hz: f64,
+    pub(crate) amplitude: f64,
+    pub(crate) phase_rad: f64,
 }
 
 impl Sinusoid {

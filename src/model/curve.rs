@@ -3,14 +3,16 @@
 use std::f64::consts::TAU;
 use std::marker::PhantomData;
 
+use crate::dsp::Sinusoid;
 use crate::error::{Result, check_range};
 use crate::signal::Unit;
 use crate::signal::limits::{MAX_MAGNITUDE, MAX_TIME_S};
 
 const FREQUENCIES_HZ: std::ops::RangeInclusive<f64> = 1e-3..=50.0;
 
+/// Passes a phase, brought within ±π.
 pub(super) fn check_phase(phase_rad: f64) -> Result<f64> {
-    check_range("phase_rad", phase_rad, -1e6..=1e6)
+    check_range("phase_rad", phase_rad, -1e6..=1e6).map(|rad| rad - TAU * (rad / TAU).round_ties_even())
 }
 
 /// A time that is safe to multiply. NaN counts as zero.
@@ -18,33 +20,8 @@ pub(super) fn bounded(time_s: f64) -> f64 {
     if time_s.is_nan() { 0.0 } else { time_s.clamp(-MAX_TIME_S, MAX_TIME_S) }
 }
 
-/// `amplitude · cos(2π · frequency_hz · t + phase_rad)`: one term of a [`Curve`].
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Sinusoid {
-    pub(super) frequency_hz: f64,
-    pub(super) amplitude: f64,
-    pub(super) phase_rad: f64,
-}
-
-impl Sinusoid {
-    /// Cycles a second.
-    pub fn frequency_hz(&self) -> f64 {
-        self.frequency_hz
-    }
-
-    /// Half of peak-to-peak, in the curve's unit.
-    pub fn amplitude(&self) -> f64 {
-        self.amplitude
-    }
-
-    /// The phase of the cosine at time zero.
-    pub fn phase_rad(&self) -> f64 {
-        self.phase_rad
-    }
-
-    fn angle_rad(&self, time_s: f64) -> f64 {
-        TAU * self.frequency_hz * time_s + self.phase_rad
-    }
+fn angle_rad(term: &Sinusoid, time_s: f64) -> f64 {
+    TAU * term.frequency_hz * time_s + term.phase_rad
 }
 
 /// A mean plus sinusoids: how a model's rate, extent, level or centre moves over time.
@@ -132,7 +109,7 @@ impl<U: Unit> Curve<U> {
 
     /// The value less the mean.
     pub(super) fn swing_at(&self, time_s: f64) -> f64 {
-        self.sinusoids.iter().map(|term| term.amplitude * term.angle_rad(time_s).cos()).sum()
+        self.sinusoids.iter().map(|term| term.amplitude * angle_rad(term, time_s).cos()).sum()
     }
 
     /// The furthest that it can ever be from its mean.
@@ -143,7 +120,7 @@ impl<U: Unit> Curve<U> {
     /// The integral from time zero.
     pub(super) fn integral_to(&self, time_s: f64) -> f64 {
         let integral = |term: &Sinusoid| {
-            term.amplitude / (TAU * term.frequency_hz) * (term.angle_rad(time_s).sin() - term.phase_rad.sin())
+            term.amplitude / (TAU * term.frequency_hz) * (angle_rad(term, time_s).sin() - term.phase_rad.sin())
         };
         self.mean * time_s + self.sinusoids.iter().map(integral).sum::<f64>()
     }

@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::modulator::Waveform;
-use super::{Curve, Modulator, Sinusoid, VibratoModel};
+use super::{Curve, Modulator, VibratoModel};
+use crate::dsp::Sinusoid;
 use crate::dsp::random::Random;
 use crate::error::{Result, check_range};
 use crate::signal::Unit;
@@ -150,7 +151,7 @@ fn wandering<U: Unit>(random: &mut Random, mean: f64, deviation: f64, bandwidth_
     let term = |part: usize| Sinusoid {
         frequency_hz: bandwidth_hz * (part as f64 + 0.1 + 0.8 * random.uniform()) / TERMS,
         amplitude: deviation * (2.0 / TERMS).sqrt(),
-        phase_rad: TAU * random.uniform(),
+        phase_rad: TAU * (random.uniform() - 0.5),
     };
     Curve::unchecked(mean, (0..TERMS as usize).map(term).collect())
 }

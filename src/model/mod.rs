@@ -5,13 +5,17 @@
 
 mod curve;
 mod earlier;
+mod fit;
 mod modulator;
 mod preset;
 mod random;
+#[cfg(feature = "serde")]
+mod stored;
 mod vibrato_model;
 
-pub use curve::{Curve, Sinusoid};
+pub use curve::Curve;
 pub use earlier::{Horii, MaherBeauchamp};
+pub use fit::{Approximation, Comparison, ModelFitter};
 pub use modulator::{Modulation, Modulator};
 pub use preset::Preset;
 pub use vibrato_model::{LevelComponent, VibratoModel};

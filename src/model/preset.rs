@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::{Curve, Sinusoid, VibratoModel};
+use super::{Curve, VibratoModel};
+use crate::dsp::Sinusoid;
 use crate::error::{Error, Result};
 use crate::signal::{Unit, cents_between};
 

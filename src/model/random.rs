@@ -3,7 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use super::vibrato_model::{LEVEL_SINUSOIDS, PITCH_SINUSOIDS};
-use super::{Curve, Preset, Sinusoid, VibratoModel};
+use super::{Curve, Preset, VibratoModel};
+use crate::dsp::Sinusoid;
 use crate::dsp::random::Random;
 use crate::signal::Unit;
 use crate::stats::Summary;

@@ -13,9 +13,9 @@ use crate::signal::{Cents, Decibels, Hertz, PitchTrack, Unit};
 pub(super) const PITCH_SINUSOIDS: usize = 3;
 pub(super) const LEVEL_SINUSOIDS: usize = 2;
 pub(super) const LEVEL_COMPONENTS: usize = 3;
-const RATES_HZ: RangeInclusive<f64> = 0.1..=50.0;
-const MAX_CENTS: f64 = 2_400.0;
-const MAX_SWING_DB: f64 = 100.0;
+pub(super) const RATES_HZ: RangeInclusive<f64> = 0.1..=50.0;
+pub(super) const MAX_CENTS: f64 = 2_400.0;
+pub(super) const MAX_SWING_DB: f64 = 100.0;
 
 /// A swing of level that is locked to the vibrato: `depth_db · cos(k · φ(t) + phase_rad)` at k times its rate.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,7 +41,7 @@ impl LevelComponent {
         self.depth_db
     }
 
-    /// How far it leads the pitch.
+    /// How far it leads the pitch, from −π to π.
     pub fn phase_rad(&self) -> f64 {
         self.phase_rad
     }
@@ -178,7 +178,7 @@ impl VibratoModel {
         &self.level_components
     }
 
-    /// The phase at time zero.
+    /// The phase at time zero, from −π to π.
     pub fn phase_rad(&self) -> f64 {
         self.phase_rad
     }

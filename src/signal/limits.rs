@@ -38,3 +38,5 @@ pub const MAX_OUTPUT_LEN: usize = 1 << 28;
 pub const MIN_LEVEL_DB: f64 = -400.0;
 /// The highest order of a filter's low-pass prototype.
 pub const MAX_FILTER_ORDER: usize = 64;
+/// The longest vibrato that a model is fitted to or compared with.
+pub const MAX_FITTED_S: f64 = 120.0;

@@ -1,6 +1,6 @@
 //! Sings one unbroken stretch of a contour, as a sum of harmonics.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use num_complex::Complex;
 
@@ -63,7 +63,7 @@ impl Phonation {
         Self { sample_rate_hz, band, tract, glottis, pulse, breath }
     }
 
-    /// Fills `out`, whose first sample lies at `start_s`. `level` is the RMS level to sing at.
+    /// Fills `out`, whose first sample lies at `start_s`. `level` is that of a sine of the same power.
     pub fn sing(&mut self, pitch: &Track<Hertz>, level: &Track<Decibels>, start_s: f64, out: &mut [f32]) {
         let clock = Grid { frame_rate_hz: self.sample_rate_hz, start_s };
         let duration_s = out.len() as f64 / self.sample_rate_hz;
@@ -73,7 +73,7 @@ impl Phonation {
             let time_s = clock.time_s(sample as f64);
             let fade = smooth_step((time_s - start_s) / ATTACK_S.min(0.4 * duration_s))
                 * smooth_step((start_s + duration_s - time_s) / RELEASE_S.min(0.4 * duration_s));
-            let amplitude = fade * 10_f64.powf(level.value_at(time_s) / 20.0);
+            let amplitude = fade * FRAC_1_SQRT_2 * 10_f64.powf(level.value_at(time_s) / 20.0);
             let gain = amplitude * 10_f64.powf(-loudness.value_at(time_s) / 20.0);
             harmonics.clear();
             harmonics.extend(this.harmonics(pitch_at(pitch, time_s), centre.value_at(time_s)).map(|z| z * gain));

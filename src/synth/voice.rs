@@ -19,7 +19,7 @@ const LEVELS_DB: std::ops::RangeInclusive<f64> = -400.0..=200.0;
 /// timbre is the same at any rate. Vibrato sweeps each harmonic over the formants, which makes its level swing as it
 /// does in a singer. On high notes the first formant rises to stay above the fundamental.
 ///
-/// The default is a tenor on /a/ at −24 dB.
+/// The default is a tenor on /a/ at −21 dB.
 ///
 /// ```
 /// use std::f64::consts::TAU;
@@ -52,7 +52,7 @@ impl Default for Voice {
             vowel: Vowel::A,
             formant_scale: 1.0,
             singers_formant_hz: Some(2_850.0),
-            level_db: -24.0,
+            level_db: -21.0,
             breath_db: Some(-35.0),
             jitter: 0.001,
             shimmer: 0.015,
@@ -89,7 +89,7 @@ impl Voice {
         Ok(Self { singers_formant_hz, ..self })
     }
 
-    /// Sets the RMS level, relative to an amplitude of 1. The default is −24 dB; peaks lie 10 to 20 dB higher.
+    /// Sets the level, where 0 dB is the power of a sine of amplitude 1. The default, −21 dB, leaves room for the peaks.
     ///
     /// # Errors
     /// Outside −400 to 200 dB.
