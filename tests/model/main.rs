@@ -2,5 +2,16 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/recordings.rs"]
+mod recordings;
+#[path = "../../examples/dissertation/tables.rs"]
+mod tables;
 
+mod bad_input;
+mod fit;
+mod modulation;
+mod presets;
+mod stats;
+#[cfg(feature = "serde")]
+mod stored;
 mod voice;

@@ -1,6 +1,6 @@
 //! The voice against closed forms, read with a plain Fourier sum.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use approx::assert_abs_diff_eq;
 use vibrato_dsp::Complex;
@@ -75,7 +75,7 @@ fn every_note_has_the_level_asked_for_and_does_not_clip() {
     for vowel in VOWELS {
         for pitch_hz in [65.0, 147.0, 350.0, 700.0, 1_400.0] {
             let samples = sing(Voice::default().with_vowel(vowel), &contour(1.0, vibrato(pitch_hz, 6.0, 80.0)), 16e3);
-            assert_abs_diff_eq!(decibels(rms(&samples[4_000..12_000])), -24.0, epsilon = 0.2);
+            assert_abs_diff_eq!(decibels(SQRT_2 * rms(&samples[4_000..12_000])), -21.0, epsilon = 0.2);
             assert!(samples.iter().all(|sample| sample.abs() < 0.7), "{vowel} at {pitch_hz} Hz");
         }
     }
@@ -85,7 +85,7 @@ fn every_note_has_the_level_asked_for_and_does_not_clip() {
 fn the_tracks_level_adds_to_the_voices() {
     let pitch = contour(0.5, |_| 200.0).with_level_db(vec![-6.0; 100]).unwrap();
     let samples = sing(Voice::clean().with_level_db(-10.0).unwrap(), &pitch, 16_000.0);
-    assert_abs_diff_eq!(decibels(rms(&samples[1_600..6_400])), -16.0, epsilon = 0.001);
+    assert_abs_diff_eq!(decibels(SQRT_2 * rms(&samples[1_600..6_400])), -16.0, epsilon = 0.001);
 }
 
 #[test]
