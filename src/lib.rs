@@ -19,6 +19,7 @@ pub mod vibrato;
 
 pub mod model;
 
+pub mod edit;
 pub mod synth;
 
 pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};

@@ -1,0 +1,51 @@
+//! Changes the vibrato in a recording. `docs/editing.md` describes the options.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod arguments;
+mod plot;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use vibrato_dsp::{Analyzer, Audio};
+
+use arguments::Arguments;
+use common::audio::Recording;
+use common::cli::{self, Blame, Outcome, Stdout, printable};
+use common::output::write_wav;
+
+fn main() -> ExitCode {
+    cli::run(edit)
+}
+
+fn edit(arguments: Arguments, _: &mut Stdout) -> Outcome {
+    arguments.check_outputs()?;
+    let (editor, input) = (arguments.editor()?, &arguments.input);
+    let mut recording = Recording::read(input).in_file(input)?;
+    let mix = recording.clone().into_mono();
+    let analysis = mix.audio().and_then(|audio| Analyzer::default().analyze(audio)).in_file(input)?;
+    let spans_s = editor.edited_spans_s(&analysis).in_file(input)?;
+    let before = arguments.plot.as_ref().map(|path| (path, mix));
+
+    for channel in &mut recording.channels {
+        let audio = Audio::new(channel, recording.sample_rate_hz.into());
+        *channel = audio.and_then(|audio| editor.edit(audio, &analysis)).in_file(input)?;
+    }
+    if let Some((path, before)) = before {
+        let after = recording.clone().into_mono();
+        plot::figure(&arguments.describe(), before.audio()?, &analysis, after.audio()?, &spans_s)?.save(path)?;
+    }
+    write_wav(&arguments.output, &recording.channels, recording.sample_rate_hz)?;
+
+    let edited_s: f64 = spans_s.iter().map(|span| span.end - span.start).sum();
+    let summary = match spans_s.len() {
+        0 => "found nothing to change, so this is a copy".to_owned(),
+        1 => format!("changed {edited_s:.2} s in 1 span"),
+        count => format!("changed {edited_s:.2} s in {count} spans"),
+    };
+    // The work is done, whether or not anyone reads this.
+    let _ = writeln!(io::stderr(), "{}: {summary}", printable(&arguments.output.to_string_lossy()));
+    Ok(())
+}

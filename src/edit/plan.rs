@@ -1,0 +1,169 @@
+//! What an edit does to the contour, before any audio is touched.
+
+use std::ops::{Add, Mul, Range};
+
+use super::contour::Contour;
+use super::pattern::measured_swing;
+use crate::dsp::curve::smooth_step;
+use crate::signal::{Grid, PitchTrack, cents_between, cents_to_ratio};
+use crate::vibrato::Vibrato;
+
+/// An edit fades in and out over this share of a cycle.
+const FADE_CYCLES: f64 = 0.3;
+/// The contour is followed this far outside the frames that are planned, since the harmonics' windows reach there.
+const CONTEXT_S: f64 = 0.1;
+/// No edit moves the pitch further than this.
+const MAX_SHIFT_CENTS: f64 = 1200.0;
+
+/// A place in a vibrato's cycle.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(super) struct Swing {
+    /// The distance from the centre.
+    pub cents: f64,
+    /// The same a quarter of a cycle later, which tells a rise from a fall.
+    pub later_cents: f64,
+}
+
+impl Swing {
+    pub fn size_cents(self) -> f64 {
+        self.cents.abs().max(self.later_cents.abs())
+    }
+}
+
+impl Add for Swing {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self { cents: self.cents + other.cents, later_cents: self.later_cents + other.later_cents }
+    }
+}
+
+impl Mul<f64> for Swing {
+    type Output = Self;
+    fn mul(self, factor: f64) -> Self {
+        Self { cents: self.cents * factor, later_cents: self.later_cents * factor }
+    }
+}
+
+/// The edit at one time.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Step {
+    pub old: Swing,
+    pub new: Swing,
+    pub gain_db: f64,
+}
+
+/// The edit of one vibrato or one note, on the frames of the pitch track.
+#[derive(Debug)]
+pub(super) struct Plan {
+    grid: Grid,
+    pitches_hz: Vec<f64>,
+    steps: Vec<Step>,
+    /// The vibrato or the note.
+    pub whole_s: Range<f64>,
+    /// The part of it that may change.
+    pub edited_s: Range<f64>,
+    /// The length of a cycle of the vibrato that is there.
+    pub cycle_s: f64,
+}
+
+impl Plan {
+    /// A plan that changes nothing yet. `whole_s` is voiced, and holds `edited_s` and the `vibratos`.
+    pub fn new(pitch: &PitchTrack, whole_s: Range<f64>, edited_s: Range<f64>, vibratos: &[Vibrato]) -> Self {
+        let (f0_hz, whole) = (pitch.f0_hz(), pitch.grid().frames_within(&whole_s, pitch.len()));
+        let context = (CONTEXT_S * pitch.frame_rate_hz()) as usize;
+        let before = f0_hz[..whole.start].iter().rev().take(context).take_while(|hz| hz.is_some()).count();
+        let after = f0_hz[whole.end..].iter().take(context).take_while(|hz| hz.is_some()).count();
+        let pitches_hz: Vec<f64> = f0_hz[whole.start - before..whole.end + after].iter().flatten().copied().collect();
+        let longest = vibratos.iter().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s()));
+        Self {
+            grid: pitch.grid().skipping(whole.start - before),
+            steps: vec![Step::default(); pitches_hz.len()],
+            pitches_hz,
+            cycle_s: longest.map_or(0.2, cycle_s),
+            whole_s,
+            edited_s,
+        }
+    }
+
+    /// Puts `swing(frame)` in the place of a vibrato, whose own frames are counted.
+    pub fn replace(&mut self, vibrato: &Vibrato, swing: impl Fn(usize) -> Swing) {
+        let span_s = vibrato.start_s()..vibrato.end_s();
+        let (faded_s, fade_s) = (overlap(&span_s, &self.edited_s), FADE_CYCLES * cycle_s(vibrato));
+        for (index, frame) in self.grid.frames_within(&span_s, self.steps.len()).enumerate() {
+            let share = fade(self.grid.time_s(frame as f64), &faded_s, fade_s, fade_s);
+            let old = measured_swing(vibrato.curves(), index);
+            self.steps[frame] = Step { old, new: old * (1.0 - share) + swing(index) * share, gain_db: 0.0 };
+        }
+    }
+
+    /// Adds a swing and a gain in decibels over `time_s`. `next` gives them for each frame's time in turn.
+    pub fn add(&mut self, time_s: Range<f64>, rise_s: f64, fall_s: f64, mut next: impl FnMut(f64) -> (Swing, f64)) {
+        for frame in self.grid.frames_within(&time_s, self.steps.len()) {
+            let now_s = self.grid.time_s(frame as f64);
+            let ((swing, gain_db), share) = (next(now_s), fade(now_s, &time_s, rise_s, fall_s));
+            let step = &mut self.steps[frame];
+            (step.new, step.gain_db) = (step.new + swing * share, gain_db * share);
+        }
+    }
+
+    /// Makes the new contour end a whole number of periods from the old one, so that every harmonic meets the audio
+    /// that follows in phase. That takes at most half a period, and is spread over the whole edit.
+    pub fn rejoin(&mut self) {
+        for step in &mut self.steps {
+            step.new.cents = step.new.cents.clamp(step.old.cents - MAX_SHIFT_CENTS, step.old.cents + MAX_SHIFT_CENTS);
+        }
+        let new_hz = self.new_pitches_hz();
+        let turns =
+            new_hz.iter().zip(&self.pitches_hz).map(|(new, old)| new - old).sum::<f64>() / self.grid.frame_rate_hz;
+        let fade_s = (0.25 * (self.edited_s.end - self.edited_s.start)).min(self.cycle_s);
+        let share = |frame: usize| fade(self.grid.time_s(frame as f64), &self.edited_s, fade_s, fade_s);
+        let total: f64 = new_hz.iter().enumerate().map(|(frame, hz)| hz * share(frame)).sum();
+        let ratio = ((turns.round() - turns) * self.grid.frame_rate_hz / total.max(f64::MIN_POSITIVE)).clamp(-0.5, 0.5);
+        for (frame, step) in self.steps.iter_mut().enumerate() {
+            step.new.cents += cents_between(1.0, 1.0 + ratio * share(frame));
+        }
+    }
+
+    pub fn changes_nothing(&self) -> bool {
+        self.steps.iter().all(|step| step.old == step.new && step.gain_db == 0.0)
+    }
+
+    fn new_pitches_hz(&self) -> Vec<f64> {
+        let moved = |(hz, step): (&f64, &Step)| hz * cents_to_ratio(step.new.cents - step.old.cents);
+        self.pitches_hz.iter().zip(&self.steps).map(moved).collect()
+    }
+
+    /// The contour before and after the edit.
+    pub fn contours(&self, sample_rate_hz: f64) -> [Contour; 2] {
+        [&self.pitches_hz, &self.new_pitches_hz()].map(|pitches_hz| Contour::new(pitches_hz, self.grid, sample_rate_hz))
+    }
+
+    /// The edit at any time: linear between frames, and held outside them.
+    pub fn step_at(&self, time_s: f64) -> Step {
+        let last = self.steps.len() - 1;
+        let position = self.grid.position(time_s).clamp(0.0, last as f64);
+        let (before, after) = (self.steps[position as usize], self.steps[(position as usize + 1).min(last)]);
+        let (late, early) = (position.fract(), 1.0 - position.fract());
+        Step {
+            old: before.old * early + after.old * late,
+            new: before.new * early + after.new * late,
+            gain_db: before.gain_db * early + after.gain_db * late,
+        }
+    }
+}
+
+fn cycle_s(vibrato: &Vibrato) -> f64 {
+    vibrato.rate_hz().clamp(1.0, 30.0).recip()
+}
+
+/// 0 outside `range`, and 1 inside it but for a rise at its start and a fall at its end.
+pub(super) fn fade(place: f64, range: &Range<f64>, rise: f64, fall: f64) -> f64 {
+    if place <= range.start || place >= range.end {
+        return 0.0;
+    }
+    smooth_step((place - range.start) / rise) * smooth_step((range.end - place) / fall)
+}
+
+pub(super) fn overlap(a: &Range<f64>, b: &Range<f64>) -> Range<f64> {
+    a.start.max(b.start)..a.end.min(b.end)
+}

@@ -1,0 +1,214 @@
+//! How each harmonic's level and phase follow the vibrato, learnt from the vibrato itself.
+//!
+//! A vibrato sweeps each harmonic over the resonances of the voice and the room, and so traces them in more detail
+//! than an envelope through the harmonics can. Cycle by cycle, the complex log amplitude is fitted as
+//! p(x) + y·q(x), where x is the pitch's distance from its centre and y the same a quarter of a cycle later.
+//! The polynomial p is the resonance; q holds what lags, such as a tremolo or an echo.
+//!
+//! The fit is to the steps from frame to frame. A crescendo is then a constant, the phase needs no unwrapping, and a
+//! consonant or a change of vowel is a short outlier, which is given little weight and so stays as it is.
+
+use std::ops::Range;
+
+use nalgebra::{SMatrix, SVector};
+
+use super::partials::Partials;
+use super::periodicity::Periodicity;
+use super::plan::Swing;
+use super::rows::{Rows, add_scaled};
+use crate::dsp::curve::smooth_step;
+
+/// The degree of p.
+const DEGREE: usize = 4;
+const TERMS: usize = 2 * DEGREE;
+/// The terms and a constant.
+type Equation = SVector<f64, { TERMS + 1 }>;
+
+/// Each fit sees this many cycles on each side of its centre.
+const REACH_CYCLES: f64 = 2.0;
+/// A swing narrower than this shows nothing of the resonances.
+const MIN_SWEEP_CENTS: f64 = 1.0;
+/// Keeps a term small that the swing hardly exercises, as a share of the first terms' weight.
+const RIDGE: f64 = 2e-3;
+/// Levels count as no lower than this share of the harmonic's mean power (−25 dB).
+const DEEPEST_NULL: f32 = 3e-3;
+/// Nor as lower than this share of the noise in its band.
+const NOISE_FLOOR: f32 = 0.3;
+/// Outliers are judged by the levels of this many harmonics.
+const JUDGES: usize = 24;
+const REWEIGHTINGS: usize = 2;
+/// A frame gets half its weight when its misfit is this many times the median one, plus `USUAL_MISFIT` squared.
+const OUTLIER_RATIO: f32 = 6.0;
+/// In nepers a cycle.
+const USUAL_MISFIT: f64 = 0.3;
+
+/// The fit around one cycle.
+pub(super) struct Fit {
+    /// The furthest that the swing went in the frames that were fitted.
+    pub sweep_cents: f64,
+    /// For each term, its share in every column.
+    coefficients: Rows<f32>,
+    drift: Vec<f32>,
+}
+
+impl Fit {
+    /// Sets `out` to each harmonic's log amplitude and then each one's phase, at a swing within the sweep, less their
+    /// values at the centre.
+    pub fn predict(&self, swing: Swing, out: &mut [f32]) {
+        out.fill(0.0);
+        for (term, value) in terms(swing, self.sweep_cents).into_iter().enumerate() {
+            add_scaled(out, &self.coefficients[term], value as f32);
+        }
+    }
+}
+
+/// Fits at every cycle of a stretch.
+pub(super) struct Response {
+    fits: Vec<Fit>,
+    first_frame: f64,
+    frames_per_fit: f64,
+}
+
+impl Response {
+    /// Learns from `frames`, which is not empty. `swings` has one entry for each frame of `partials`.
+    pub fn learn(
+        partials: &Partials,
+        bands: &Periodicity,
+        swings: &[Swing],
+        frames: Range<usize>,
+        frames_per_cycle: f64,
+    ) -> Self {
+        let mut learner = Learner { swings, weights: vec![1.0; swings.len()], frames, frames_per_cycle };
+        let steps = steps(partials, bands);
+        let judges = judges(&steps, bands, &learner.frames);
+        for _ in 0..REWEIGHTINGS {
+            learner.reweigh(&judges);
+        }
+        learner.fit_all(&steps)
+    }
+
+    /// The two fits nearest to a frame, and their shares in it.
+    pub fn around(&self, frame: usize) -> [(&Fit, f32); 2] {
+        let last = self.fits.len() - 1;
+        let position = ((frame as f64 - self.first_frame) / self.frames_per_fit).clamp(0.0, last as f64);
+        let (before, share) = (position as usize, smooth_step(position.fract()) as f32);
+        [(&self.fits[before], 1.0 - share), (&self.fits[(before + 1).min(last)], share)]
+    }
+}
+
+/// Chebyshev's polynomials, which over a cycle are the cosines and sines of the multiples of its phase. All are zero
+/// at the centre.
+fn terms(swing: Swing, sweep_cents: f64) -> [f64; TERMS] {
+    let [x, y] = [swing.cents, swing.later_cents].map(|cents| (cents / sweep_cents).clamp(-1.0, 1.0));
+    let square = x * x;
+    let cosines = [x, 2.0 * square, x * (4.0 * square - 3.0), 8.0 * square * (square - 1.0)];
+    let sines = [1.0, 2.0 * x, 4.0 * square - 1.0, x * (8.0 * square - 4.0)];
+    std::array::from_fn(|term| if term % 2 == 0 { cosines[term / 2] } else { y * sines[term / 2] })
+}
+
+/// Each harmonic's step in log amplitude from the frame before, and then each one's step in phase.
+fn steps(partials: &Partials, bands: &Periodicity) -> Rows<f32> {
+    let (amplitudes, count) = (&partials.amplitudes, partials.amplitudes.width());
+    Rows::from_fn(amplitudes.len(), 2 * count, |frame, row| {
+        let (before, now) = (amplitudes.near(frame as isize - 1), &amplitudes[frame]);
+        for k in (0..count).filter(|&k| bands.presence[frame][k] > 0.0) {
+            let floor = DEEPEST_NULL * bands.power[frame][k] + NOISE_FLOOR * bands.noise[frame][k];
+            row[k] = 0.5 * ((now[k].norm_sqr() + floor) / (before[k].norm_sqr() + floor)).ln();
+            let turn = now[k] * before[k].conj();
+            row[count + k] = turn.im.atan2(turn.re + floor);
+        }
+    })
+}
+
+/// The level steps of the first harmonics, each scaled by the root of its share of the amplitude.
+fn judges(steps: &Rows<f32>, bands: &Periodicity, frames: &Range<usize>) -> Rows<f32> {
+    let mut powers = vec![0.0; bands.power.width().min(JUDGES)];
+    frames.clone().for_each(|frame| add_scaled(&mut powers, &bands.power[frame], 1.0));
+    let total: f32 = powers.iter().map(|power| power.sqrt()).sum();
+    let scales: Vec<f32> = powers.iter().map(|power| (power.sqrt() / total).sqrt()).collect();
+    Rows::from_fn(steps.len(), scales.len(), |frame, row| {
+        (0..row.len()).for_each(|k| row[k] = scales[k] * steps[frame][k]);
+    })
+}
+
+struct Learner<'a> {
+    swings: &'a [Swing],
+    weights: Vec<f64>,
+    frames: Range<usize>,
+    frames_per_cycle: f64,
+}
+
+impl Learner<'_> {
+    fn equation(&self, frame: usize, sweep_cents: f64) -> Equation {
+        let [before, now] = [frame.saturating_sub(1), frame].map(|frame| terms(self.swings[frame], sweep_cents));
+        Equation::from_fn(|term, _| if term < TERMS { now[term] - before[term] } else { 1.0 })
+    }
+
+    fn fit_all(&self, steps: &Rows<f32>) -> Response {
+        // The outermost fits stay a cycle inside, so that they still see three.
+        let inset = self.frames_per_cycle.min(0.5 * self.frames.len() as f64);
+        let (first_frame, length) = (self.frames.start as f64 + inset, self.frames.len() as f64 - 2.0 * inset);
+        let gaps = (length / self.frames_per_cycle).ceil();
+        let frames_per_fit = (length / gaps.max(1.0)).max(1.0);
+        let fits = (0..=gaps as usize).map(|index| self.fit(steps, first_frame + index as f64 * frames_per_fit));
+        Response { fits: fits.collect(), first_frame, frames_per_fit }
+    }
+
+    fn fit(&self, steps: &Rows<f32>, centre: f64) -> Fit {
+        let reach = REACH_CYCLES * self.frames_per_cycle;
+        let frames =
+            ((centre - reach) as usize).max(self.frames.start)..((centre + reach) as usize + 1).min(self.frames.end);
+        let sweep_cents = self.swings[frames.clone()].iter().map(|swing| swing.size_cents()).fold(0.0, f64::max);
+        let mut fit = Fit {
+            sweep_cents: sweep_cents.max(MIN_SWEEP_CENTS),
+            coefficients: Rows::zeros(TERMS, steps.width()),
+            drift: vec![0.0; steps.width()],
+        };
+        if sweep_cents < MIN_SWEEP_CENTS {
+            return fit;
+        }
+        let mut normal = SMatrix::<f64, { TERMS + 1 }, { TERMS + 1 }>::zeros();
+        let weighted = frames.clone().map(|frame| {
+            let weight = self.weights[frame] * smooth_step(1.0 - (frame as f64 - centre).abs() / reach);
+            let equation = self.equation(frame, sweep_cents);
+            normal.ger(weight, &equation, &equation, 1.0);
+            equation * weight
+        });
+        let weighted: Vec<Equation> = weighted.collect();
+        let first_weight = 0.5 * (normal[(0, 0)] + normal[(1, 1)]) + 1e-9 * normal[(TERMS, TERMS)];
+        (0..TERMS).for_each(|term| normal[(term, term)] += RIDGE * first_weight * ((term / 2 + 1) as f64).powi(4));
+        let Some(inverse) = normal.cholesky().map(|factors| factors.inverse()) else { return fit };
+        for (frame, weighted) in frames.zip(weighted) {
+            let shares = inverse * weighted;
+            (0..TERMS).for_each(|term| add_scaled(&mut fit.coefficients[term], &steps[frame], shares[term] as f32));
+            add_scaled(&mut fit.drift, &steps[frame], shares[TERMS] as f32);
+        }
+        fit
+    }
+
+    /// Weighs each frame by how well the fits explain it.
+    fn reweigh(&mut self, judges: &Rows<f32>) {
+        let response = self.fit_all(judges);
+        let misses = Rows::from_fn(self.frames.len(), judges.width(), |index, row| {
+            let frame = self.frames.start + index;
+            row.copy_from_slice(&judges[frame]);
+            for (fit, share) in response.around(frame) {
+                let equation = self.equation(frame, fit.sweep_cents);
+                (0..TERMS).for_each(|term| add_scaled(row, &fit.coefficients[term], -share * equation[term] as f32));
+                add_scaled(row, &fit.drift, -share);
+            }
+        });
+        // Blurring first leaves out the shimmer, which is faster than anything that is fitted.
+        let reach = (0.12 * self.frames_per_cycle).max(1.0);
+        let misses = misses.blurred(reach);
+        let misfits =
+            Rows::from_fn(misses.len(), 1, |index, row| row[0] = misses[index].iter().map(|miss| miss * miss).sum());
+        let misfits = misfits.blurred(1.5 * reach);
+        let mut sorted: Vec<f32> = (0..misfits.len()).map(|index| misfits[index][0]).collect();
+        let median = *sorted.select_nth_unstable_by(misfits.len() / 2, f32::total_cmp).1;
+        let usual = f64::from(OUTLIER_RATIO * median) + (USUAL_MISFIT / self.frames_per_cycle).powi(2);
+        for (index, weight) in self.weights[self.frames.clone()].iter_mut().enumerate() {
+            *weight = (1.0 + (f64::from(misfits[index][0]) / usual).powi(2)).recip();
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! A table with a row for each frame and a column for each harmonic.
+
+use std::ops::{Index, IndexMut};
+
+use crate::dsp::curve::smooth_step;
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Rows<T> {
+    values: Vec<T>,
+    width: usize,
+}
+
+impl<T: Copy + Default> Rows<T> {
+    /// `width` is at least 1.
+    pub fn zeros(len: usize, width: usize) -> Self {
+        Self { values: vec![T::default(); len * width], width }
+    }
+
+    pub fn from_fn(len: usize, width: usize, mut fill: impl FnMut(usize, &mut [T])) -> Self {
+        let mut rows = Self::zeros(len, width);
+        rows.values.chunks_exact_mut(width).enumerate().for_each(|(index, row)| fill(index, row));
+        rows
+    }
+
+    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Rows<U> {
+        Rows { values: self.values.iter().map(|&value| change(value)).collect(), width: self.width }
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.len() / self.width
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The nearest row that exists.
+    pub fn near(&self, index: isize) -> &[T] {
+        &self[index.clamp(0, self.len() as isize - 1) as usize]
+    }
+}
+
+impl Rows<f32> {
+    /// Each column's mean under a Hann window that ends `reach` rows to either side.
+    pub fn blurred(&self, reach: f64) -> Self {
+        let offsets = -(reach as isize)..=reach as isize;
+        let weight = |offset: isize| smooth_step(1.0 - offset.abs() as f64 / reach) as f32;
+        let total: f32 = offsets.clone().map(weight).sum();
+        let taps: Vec<_> = offsets.map(|offset| (offset, weight(offset) / total)).collect();
+        Self::from_fn(self.len(), self.width, |index, row| {
+            taps.iter().for_each(|&(offset, weight)| add_scaled(row, self.near(index as isize + offset), weight));
+        })
+    }
+}
+
+impl<T> Index<usize> for Rows<T> {
+    type Output = [T];
+    fn index(&self, index: usize) -> &[T] {
+        &self.values[index * self.width..][..self.width]
+    }
+}
+
+impl<T> IndexMut<usize> for Rows<T> {
+    fn index_mut(&mut self, index: usize) -> &mut [T] {
+        &mut self.values[index * self.width..][..self.width]
+    }
+}
+
+/// Adds `factor` times `values` to `sums`, over the shorter one's length.
+#[inline(always)]
+pub(super) fn add_scaled(sums: &mut [f32], values: &[f32], factor: f32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
