@@ -12,6 +12,8 @@ pub mod stats;
 pub mod formant;
 pub mod harmonics;
 
+pub mod harmonics;
+
 pub mod pitch;
 
 pub mod hough;
@@ -28,6 +30,7 @@ mod analyzer;
 pub use analyzer::{Analysis, Analyzer};
 pub use error::{Error, Result};
 pub use formant::FormantLpc;
+pub use harmonics::HarmonicTracker;
 pub use model::VibratoModel;
 pub use num_complex::Complex;
 pub use signal::Audio;

@@ -24,6 +24,7 @@ mod stft;
 mod subspace;
 mod window;
 
+pub(crate) use filter::continuation;
 pub use filter::{Butterworth, Ellip, FilterSpec, Filterable, SosFilter, SosStream, decimate, median_filter};
 pub(crate) use lpc::levinson;
 pub use lpc::{Autocorrelation, Burg, Covariance, Lpc, LpcMethod, LpcModel, OrderCriterion, Pole};

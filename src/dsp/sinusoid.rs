@@ -16,6 +16,10 @@ pub struct Sinusoid {
 }
 
 impl Sinusoid {
+    pub(crate) fn new(frequency_hz: f64, phasor: num_complex::Complex<f64>) -> Self {
+        Self { frequency_hz, amplitude: phasor.norm(), phase_rad: phasor.arg() }
+    }
+
     /// In cycles a sample if the input was [plain values](super::Series).
     pub fn frequency_hz(&self) -> f64 {
         self.frequency_hz

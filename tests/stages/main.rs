@@ -5,7 +5,10 @@ mod common;
 
 mod design;
 mod filtering;
+mod harmonics;
 mod stft;
+mod sweep;
+mod waves;
 
 use serde_json::Value;
 

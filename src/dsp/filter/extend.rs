@@ -1,7 +1,6 @@
 //! Continuing a signal past its end by linear prediction.
 
-use std::f64::consts::PI;
-
+use crate::dsp::curve::smooth_step;
 use crate::dsp::simd::dot;
 
 const MAX_ORDER: usize = 32;
@@ -17,7 +16,7 @@ const MAX_GROWTH: f64 = 3.0;
 ///
 /// The predictor is Burg's lattice, which is stable at any order. Its taps lie `stride` apart, so that it sees
 /// whole cycles of a signal that is sampled far more often than it moves.
-pub(super) fn continuation(backward: impl ExactSizeIterator<Item = f64>, stride: usize, wanted: usize) -> Vec<f64> {
+pub(crate) fn continuation(backward: impl ExactSizeIterator<Item = f64>, stride: usize, wanted: usize) -> Vec<f64> {
     let stride = stride.min(backward.len() / (2 * MAX_ORDER)).max(1);
     let mut recent: Vec<f64> = backward.take(SPAN * stride).collect();
     recent.reverse();
@@ -39,7 +38,7 @@ pub(super) fn continuation(backward: impl ExactSizeIterator<Item = f64>, stride:
         if let Some(first) = stages.first_mut() {
             first.errors[index % stride] = value;
         }
-        let fade = 0.5 + 0.5 * (PI * (index + 1).saturating_sub(held) as f64 / held as f64).cos();
+        let fade = smooth_step(2.0 - (index + 1) as f64 / held as f64);
         mean + swing * fade * value.clamp(-MAX_GROWTH, MAX_GROWTH)
     };
     (0..2 * held).map(predicted).collect()

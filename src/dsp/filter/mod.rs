@@ -16,6 +16,7 @@ mod zero_phase;
 pub use butterworth::Butterworth;
 pub use decimate::decimate;
 pub use ellip::Ellip;
+pub(crate) use extend::continuation;
 pub use filterable::Filterable;
 pub use median::median_filter;
 pub use sos::SosFilter;

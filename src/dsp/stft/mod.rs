@@ -201,6 +201,15 @@ impl Stft {
         InverseStftStream::new(self.clone())
     }
 
+    /// The fewest samples that give a whole frame, and whose frames cover `covered_len` samples.
+    pub(crate) fn least_sample_count(&self, covered_len: usize) -> usize {
+        let (window_len, lead) = (self.window_len(), self.lead());
+        match self.framing {
+            Framing::Centred => covered_len.max(lead.next_multiple_of(self.hop) - lead + window_len),
+            Framing::Inside => covered_len.saturating_sub(window_len).next_multiple_of(self.hop) + window_len,
+        }
+    }
+
     /// The zeros before the first sample.
     fn lead(&self) -> usize {
         match self.framing {

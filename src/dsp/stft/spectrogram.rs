@@ -53,6 +53,11 @@ impl Spectrogram {
         self.sample_rate_hz
     }
 
+    /// The audio's length.
+    pub fn sample_count(&self) -> usize {
+        self.sample_count
+    }
+
     /// The number of frames, at least 1.
     pub fn frame_count(&self) -> usize {
         self.cells.len() / self.bin_count()
@@ -140,6 +145,11 @@ impl Spectrogram {
         self.overlap_add(self.stft.inverse_stream()?)
     }
 
+    /// The samples as far as the frames reach, at any framing. Those that no window covers are zero.
+    pub(crate) fn covered_samples(&self) -> Result<Vec<f64>> {
+        self.overlap_add(InverseStftStream::new(self.stft.clone())?)
+    }
+
     fn overlap_add<S: Sample>(&self, mut inverse: InverseStftStream) -> Result<Vec<S>> {
         let mut samples = Vec::with_capacity(self.sample_count + self.stft.window_len() + self.stft.hop);
         let mut keep = |block: &[f64]| samples.extend(block.iter().map(|&sample| S::from_f64(sample)));
@@ -147,7 +157,7 @@ impl Spectrogram {
             keep(inverse.push(frame)?);
         }
         keep(inverse.finish());
-        samples.resize(self.sample_count, S::default());
+        samples.truncate(self.sample_count);
         Ok(samples)
     }
 }
