@@ -6,9 +6,10 @@ mod common;
 use std::hint::black_box;
 use std::time::Duration;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::Criterion;
 use vibrato_dsp::dsp::{Window, decimate, median_filter};
-use vibrato_dsp::{Audio, Ellip, Stft};
+use vibrato_dsp::signal::PitchTrack;
+use vibrato_dsp::{Audio, Ellip, HarmonicTracker, Stft};
 
 const SAMPLE_RATE_HZ: f64 = 44_100.0;
 const FRAME_RATE_HZ: f64 = 200.0;
@@ -49,12 +50,24 @@ fn filters(criterion: &mut Criterion) {
     time(criterion, "decimate/audio", || decimate(&samples, 4));
 }
 
-criterion_group! {
-    name = stages;
-    config = Criterion::default()
-        .sample_size(20)
-        .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_secs(1));
-    targets = transform, filters
+fn harmonics(criterion: &mut Criterion) {
+    let samples = note();
+    let audio = Audio::new(&samples, SAMPLE_RATE_HZ).unwrap();
+    let spectrogram = Stft::new(Window::Hann, 2048, 512).unwrap().process(audio).unwrap();
+    let pitch = PitchTrack::new(contour_hz().into_iter().map(Some).collect(), FRAME_RATE_HZ, 0.0).unwrap();
+    time(criterion, "harmonic/strongest bin", || HarmonicTracker::dissertation(1000.0..1200.0)?.track(&spectrogram));
+    time(criterion, "harmonic/in band", || HarmonicTracker::in_band(1000.0..1200.0)?.track(&spectrogram));
+    time(criterion, "harmonic/first twenty", || HarmonicTracker::track_all(audio, &pitch, 20));
 }
-criterion_main!(stages);
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1))
+        .configure_from_args();
+    transform(&mut criterion);
+    filters(&mut criterion);
+    harmonics(&mut criterion);
+    criterion.final_summary();
+}

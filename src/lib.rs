@@ -12,8 +12,6 @@ pub mod stats;
 pub mod formant;
 pub mod harmonics;
 
-pub mod harmonics;
-
 pub mod pitch;
 
 pub mod hough;

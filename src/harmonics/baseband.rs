@@ -18,7 +18,7 @@ use crate::signal::Audio;
 const GRAM_INVERSE: [f64; 5] = [1.0 / 3.0, 0.086_111_1, 0.020_568_8, 0.004_769_6, 0.001_092_7];
 
 /// The median square of the fourth difference of the coefficients, for white noise of unit power in the fit.
-const NOISE_GAIN: f64 = 150.0;
+const NOISE_GAIN: f64 = 192.0;
 
 /// The first harmonics of a guide, each as a complex amplitude over time.
 #[derive(Debug)]
@@ -80,16 +80,18 @@ impl Baseband {
     /// A harmonic's mean square, on the scale of [`Reading::power`].
     pub fn mean_power(&self, number: usize) -> f64 {
         let spline = &self.harmonics[number - 1];
-        spline.iter().map(Complex::norm_sqr).sum::<f64>() / spline.len() as f64
+        spline.windows(3).map(|z| ((z[0] + 4.0 * z[1] + z[2]) / 6.0).norm_sqr()).sum::<f64>()
+            / self.knots_s.len() as f64
     }
 
-    /// The power of the noise in a harmonic, or of its failure to stand still, on the same scale.
-    pub fn noise_power(&self, number: usize) -> f64 {
+    /// The share of a harmonic's power that is noise, or a failure to stand still.
+    pub fn noise_share(&self, number: usize) -> f64 {
         // The fourth difference is deaf to slow change, and the median to an onset.
         let rough = |z: &[Complex<f64>]| (z[0] + z[4] - 4.0 * (z[1] + z[3]) + 6.0 * z[2]).norm_sqr();
         let mut powers: Vec<f64> = self.harmonics[number - 1].windows(5).map(rough).collect();
         let middle = powers.len() / 2;
-        if powers.is_empty() { 0.0 } else { *powers.select_nth_unstable_by(middle, f64::total_cmp).1 / NOISE_GAIN }
+        let median = if powers.is_empty() { 0.0 } else { *powers.select_nth_unstable_by(middle, f64::total_cmp).1 };
+        median / (NOISE_GAIN * self.mean_power(number) + f64::MIN_POSITIVE)
     }
 
     /// The amplitude in the audio's own scale that a power stands for.

@@ -26,26 +26,7 @@ impl Locked {
     pub fn new(audio: Audio<'_>, mut guide: Guide, count: usize) -> Option<Self> {
         let mut baseband = Baseband::new(audio, &guide, count)?;
         for exponent in EXPONENTS {
-            // A harmonic that is only noise would vote for the contour as it is.
-            let trust = |number| {
-                let noise_share = baseband.noise_power(number) / (baseband.mean_power(number) + f64::MIN_POSITIVE);
-                (number as f64).powi(exponent) / (1.0 + (4.0 * noise_share).powi(4))
-            };
-            let weights: Vec<f64> = (1..=count).map(trust).collect();
-            let weight = |number: usize| weights[number - 1];
-            // Keeps a silence within the sound from moving the contour.
-            let floor = 1e-6 * (1..=count).map(|number| weight(number) * baseband.mean_power(number)).sum::<f64>();
-            let error_hz = |time_s: f64| {
-                let (sum, total) = (1..=count).fold((0.0, floor + f64::MIN_POSITIVE), |(sum, total), number| {
-                    let reading = baseband.read(number, time_s);
-                    (
-                        sum + weight(number) * reading.weighted_offset_hz / number as f64,
-                        total + weight(number) * reading.power,
-                    )
-                });
-                sum / total
-            };
-            let corrected = guide.corrected(&baseband.span_s(), error_hz);
+            let corrected = guide.corrected(&baseband.span_s(), pitch_error_hz(&baseband, count, exponent));
             let Some(closer) = Baseband::new(audio, &corrected, count) else { break };
             (guide, baseband) = (corrected, closer);
         }
@@ -57,10 +38,15 @@ impl Locked {
         self.baseband.amplitude(self.baseband.mean_power(number))
     }
 
+    /// The share of a harmonic's power that is noise.
+    pub fn noise_share(&self, number: usize) -> f64 {
+        self.baseband.noise_share(number)
+    }
+
     /// A harmonic at the first `len` frames of `grid`. `is_counted` says whether its number is known to be true.
     pub fn harmonic(&self, number: usize, is_counted: bool, grid: Grid, len: usize) -> Harmonic {
-        let floor = FADED_SHARE * self.baseband.mean_power(number) + NOISE_MARGIN * self.baseband.noise_power(number);
-        let floor = floor + f64::MIN_POSITIVE;
+        let share = FADED_SHARE + NOISE_MARGIN * self.noise_share(number);
+        let floor = share * self.baseband.mean_power(number) + f64::MIN_POSITIVE;
         let frames = (0..len).map(|frame| {
             let time_s = grid.time_s(frame as f64);
             let (reading, pitch_hz) = (self.baseband.read(number, time_s), self.guide.hz_at(time_s));
@@ -69,5 +55,25 @@ impl Locked {
             (number as f64 * pitch_hz + offset_hz, self.baseband.amplitude(reading.power))
         });
         Harmonic::new(is_counted.then_some(number), frames, grid)
+    }
+}
+
+/// What the harmonics together say that the guide lacks, over time.
+fn pitch_error_hz(baseband: &Baseband, count: usize, exponent: i32) -> impl Fn(f64) -> f64 {
+    // The floor keeps the noise in a pause from moving the contour.
+    let (mut weights, mut floor) = (Vec::with_capacity(count), f64::MIN_POSITIVE);
+    for number in 1..=count {
+        // A harmonic that is only noise would vote for the contour as it is.
+        let noise_share = NOISE_MARGIN * baseband.noise_share(number);
+        let weight = (number as f64).powi(exponent) / (1.0 + noise_share.powi(4));
+        floor += weight * baseband.mean_power(number) * noise_share.clamp(1e-5, 0.02);
+        weights.push(weight);
+    }
+    move |time_s| {
+        let (sum, total) = weights.iter().zip(1..).fold((0.0, floor), |(sum, total), (weight, number)| {
+            let reading = baseband.read(number, time_s);
+            (sum + weight * reading.weighted_offset_hz / number as f64, total + weight * reading.power)
+        });
+        sum / total
     }
 }

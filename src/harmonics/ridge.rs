@@ -18,7 +18,10 @@ const WINDOW_PERIODS: f64 = 4.0;
 pub(super) const LOWEST_PITCH_HZ: f64 = 50.0;
 /// The harmonics by which a series is followed. Even a wide vibrato leaves these apart from each other.
 pub(super) const LOW_HARMONICS: usize = 8;
-const PRIMES: [f64; 7] = [1.0, 2.0, 3.0, 5.0, 7.0, 11.0, 13.0];
+/// Half the width of a peak under the longest window.
+const LOBE_HZ: f64 = 2.0 / LONGEST_WINDOW_S;
+/// A harmonic of this amplitude, as a share of the sound's peak, counts for half in choosing a series.
+const FAINT_SHARE: f64 = 0.003;
 const FRAMES_PER_KNOT: usize = 2;
 const FRAME_RATE_HZ: f64 = KNOT_RATE_HZ * FRAMES_PER_KNOT as f64;
 /// How far, as a share of the frequency, a frame is expected to miss the course of the two before it.
@@ -66,9 +69,10 @@ impl<'a> Spectra<'a> {
     pub fn seeds(&mut self, band_hz: &Range<f64>) -> [Seed; 2] {
         let nothing = Seed { frame: 0, peak_hz: 0.5 * (band_hz.start + band_hz.end), number: 1, score: 0.0 };
         let mut seeds = [nothing; 2];
+        let floor = FAINT_SHARE * 0.25 * self.taper.len() as f64;
         let [first, last] = [band_hz.start, band_hz.end].map(|hz| (hz / self.bin_hz()).round() as usize);
         for frame in (0..self.frame_count()).step_by(FRAMES_PER_KNOT) {
-            self.load(frame, (PRIMES[PRIMES.len() - 1] + 0.5) * band_hz.end);
+            self.load(frame, (LOW_HARMONICS + 1) as f64 * band_hz.end);
             let bin = first + argmax(&self.magnitudes[first..=last]);
             let peak_hz = (refine_peak(&self.magnitudes, bin).0 * self.bin_hz()).clamp(band_hz.start, band_hz.end);
             let mut offer = |place: usize, number, score| {
@@ -78,16 +82,27 @@ impl<'a> Spectra<'a> {
             };
             offer(0, 1, self.magnitudes[bin]);
             for number in 1..=(peak_hz / LOWEST_PITCH_HZ) as usize {
-                offer(1, number, self.salience(peak_hz / number as f64));
+                offer(1, number, self.salience(peak_hz / number as f64, floor));
             }
         }
         seeds
     }
 
-    /// As in Camacho's SWIPE′: the first and the prime harmonics against the valleys beside them.
-    fn salience(&self, pitch_hz: f64) -> f64 {
-        let root_at = |multiple: f64| self.magnitude_at(multiple * pitch_hz).sqrt();
-        PRIMES.iter().map(|&k| (root_at(k) - 0.5 * (root_at(k - 0.5) + root_at(k + 0.5))) / k.sqrt()).sum()
+    /// How many of a pitch's low harmonics stand clear of all that lies between them, the lowest counting most.
+    /// Those near `floor` count for less; above it their size does not matter, so a formant cannot decide.
+    fn salience(&self, pitch_hz: f64, floor: f64) -> f64 {
+        let margin_hz = (0.25 * pitch_hz).max(LOBE_HZ).min(0.5 * pitch_hz);
+        let highest_after = |k: usize| {
+            let (from_hz, to_hz) = (k as f64 * pitch_hz + margin_hz, (k + 1) as f64 * pitch_hz - margin_hz);
+            let [first, last] = [from_hz, to_hz].map(|hz| (hz / self.bin_hz()).round() as usize);
+            self.magnitudes.iter().take(last + 1).skip(first).copied().fold(0.0, f64::max)
+        };
+        let between: [f64; LOW_HARMONICS + 1] = std::array::from_fn(highest_after);
+        let clearance = |k: usize| {
+            let height = self.magnitude_at(k as f64 * pitch_hz);
+            (height - 1.5 * between[k - 1].max(between[k])).max(0.0) / ((height + floor) * (k as f64).sqrt())
+        };
+        (1..=LOW_HARMONICS).map(clearance).sum()
     }
 
     /// Follows the first `count` harmonics of the seed's series.

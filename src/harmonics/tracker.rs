@@ -18,6 +18,9 @@ const MIN_DURATION_S: f64 = 0.125;
 const OVERHANG_S: f64 = 0.1;
 /// A lone peak is preferred to a harmonic of a series only if it holds twice the power.
 const LONE_ADVANTAGE: f64 = std::f64::consts::SQRT_2;
+/// It must also stay within a fourth, and be cleaner than that harmonic or have its noise 20 dB down.
+const MAX_LONE_SPREAD: f64 = 4.0 / 3.0;
+const CLEAN_NOISE_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone, PartialEq)]
 enum Choice {
@@ -68,7 +71,8 @@ impl HarmonicTracker {
         check_band("band_hz", &band_hz, 0.0..=MAX_SAMPLE_RATE_HZ).map(|()| Self { choice: Choice::Band(band_hz) })
     }
 
-    /// Picks a harmonic by its number, where 1 is the fundamental.
+    /// Picks a harmonic by its number, where 1 is the fundamental. Without a contour, it counts from the series whose
+    /// first eight harmonics stand out best.
     ///
     /// # Errors
     /// If the number is not from 1 to 400.
@@ -124,7 +128,7 @@ impl HarmonicTracker {
 
     /// The harmonic at each frame of a contour of the fundamental, such as a [voiced run](PitchTrack::voiced_runs).
     ///
-    /// The contour is refined first, so it may be rough or read the vibrato short. Within about 25 ms of the audio's
+    /// The contour is refined first, so it may be rough or read the vibrato short. Within about 50 ms of the audio's
     /// ends, frequencies are predicted and levels held.
     ///
     /// # Errors
@@ -211,8 +215,12 @@ impl HarmonicTracker {
         };
         Ok(match (lone, member) {
             (Some(lone), Some((series, number))) => {
+                // Among the harmonics of a low voice, a lone peak's path hops, and may climb to a formant.
+                let [low_hz, high_hz] = [0.05, 0.95].map(|share| lone.guide.quantile_hz(share));
+                let stays = band_hz.contains(&lone.guide.mean_hz()) && high_hz < MAX_LONE_SPREAD * low_hz;
+                let is_clean = lone.noise_share(1) < series.noise_share(number).max(CLEAN_NOISE_SHARE);
                 let is_stronger = lone.amplitude(1) > LONE_ADVANTAGE * series.amplitude(number);
-                Some(if is_stronger && band_hz.contains(&lone.guide.mean_hz()) { (lone, 1) } else { (series, number) })
+                Some(if stays && is_clean && is_stronger { (lone, 1) } else { (series, number) })
             }
             (lone, member) => member.or(lone.map(|lone| (lone, 1))),
         })

@@ -8,6 +8,7 @@ mod describe;
 mod herrera_bonada;
 mod instantaneous;
 mod level_swing;
+mod locked_level;
 mod note;
 mod oscillation;
 mod phase_guess;

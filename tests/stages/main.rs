@@ -2,12 +2,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/recordings.rs"]
+mod recordings;
 
+mod bad_input;
 mod design;
 mod filtering;
 mod harmonics;
+mod recorded;
 mod stft;
-mod sweep;
 mod waves;
 
 use serde_json::Value;

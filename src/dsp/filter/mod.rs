@@ -7,6 +7,7 @@ mod ellip;
 mod extend;
 mod filterable;
 mod jacobi;
+mod kernel;
 mod median;
 mod sos;
 mod spec;

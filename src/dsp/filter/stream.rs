@@ -1,18 +1,13 @@
 //! A running cascade of sections.
 
+use super::kernel::{CHUNK_LEN, MIN_LANES_LEN, State, cascade, run_many, run_one};
 use super::sos::Section;
 use crate::dsp::simd::vectorized;
 use crate::error::{Result, check_finite};
 use crate::signal::Sample;
 
-/// The samples between two checks for a state that has died away. Left alone it would turn denormal, and slow.
-const CHUNK_LEN: usize = 256;
+/// What has died away to this by the end of a chunk is set to zero. Left alone it would turn denormal, and slow.
 const NEGLIGIBLE: f64 = 1e-250;
-/// The most sections that share one loop, where their work overlaps.
-const GROUP_LEN: usize = 6;
-
-/// The last two inputs and the last two outputs of a section in direct form I.
-type State = [f64; 4];
 
 /// A [`SosFilter`](super::SosFilter) with its state. It never allocates, and the block size never changes a result.
 ///
@@ -88,25 +83,18 @@ impl SosStream {
     pub(super) fn run<S: Sample>(&mut self, mut block: &mut [S]) {
         while !block.is_empty() {
             let (chunk, rest) = block.split_at_mut(block.len().min(CHUNK_LEN - self.position));
-            if self.sections.len() <= GROUP_LEN {
-                run_group(&self.sections, &mut self.states, chunk);
-            } else {
-                self.run_groups(chunk);
+            match (&self.sections[..], &mut self.states[..]) {
+                ([section], [state]) => run_one(section, state, chunk),
+                (sections, states) if chunk.len() < MIN_LANES_LEN => {
+                    chunk
+                        .iter_mut()
+                        .for_each(|sample| *sample = S::from_f64(cascade(sections, states, (*sample).into())));
+                }
+                (sections, states) => run_many(sections, states, chunk),
             }
             self.advance(chunk.len());
             block = rest;
         }
-    }
-
-    /// Keeps the signal in `f64` from one group to the next.
-    fn run_groups<S: Sample>(&mut self, chunk: &mut [S]) {
-        let wide = &mut [0.0; CHUNK_LEN][..chunk.len()];
-        wide.iter_mut().zip(&*chunk).for_each(|(to, &from)| *to = from.into());
-        let group_len = self.sections.len().div_ceil(self.sections.len().div_ceil(GROUP_LEN));
-        for (sections, states) in self.sections.chunks(group_len).zip(self.states.chunks_mut(group_len)) {
-            run_group(sections, states, wide);
-        }
-        chunk.iter_mut().zip(wide).for_each(|(to, from)| *to = S::from_f64(*from));
     }
 
     #[inline]
@@ -120,36 +108,4 @@ impl SosStream {
                 .for_each(|value| *value = 0.0);
         }
     }
-}
-
-fn run_group<S: Sample>(sections: &[Section], states: &mut [State], chunk: &mut [S]) {
-    match sections.len() {
-        1 => run_fixed::<1, S>(sections, states, chunk),
-        2 => run_fixed::<2, S>(sections, states, chunk),
-        3 => run_fixed::<3, S>(sections, states, chunk),
-        4 => run_fixed::<4, S>(sections, states, chunk),
-        5 => run_fixed::<5, S>(sections, states, chunk),
-        _ => run_fixed::<GROUP_LEN, S>(sections, states, chunk),
-    }
-}
-
-/// With the count known, the state stays in registers.
-fn run_fixed<const COUNT: usize, S: Sample>(sections: &[Section], states: &mut [State], chunk: &mut [S]) {
-    let sections = &sections[..COUNT];
-    let mut held: [State; COUNT] = std::array::from_fn(|index| states[index]);
-    for sample in chunk {
-        *sample = S::from_f64(cascade(sections, &mut held, (*sample).into()));
-    }
-    states.copy_from_slice(&held);
-}
-
-#[inline(always)]
-fn cascade(sections: &[Section], states: &mut [State], mut value: f64) -> f64 {
-    for (Section { b, a }, state) in sections.iter().zip(states) {
-        let [x1, x2, y1, y2] = *state;
-        // The last output comes in last, so that the next sample waits for only one product and one sum.
-        let output = (b[1] * x1 + b[2] * x2 - a[2] * y2 + b[0] * value) - a[1] * y1;
-        (*state, value) = ([value, x1, output, y1], output);
-    }
-    value
 }

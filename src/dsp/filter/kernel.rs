@@ -1,0 +1,87 @@
+//! The inner loops of a cascade in direct form I. All do the same arithmetic, and so give the same bits.
+
+use std::array::from_fn;
+
+use super::sos::Section;
+use crate::dsp::simd::vectorized;
+use crate::signal::Sample;
+
+/// The most samples that [`run_many`] takes.
+pub(super) const CHUNK_LEN: usize = 512;
+/// The fewest for which it is worth starting.
+pub(super) const MIN_LANES_LEN: usize = 32;
+const LANES: usize = 4;
+const IDENTITY: Section = Section { b: [1.0, 0.0, 0.0], a: [1.0, 0.0, 0.0] };
+
+/// The last two inputs and the last two outputs of a section.
+pub(super) type State = [f64; 4];
+
+#[inline(always)]
+fn output([b0, b1, b2, a1, a2]: [f64; 5], [x1, x2, y1, y2]: State, input: f64) -> f64 {
+    // The last output comes in last, so that the next sample waits for only one product and one sum.
+    (b1 * x1 + b2 * x2 - a2 * y2 + b0 * input) - a1 * y1
+}
+
+#[inline(always)]
+fn coefficients(Section { b, a }: &Section) -> [f64; 5] {
+    [b[0], b[1], b[2], a[1], a[2]]
+}
+
+/// One sample through every section.
+#[inline(always)]
+pub(super) fn cascade(sections: &[Section], states: &mut [State], mut value: f64) -> f64 {
+    for (section, state) in sections.iter().zip(states) {
+        let result = output(coefficients(section), *state, value);
+        (*state, value) = ([value, state[0], result, state[2]], result);
+    }
+    value
+}
+
+/// Samples through one section.
+#[inline(always)]
+pub(super) fn run_one<S: Sample>(section: &Section, state: &mut State, samples: &mut [S]) {
+    let mut held = [*state];
+    samples.iter_mut().for_each(|sample| *sample = S::from_f64(cascade(&[*section], &mut held, (*sample).into())));
+    *state = held[0];
+}
+
+/// From [`MIN_LANES_LEN`] to [`CHUNK_LEN`] samples through every section.
+pub(super) fn run_many<S: Sample>(sections: &[Section], states: &mut [State], samples: &mut [S]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let wide = &mut [0.0; CHUNK_LEN][..samples.len()];
+            wide.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
+            for (sections, states) in sections.chunks(LANES).zip(states.chunks_mut(LANES)) {
+                let mut padded = from_fn(|lane| states.get(lane).copied().unwrap_or_default());
+                run_lanes(&from_fn(|lane| sections.get(lane).copied().unwrap_or(IDENTITY)), &mut padded, wide);
+                states.copy_from_slice(&padded[..states.len()]);
+            }
+            samples.iter_mut().zip(wide).for_each(|(to, from)| *to = S::from_f64(*from));
+        },
+    );
+}
+
+/// Runs four sections in the lanes of one vector. Each works two samples behind the one before it, whose older
+/// output is then its input, so that no lane waits for another.
+#[inline(always)]
+fn run_lanes(sections: &[Section; LANES], states: &mut [State; LANES], samples: &mut [f64]) {
+    const LAG: usize = 2 * (LANES - 1);
+    for lane in 0..LANES {
+        run_one(&sections[lane], &mut states[lane], &mut samples[..LAG - 2 * lane]);
+    }
+    let factors = sections.each_ref().map(coefficients);
+    let [mut x1, mut x2, mut y1, mut y2]: [[f64; LANES]; 4] = from_fn(|part| states.map(|state| state[part]));
+    for index in LAG..samples.len() {
+        let x = [samples[index], y2[0], y2[1], y2[2]];
+        let y = from_fn(|lane| output(factors[lane], [x1[lane], x2[lane], y1[lane], y2[lane]], x[lane]));
+        (x1, x2, y1, y2) = (x, x1, y, y1);
+        samples[index - LAG] = y[LANES - 1];
+    }
+    *states = from_fn(|lane| [x1[lane], x2[lane], y1[lane], y2[lane]]);
+    for lane in 1..LANES {
+        let first = samples.len() - 2 * lane;
+        samples[first..first + 2].copy_from_slice(&[y2[lane - 1], y1[lane - 1]]);
+        run_one(&sections[lane], &mut states[lane], &mut samples[first..]);
+    }
+}
