@@ -10,8 +10,10 @@ use crate::signal::{Audio, Grid};
 const EXPONENTS: [i32; 4] = [-2, 0, 2, 2];
 /// Where a harmonic falls to this share of its mean power, its own phase counts for only half against the series.
 const FADED_SHARE: f64 = 1e-3;
-/// So it does at this many times the noise's power.
-const NOISE_MARGIN: f64 = 4.0;
+/// So it does 10 dB above its noise.
+const OWN_PHASE_MARGIN: f64 = 10.0;
+/// A harmonic 6 dB above its noise has half a vote on the contour.
+const VOTE_MARGIN: f64 = 4.0;
 /// The furthest that a harmonic is reported from its place in the series, in fundamentals.
 const MAX_OFFSET: f64 = 0.3;
 
@@ -45,7 +47,7 @@ impl Locked {
 
     /// A harmonic at the first `len` frames of `grid`. `is_counted` says whether its number is known to be true.
     pub fn harmonic(&self, number: usize, is_counted: bool, grid: Grid, len: usize) -> Harmonic {
-        let share = FADED_SHARE + NOISE_MARGIN * self.noise_share(number);
+        let share = FADED_SHARE + OWN_PHASE_MARGIN * self.noise_share(number);
         let floor = share * self.baseband.mean_power(number) + f64::MIN_POSITIVE;
         let frames = (0..len).map(|frame| {
             let time_s = grid.time_s(frame as f64);
@@ -64,7 +66,7 @@ fn pitch_error_hz(baseband: &Baseband, count: usize, exponent: i32) -> impl Fn(f
     let (mut weights, mut floor) = (Vec::with_capacity(count), f64::MIN_POSITIVE);
     for number in 1..=count {
         // A harmonic that is only noise would vote for the contour as it is.
-        let noise_share = NOISE_MARGIN * baseband.noise_share(number);
+        let noise_share = VOTE_MARGIN * baseband.noise_share(number);
         let weight = (number as f64).powi(exponent) / (1.0 + noise_share.powi(4));
         floor += weight * baseband.mean_power(number) * noise_share.clamp(1e-5, 0.02);
         weights.push(weight);

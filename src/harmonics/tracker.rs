@@ -35,6 +35,7 @@ enum Choice {
 /// harmonics sweep across each other's places, so a peak picker hops between them. This tracker instead follows
 /// the whole series by its low harmonics, and demodulates the sound along that contour, where each harmonic stands
 /// still. The result does not depend on the bins or the window, and holds movements of up to about 25 Hz.
+/// Where a harmonic sinks into noise, its frequency falls back on its place in the series.
 ///
 /// | To follow | Call |
 /// | --- | --- |
