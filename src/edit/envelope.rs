@@ -1,4 +1,8 @@
-//! The spectral envelope of one frame, drawn through its harmonics.
+//! The spectral envelope over time, drawn through the harmonics.
+
+use super::partials::Partials;
+use super::periodicity::SILENT_POWER;
+use super::rows::Rows;
 
 /// A harmonic that is missing, as every other one is in a clarinet, says nothing about the envelope beside it. So none
 /// counts as weaker than this share of a neighbour's power (−24 dB).
@@ -6,29 +10,41 @@ const DEEPEST_DIP: f32 = 4e-3;
 /// No change of frequency lifts a harmonic by more than this many nepers (20 dB), which would mostly lift noise.
 pub(super) const MAX_GAIN: f32 = 2.3;
 
-/// Log amplitude against harmonic number, as a smooth curve.
-#[derive(Debug, Default)]
+/// For each frame, log amplitude against multiples of a pitch that has no vibrato.
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct Envelope {
-    levels: Vec<f32>,
+    levels: Rows<f32>,
 }
 
 impl Envelope {
-    /// Draws it through the positive powers of harmonics 1, 2 and so on.
-    pub fn draw(&mut self, powers: &[f32]) {
-        let level = |k: usize| {
-            let neighbour = powers[k.saturating_sub(1)].max(powers[(k + 1).min(powers.len() - 1)]);
-            0.5 * powers[k].max(DEEPEST_DIP * neighbour).ln()
-        };
-        self.levels.clear();
-        self.levels.extend((0..powers.len()).map(level));
+    /// `ratios` gives each frame's pitch over the one without vibrato. The envelope is averaged over `reach` frames on
+    /// each side at fixed frequencies, not along the harmonics, which would smear the formants.
+    pub fn measure(partials: &Partials, ratios: &[f32], reach: f64) -> Self {
+        let powers = partials.amplitudes.map(|amplitude| amplitude.norm_sqr() + SILENT_POWER).blurred(2.0);
+        let mut levels = vec![0.0; powers.width()];
+        let steady = Rows::from_fn(powers.len(), powers.width(), |frame, row| {
+            let powers = &powers[frame];
+            for (k, level) in levels.iter_mut().enumerate() {
+                let neighbour = powers[k.saturating_sub(1)].max(powers[(k + 1).min(powers.len() - 1)]);
+                *level = 0.5 * powers[k].max(DEEPEST_DIP * neighbour).ln();
+            }
+            (1..).zip(row).for_each(|(number, level)| *level = read(&levels, number as f32 / ratios[frame]));
+        });
+        Self { levels: steady.blurred(reach) }
     }
 
-    /// The log amplitude at a multiple of the pitch, by Catmull and Rom's cubic. It is flat beyond the harmonics.
-    pub fn level(&self, multiple: f32) -> f32 {
-        let last = self.levels.len() - 1;
-        let position = (multiple - 1.0).clamp(0.0, last as f32);
-        let (k, x) = (position as usize, position - (position as usize) as f32);
-        let [a, b, c, d] = [k.saturating_sub(1), k, k + 1, k + 2].map(|k| self.levels[k.min(last)]);
-        b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
+    /// The log gain of each harmonic in turn, when the pitch is `ratio` times the one without vibrato.
+    pub fn gains(&self, frame: usize, ratio: f32) -> impl Iterator<Item = f32> {
+        let levels = &self.levels[frame];
+        (1..).zip(levels).map(move |(number, level)| read(levels, number as f32 * ratio) - level)
     }
+}
+
+/// Catmull and Rom's cubic through the levels of harmonics 1, 2 and so on. It is flat beyond them.
+fn read(levels: &[f32], multiple: f32) -> f32 {
+    let last = levels.len() - 1;
+    let position = (multiple - 1.0).clamp(0.0, last as f32);
+    let (k, x) = (position as usize, position - (position as usize) as f32);
+    let [a, b, c, d] = [k.saturating_sub(1), k, k + 1, k + 2].map(|k| levels[k.min(last)]);
+    b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
 }

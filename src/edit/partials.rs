@@ -80,8 +80,8 @@ impl Framing {
         let hop_len = self.periods_per_frame * period_len;
         let mut weights = Rows::zeros(LANES, hop_len);
         for point in 0..hop_len {
-            let [taps] = sinc.taps(point as f64 / hop_len as f64);
-            (0..LANES).for_each(|tap| weights[tap][point] = taps.0[tap]);
+            let taps = sinc.taps(point as f64 / hop_len as f64);
+            (0..LANES).for_each(|tap| weights[tap][point] = taps[tap]);
         }
         weights
     }
@@ -149,8 +149,8 @@ impl Partials {
         let mut turns = from.turns();
         let amplitudes = Rows::from_fn(framing.samples.len(), count, |frame, amplitudes| {
             let position = self.framing.position(turns.at(framing.samples[frame]));
-            let [taps] = SHORT.taps(position - position.floor());
-            for (source, tap) in (position.floor() as isize + 1 - REACH as isize..).zip(taps.0) {
+            let taps = SHORT.taps(position - position.floor());
+            for (source, tap) in (position.floor() as isize + 1 - REACH as isize..).zip(taps) {
                 amplitudes.iter_mut().zip(self.amplitudes.near(source)).for_each(|(sum, value)| *sum += value * tap);
             }
             framing.limit_band(frame, amplitudes);
@@ -184,15 +184,7 @@ fn resample(audio: Audio<'_>, contour: &Contour, framing: &Framing, period_len: 
     let mut input = vec![0.0; (end - start) as usize];
     // The sum's rounding turns what would be denormal, and so slow, into zero.
     audio.read_mapped(start, &mut input, |sample| (sample - mean) * scale.recip() + 1024.0 - 1024.0);
-    let sinc = &*SHARP;
-    vectorized(
-        #[inline(always)]
-        || {
-            for (index, point) in points.iter_mut().enumerate() {
-                *point = sinc.read(&input, reader.at(first_turn + index as f64 * step) - start as f64);
-            }
-        },
-    );
+    SHARP.read(&input, &mut points, |index| reader.at(first_turn + index as f64 * step) - start as f64);
     (points, scale)
 }
 
@@ -226,13 +218,6 @@ fn synthesise(
     }
     let first_turn = framing.first_turn - (REACH * framing.periods_per_frame) as f64;
     let (mut turns, mut sound) = (contour.turns(), vec![0.0; samples.len()]);
-    vectorized(
-        #[inline(always)]
-        || {
-            for (sample, value) in samples.clone().zip(&mut sound) {
-                *value = sinc.read(&points, (turns.at(sample as f64) - first_turn) * period_len as f64);
-            }
-        },
-    );
+    sinc.read(&points, &mut sound, |index| (turns.at((samples.start + index) as f64) - first_turn) * period_len as f64);
     sound
 }

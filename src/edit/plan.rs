@@ -25,6 +25,11 @@ pub(super) struct Swing {
 }
 
 impl Swing {
+    /// The pitch over the centre's.
+    pub fn ratio(self) -> f32 {
+        cents_to_ratio(self.cents) as f32
+    }
+
     pub fn size_cents(self) -> f64 {
         self.cents.abs().max(self.later_cents.abs())
     }
@@ -50,6 +55,12 @@ pub(super) struct Step {
     pub old: Swing,
     pub new: Swing,
     pub gain_db: f64,
+}
+
+impl Step {
+    pub fn changes_something(&self) -> bool {
+        self.old != self.new || self.gain_db != 0.0
+    }
 }
 
 /// The edit of one vibrato or one note, on the frames of the pitch track.
@@ -125,7 +136,7 @@ impl Plan {
     }
 
     pub fn changes_nothing(&self) -> bool {
-        self.steps.iter().all(|step| step.old == step.new && step.gain_db == 0.0)
+        !self.steps.iter().any(Step::changes_something)
     }
 
     fn new_pitches_hz(&self) -> Vec<f64> {

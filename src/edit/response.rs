@@ -1,7 +1,7 @@
 //! How each harmonic's level and phase follow the vibrato, learnt from the vibrato itself.
 //!
 //! A vibrato sweeps each harmonic over the resonances of the voice and the room, and so traces them in more detail
-//! than an envelope through the harmonics can. Cycle by cycle, the complex log amplitude is fitted as
+//! than an envelope through the harmonics can. Cycle by cycle, what that leaves of the log amplitude is fitted as
 //! p(x) + y·q(x), where x is the pitch's distance from its centre and y the same a quarter of a cycle later.
 //! The polynomial p is the resonance; q holds what lags, such as a tremolo or an echo.
 //!
@@ -14,9 +14,10 @@ use nalgebra::{SMatrix, SVector};
 
 use super::partials::Partials;
 use super::periodicity::Periodicity;
-use super::plan::Swing;
+use super::plan::{Step, Swing};
 use super::rows::{Rows, add_scaled};
 use crate::dsp::curve::smooth_step;
+use crate::signal::cents_to_ratio;
 
 /// The degree of p.
 const DEGREE: usize = 4;
@@ -30,6 +31,10 @@ const REACH_CYCLES: f64 = 2.0;
 const MIN_SWEEP_CENTS: f64 = 1.0;
 /// Keeps a term small that the swing hardly exercises, as a share of the first terms' weight.
 const RIDGE: f64 = 2e-3;
+/// What a harmonic showed is carried on past its sweep by at most as far again, at most this share of the way to the
+/// next harmonic, and by at most so many nepers or radians.
+const MAX_CARRY: f32 = 0.25;
+const MAX_CARRIED: f32 = 0.6;
 /// Levels count as no lower than this share of the harmonic's mean power (−25 dB).
 const DEEPEST_NULL: f32 = 3e-3;
 /// Nor as lower than this share of the noise in its band.
@@ -43,23 +48,37 @@ const OUTLIER_RATIO: f32 = 6.0;
 const USUAL_MISFIT: f64 = 0.3;
 
 /// The fit around one cycle.
-pub(super) struct Fit {
+struct Fit {
     /// The furthest that the swing went in the frames that were fitted.
-    pub sweep_cents: f64,
+    sweep_cents: f64,
     /// For each term, its share in every column.
     coefficients: Rows<f32>,
     drift: Vec<f32>,
 }
 
 impl Fit {
-    /// Sets `out` to each harmonic's log amplitude and then each one's phase, at a swing within the sweep, less their
-    /// values at the centre.
-    pub fn predict(&self, swing: Swing, out: &mut [f32]) {
-        out.fill(0.0);
-        for (term, value) in terms(swing, self.sweep_cents).into_iter().enumerate() {
-            add_scaled(out, &self.coefficients[term], value as f32);
+    /// Adds `share` of what a step does to each harmonic's log amplitude, and then to each one's phase.
+    fn add_prediction(&self, step: &Step, share: f32, out: &mut [f32]) {
+        let [old, new] = [step.old, step.new].map(|swing| terms(swing, self.sweep_cents));
+        (0..TERMS).for_each(|term| add_scaled(out, &self.coefficients[term], share * (new[term] - old[term]) as f32));
+
+        // Past the sweep, the line from the centre to the sweep's end carries on for a while.
+        let (side, beyond) = (step.new.cents.signum() as f32, (step.new.cents.abs() / self.sweep_cents) as f32 - 1.0);
+        if beyond > 0.0 {
+            let (count, sweep) = (out.len() / 2, cents_to_ratio(self.sweep_cents) as f32 - 1.0);
+            let [linear, square, cube] = [0, 2, 4].map(|term| &self.coefficients[term]);
+            for (column, out) in out.iter_mut().enumerate() {
+                let at_end = side * (linear[column] + cube[column]) + 2.0 * square[column];
+                let reach = (MAX_CARRY / ((column % count + 1) as f32 * sweep)).min(1.0);
+                *out += share * saturated(at_end * saturated(beyond, reach), MAX_CARRIED);
+            }
         }
     }
+}
+
+/// `value` while it is small, and never past ± `limit`.
+fn saturated(value: f32, limit: f32) -> f32 {
+    value / (1.0 + (value / limit).powi(2)).sqrt()
 }
 
 /// Fits at every cycle of a stretch.
@@ -70,25 +89,30 @@ pub(super) struct Response {
 }
 
 impl Response {
-    /// Learns from `frames`, which is not empty. `swings` has one entry for each frame of `partials`.
+    /// Learns from `frames` of the [`unexplained_steps`]. They are not empty, and `swings` has an entry for each row.
     pub fn learn(
-        partials: &Partials,
+        steps: &Rows<f32>,
         bands: &Periodicity,
         swings: &[Swing],
         frames: Range<usize>,
         frames_per_cycle: f64,
     ) -> Self {
         let mut learner = Learner { swings, weights: vec![1.0; swings.len()], frames, frames_per_cycle };
-        let steps = steps(partials, bands);
-        let judges = judges(&steps, bands, &learner.frames);
+        let judges = judges(steps, bands, &learner.frames);
         for _ in 0..REWEIGHTINGS {
             learner.reweigh(&judges);
         }
-        learner.fit_all(&steps)
+        learner.fit_all(steps)
+    }
+
+    /// Sets `out` to what a step does to each harmonic's log amplitude, and then to each one's phase.
+    pub fn predict(&self, frame: usize, step: &Step, out: &mut [f32]) {
+        out.fill(0.0);
+        self.around(frame).into_iter().for_each(|(fit, share)| fit.add_prediction(step, share, out));
     }
 
     /// The two fits nearest to a frame, and their shares in it.
-    pub fn around(&self, frame: usize) -> [(&Fit, f32); 2] {
+    fn around(&self, frame: usize) -> [(&Fit, f32); 2] {
         let last = self.fits.len() - 1;
         let position = ((frame as f64 - self.first_frame) / self.frames_per_fit).clamp(0.0, last as f64);
         let (before, share) = (position as usize, smooth_step(position.fract()) as f32);
@@ -97,23 +121,27 @@ impl Response {
 }
 
 /// Chebyshev's polynomials, which over a cycle are the cosines and sines of the multiples of its phase. All are zero
-/// at the centre.
+/// at the centre. Outside the sweep p holds its last value, and what lags keeps its course through the cycle.
 fn terms(swing: Swing, sweep_cents: f64) -> [f64; TERMS] {
-    let [x, y] = [swing.cents, swing.later_cents].map(|cents| (cents / sweep_cents).clamp(-1.0, 1.0));
-    let square = x * x;
-    let cosines = [x, 2.0 * square, x * (4.0 * square - 3.0), 8.0 * square * (square - 1.0)];
-    let sines = [1.0, 2.0 * x, 4.0 * square - 1.0, x * (8.0 * square - 4.0)];
+    let [x, y] = [swing.cents, swing.later_cents].map(|cents| cents / sweep_cents);
+    let radius = (x * x + y * y).sqrt().max(1.0);
+    let (held, x, y) = (x.clamp(-1.0, 1.0), x / radius, y / radius);
+    let square = held * held;
+    let cosines = [held, 2.0 * square, held * (4.0 * square - 3.0), 8.0 * square * (square - 1.0)];
+    let sines = [radius.min(2.0), 2.0 * x, 4.0 * x * x - 1.0, x * (8.0 * x * x - 4.0)];
     std::array::from_fn(|term| if term % 2 == 0 { cosines[term / 2] } else { y * sines[term / 2] })
 }
 
-/// Each harmonic's step in log amplitude from the frame before, and then each one's step in phase.
-fn steps(partials: &Partials, bands: &Periodicity) -> Rows<f32> {
+/// Each harmonic's step in log amplitude from the frame before, less that of the log gains that the envelope has
+/// `explained`, and then each one's step in phase.
+pub(super) fn unexplained_steps(partials: &Partials, bands: &Periodicity, explained: &Rows<f32>) -> Rows<f32> {
     let (amplitudes, count) = (&partials.amplitudes, partials.amplitudes.width());
     Rows::from_fn(amplitudes.len(), 2 * count, |frame, row| {
         let (before, now) = (amplitudes.near(frame as isize - 1), &amplitudes[frame]);
         for k in (0..count).filter(|&k| bands.presence[frame][k] > 0.0) {
             let floor = DEEPEST_NULL * bands.power[frame][k] + NOISE_FLOOR * bands.noise[frame][k];
             row[k] = 0.5 * ((now[k].norm_sqr() + floor) / (before[k].norm_sqr() + floor)).ln();
+            row[k] -= explained[frame][k] - explained.near(frame as isize - 1)[k];
             let turn = now[k] * before[k].conj();
             row[count + k] = turn.im.atan2(turn.re + floor);
         }

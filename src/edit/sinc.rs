@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 
 const PHASES: usize = 256;
 
@@ -41,30 +41,36 @@ impl<const BLOCKS: usize> Sinc<BLOCKS> {
         Self { phases: (0..=PHASES).map(taps_at).collect() }
     }
 
-    /// The weights of the values from `REACH − 1` before a whole position on, for a point `fraction` past it.
+    /// One block of the weights for a point `fraction` past a whole position. They start `REACH − 1` before it.
     #[inline(always)]
-    pub fn taps(&self, fraction: f64) -> [Lanes; BLOCKS] {
+    fn block<V: Vector>(&self, zero: V, fraction: f64, block: usize) -> V {
         let position = fraction as f32 * PHASES as f32;
-        let phase = (position as usize).min(PHASES - 1);
-        let (mut taps, next) = (self.phases[phase], &self.phases[phase + 1]);
-        for block in 0..BLOCKS {
-            taps[block] += (next[block] - taps[block]) * (position - phase as f32);
-        }
-        taps
+        let phase = (position as i32 as usize).min(PHASES - 1);
+        let (taps, next) = (zero.loaded(&self.phases[phase][block].0), zero.loaded(&self.phases[phase + 1][block].0));
+        (next - taps).mul_add(zero.filled(position - phase as i32 as f32), taps)
     }
 
-    /// `values` at a position, which is kept `REACH` away from their ends.
+    /// Sets `out[index]` to `values` at `position(index)`, which is kept `REACH` away from their ends.
     #[inline(always)]
-    pub fn read(&self, values: &[f32], position: f64) -> f32 {
-        let position = position.clamp(Self::REACH as f64, (values.len() - 1 - Self::REACH) as f64);
-        let whole = position as usize;
-        let window = values[whole + 1 - Self::REACH..][..2 * Self::REACH].as_chunks::<LANES>().0;
-        let taps = self.taps(position - whole as f64);
-        let mut sum = Lanes::ZERO;
-        for block in 0..BLOCKS {
-            sum += taps[block] * Lanes(window[block]);
-        }
-        sum.sum()
+    pub fn read(&self, values: &[f32], out: &mut [f32], mut position: impl FnMut(usize) -> f64) {
+        let last = (values.len() - 1 - Self::REACH) as f64;
+        with_vectors!(zero => for (index, out) in out.iter_mut().enumerate() {
+            let position = position(index).clamp(Self::REACH as f64, last);
+            let whole = position as i64;
+            let window = &values[whole as usize + 1 - Self::REACH..][..2 * Self::REACH];
+            let mut sum = zero;
+            for block in 0..BLOCKS {
+                sum = self.block(zero, position - whole as f64, block).mul_add(zero.loaded(&window[block * LANES..]), sum);
+            }
+            *out = sum.sum();
+        });
+    }
+}
+
+impl Sinc<1> {
+    /// The weights of the values from `REACH − 1` before a whole position on, for a point `fraction` past it.
+    pub fn taps(&self, fraction: f64) -> [f32; LANES] {
+        self.block(Lanes::ZERO, fraction, 0).0
     }
 }
 
@@ -72,19 +78,20 @@ impl<const BLOCKS: usize> Sinc<BLOCKS> {
 mod tests {
     use super::*;
 
-    fn worst_error<const BLOCKS: usize>(sinc: &Sinc<BLOCKS>, frequency: f64, gain: f64) -> f64 {
+    fn worst_error<const BLOCKS: usize>(sinc: &Sinc<BLOCKS>, frequency: f64) -> f64 {
         let wave = |position: f64| (2.0 * PI * frequency * position + 1.0).sin();
         let values: Vec<f32> = (0..200).map(|index| wave(f64::from(index)) as f32).collect();
-        let positions = (0..1000).map(|step| 50.0 + 0.0937 * f64::from(step));
-        positions.map(|at| (f64::from(sinc.read(&values, at)) - gain * wave(at)).abs()).fold(0.0, f64::max)
+        let (mut found, position) = ([0.0; 1000], |step: usize| 50.0 + 0.0937 * step as f64);
+        sinc.read(&values, &mut found, position);
+        (0..1000).map(|step| (f64::from(found[step]) - wave(position(step))).abs()).fold(0.0, f64::max)
     }
 
     #[test]
     fn each_sinc_passes_its_band() {
         for share in [0.01, 0.3, 0.6, 0.9, 1.0] {
-            assert!(worst_error(&SHARP, 0.46 * share, 1.0) < 2e-3, "{share}");
-            assert!(worst_error(&SHORT, share / 3.0, 1.0) < 2e-3, "{share}");
-            assert!(worst_error(&NARROW, 0.23 * share, 1.0) < 2e-3, "{share}");
+            assert!(worst_error(&SHARP, 0.46 * share) < 2e-3, "{share}");
+            assert!(worst_error(&SHORT, share / 3.0) < 2e-3, "{share}");
+            assert!(worst_error(&NARROW, 0.23 * share) < 2e-3, "{share}");
         }
     }
 }

@@ -8,13 +8,14 @@ use super::envelope::{Envelope, MAX_GAIN};
 use super::partials::Partials;
 use super::periodicity::Periodicity;
 use super::plan::fade;
-use super::rows::Rows;
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::{MAX_MAGNITUDE, MIN_LEVEL_DB};
 use crate::signal::{Audio, Grid, PitchTrack, Sample};
 
 /// The harmonics fade in and out over this long, inside each voiced stretch.
 const FADE_S: f64 = 0.005;
+/// The envelope is averaged over this long on each side: too short for a vibrato to smear it.
+const ENVELOPE_REACH_S: f64 = 0.02;
 /// How much longer or shorter than its audio a pitch track may be: a tracker's window, and a frame or two.
 const MAX_MISMATCH_S: f64 = 0.5;
 const MAX_GAIN_DB: f64 = 100.0;
@@ -59,8 +60,7 @@ struct Stretch {
     samples: Range<usize>,
     contour: Contour,
     partials: Partials,
-    /// The power in each harmonic's band, noise included, through which the envelope is drawn.
-    power: Rows<f32>,
+    envelope: Envelope,
 }
 
 impl Stretch {
@@ -79,14 +79,13 @@ impl Stretch {
     }
 
     fn render_along(&self, contour: &Contour) -> Result<Vec<f32>> {
-        let (mut partials, mut envelope) = (self.partials.clone(), Envelope::default());
+        let mut partials = self.partials.clone();
         for (frame, &sample) in self.partials.frame_samples().iter().enumerate() {
-            let ratio = (contour.pitch_at(sample) / self.contour.pitch_at(sample)) as f32;
-            envelope.draw(&self.power[frame]);
-            for (k, amplitude) in partials.amplitudes[frame].iter_mut().enumerate() {
-                let number = (k + 1) as f32;
-                *amplitude *= (envelope.level(number * ratio) - envelope.level(number)).min(MAX_GAIN).exp();
-            }
+            let gains = self.envelope.gains(frame, (contour.pitch_at(sample) / self.contour.pitch_at(sample)) as f32);
+            partials.amplitudes[frame]
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(value, gain)| *value *= gain.min(MAX_GAIN).exp());
         }
         partials.render_moved(&self.contour, contour, &self.samples)
     }
@@ -111,9 +110,10 @@ impl HarmonicSplit {
             let contour = Contour::new(run.values(), run.grid(), sample_rate_hz);
             let mut partials = Partials::measure(audio, &contour, &samples)?;
             let bands = Periodicity::measure(&partials, sample_rate_hz);
+            let reach = partials.frames_in(ENVELOPE_REACH_S * sample_rate_hz).max(1.0);
+            let envelope = Envelope::measure(&partials, &vec![1.0; partials.amplitudes.len()], reach);
             bands.keep_harmonics(&mut partials);
-            let stretch =
-                Stretch { frames, pitches_hz: run.into_values(), samples, contour, partials, power: bands.power };
+            let stretch = Stretch { frames, pitches_hz: run.into_values(), samples, contour, partials, envelope };
             stretch.add_to(&mut residual, stretch.render(), -1.0);
             stretches.push(stretch);
         }
