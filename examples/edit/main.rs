@@ -6,7 +6,7 @@ mod common;
 mod arguments;
 mod plot;
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use vibrato_dsp::{Analyzer, Audio};
@@ -20,7 +20,7 @@ fn main() -> ExitCode {
     cli::run(edit)
 }
 
-fn edit(arguments: Arguments, _: &mut Stdout) -> Outcome {
+fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     arguments.check_outputs()?;
     let (editor, input) = (arguments.editor()?, &arguments.input);
     let mut recording = Recording::read(input).in_file(input)?;
@@ -31,7 +31,7 @@ fn edit(arguments: Arguments, _: &mut Stdout) -> Outcome {
 
     for channel in &mut recording.channels {
         let audio = Audio::new(channel, recording.sample_rate_hz.into());
-        *channel = audio.and_then(|audio| editor.edit(audio, &analysis)).in_file(input)?;
+        *channel = audio.and_then(|audio| editor.edit(audio, &analysis)).in_file(input)?.into();
     }
     if let Some((path, before)) = before {
         let after = recording.clone().into_mono();
@@ -45,7 +45,5 @@ fn edit(arguments: Arguments, _: &mut Stdout) -> Outcome {
         1 => format!("changed {edited_s:.2} s in 1 span"),
         count => format!("changed {edited_s:.2} s in {count} spans"),
     };
-    // The work is done, whether or not anyone reads this.
-    let _ = writeln!(io::stderr(), "{}: {summary}", printable(&arguments.output.to_string_lossy()));
-    Ok(())
+    Ok(writeln!(out, "{}: {summary}", printable(&arguments.output.to_string_lossy()))?)
 }
