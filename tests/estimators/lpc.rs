@@ -158,3 +158,12 @@ fn only_a_track_loses_its_mean_unless_told_otherwise() {
     assert!(lpc.fit(&values).unwrap().poles()[0].position().re > 0.99);
     assert!(lpc.fit(&track).unwrap().poles()[0].position().norm() < 0.7);
 }
+
+#[test]
+fn a_spare_pole_beside_a_sinusoid_does_not_inflate_its_amplitude() {
+    let lpc = Lpc::<Covariance>::new(53).unwrap();
+    for seed in 0..300 {
+        let values = crate::common::with_noise(&cosines(161, &[(0.075, 1.0, seed as f64)]), 10.0, seed);
+        assert_abs_diff_eq!(lpc.sinusoids(&values).unwrap()[0].amplitude(), 1.0, epsilon = 0.3);
+    }
+}

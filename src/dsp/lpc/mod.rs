@@ -4,8 +4,11 @@ mod covariance;
 mod lattice;
 mod model;
 
+use std::f64::consts::TAU;
 use std::fmt::Debug;
 use std::marker::PhantomData;
+
+use num_complex::Complex;
 
 pub(crate) use lattice::levinson;
 pub use model::{LpcModel, Pole};
@@ -167,7 +170,8 @@ impl<M: LpcMethod> Lpc<M> {
         self.settings.fit(&self.settings.prepare(series.view())?)
     }
 
-    /// A steady sinusoid at the frequency of each pair of poles, the strongest first.
+    /// A steady sinusoid at the frequency of each pair of poles, the strongest first. A damped pair within a
+    /// Fourier bin of a sharper one counts as part of it.
     ///
     /// Amplitudes and phases are fitted to the series by least squares, which is accurate while the frequencies
     /// hold still. For an oscillation that wanders, take [`Pole::amplitude`].
@@ -212,8 +216,14 @@ impl Settings {
     fn sinusoids(&self, view: View<'_>) -> Result<Vec<Sinusoid>> {
         let series = self.prepare(view)?;
         let positions = self.fit(&series)?.poles().into_iter().map(|pole| pole.position());
-        let steps_rad: Vec<f64> =
-            positions.filter(|position| position.im > 0.0).map(|position| position.arg()).collect();
+        let pairs: Vec<_> = positions.filter(|position| position.im > 0.0).map(|position| position.ln()).collect();
+        // Two sinusoids at nearly one frequency would be fitted with huge amplitudes that cancel.
+        let bin_rad = TAU / series.values.len() as f64;
+        let is_covered = |pair: &Complex<f64>| {
+            let reach_rad = pair.re.abs().min(bin_rad);
+            pairs.iter().any(|other| other.re.abs() < pair.re.abs() && (other.im - pair.im).abs() < reach_rad)
+        };
+        let steps_rad: Vec<f64> = pairs.iter().filter(|pair| !is_covered(pair)).map(|pair| pair.im).collect();
         fit_sinusoids(&series, &steps_rad)
     }
 }

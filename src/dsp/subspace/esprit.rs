@@ -68,3 +68,24 @@ fn reflect_at_random(basis: &mut [Vec<f64>], random: &mut Random) {
         basis.iter_mut().zip(&normal).for_each(|(vector, weight)| vector[row] -= scale * overlap * weight);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    #[test]
+    fn a_rotation_that_is_the_companion_matrix_of_z_to_the_n_plus_1_is_solved() {
+        for size in [4, 8] {
+            let entry = |row: usize, column: usize| f64::from(row == column) - f64::from(row == column + size);
+            let basis = (0..size).map(|column| (0..=size).map(|row| entry(row, column)).collect()).collect();
+            let mut found = steps_rad(basis).unwrap();
+            found.sort_by(f64::total_cmp);
+            assert_eq!(found.len(), size / 2);
+            for (index, step_rad) in found.iter().enumerate() {
+                assert!((step_rad - PI * (2 * index + 1) as f64 / size as f64).abs() < 1e-12);
+            }
+        }
+    }
+}
