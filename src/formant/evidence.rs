@@ -105,3 +105,10 @@ fn column_means(values: &[f64], columns: usize) -> Vec<f64> {
 fn weighted_mean(values: &[f64], weights: &[f64]) -> f64 {
     values.iter().zip(weights).map(|(value, weight)| value * weight * weight).sum::<f64>() / dot(weights, weights)
 }
+
+/// The line through the harmonics' levels at a fractional harmonic number, held level outside them.
+pub(super) fn between_harmonics(levels: &[f64], number: f64) -> f64 {
+    let position = (number - 1.0).clamp(0.0, (levels.len() - 1) as f64);
+    let (below, above) = (levels[position as usize], levels[position.ceil() as usize]);
+    below + position.fract() * (above - below)
+}

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, between_harmonics};
 use super::resonances::{Resonance, Resonances};
 use super::usual::{Departure, USUAL_SMOOTH, departures, usual_width_khz};
 use crate::dsp::roots::upper_roots;
@@ -72,12 +72,12 @@ fn search(evidence: &Evidence) -> Resonances {
 fn predicted_centres_khz(evidence: &Evidence, count: usize) -> Vec<f64> {
     const STEPS: usize = 128;
     let means = evidence.mean_levels();
-    let flat = |index: usize| means[index] - means[0] - USUAL_SMOOTH[0] * ((index + 1) as f64).ln();
+    let flatten = |(mean, number): (&f64, u32)| mean - means[0] - USUAL_SMOOTH[0] * f64::from(number).ln();
+    let flat: Vec<f64> = means.iter().zip(1..).map(flatten).collect();
     let mut lags = vec![0.0; 2 * count + 1];
     for share in (0..STEPS).map(|step| (step as f64 + 0.5) / STEPS as f64) {
-        let position = (share * evidence.ceiling_hz / evidence.pitch_hz - 1.0).clamp(0.0, (means.len() - 1) as f64);
-        let (below, above) = (flat(position as usize), flat(position.ceil() as usize));
-        let (power, cos) = ((below + position.fract() * (above - below)).exp(), (PI * share).cos());
+        let power = between_harmonics(&flat, share * evidence.ceiling_hz / evidence.pitch_hz).exp();
+        let cos = (PI * share).cos();
         let (mut this, mut next) = (1.0, cos);
         for lag in &mut lags {
             *lag += power * this;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::check_len;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, between_harmonics};
 use super::fit::fit_resonances;
 use super::partials::{PartialFinder, VoicedFrame};
 use super::periodogram::Periodogram;
@@ -116,8 +116,8 @@ impl FormantLpc {
         Ok(Self { ceiling_hz: check_range("ceiling_hz", ceiling_hz, 3500.0..=8000.0)?, ..self })
     }
 
-    /// The pitch above which no formants are reported: from 65 to 1400 Hz, and 350 Hz by default. The envelope and the
-    /// singer's formant are given at any pitch. Plain prediction knows no pitch, and ignores this.
+    /// The pitch above which no formants are reported: from 65 to 1400 Hz, and 350 Hz by default. Above it, the envelope
+    /// just joins the harmonics, and the singer's formant is read from that. Plain prediction ignores this.
     ///
     /// # Errors
     /// If it is out of range.
@@ -246,18 +246,24 @@ impl FormantLpc {
     ) -> (FormantReading, PowerSpectrum) {
         let ceiling_hz = self.usable_ceiling_hz(audio);
         let evidence = Evidence::new(frames, ceiling_hz);
-        let fitted = fit_resonances(&evidence);
-        let (gain, pitch_hz) = (evidence.gain(&fitted), evidence.pitch_hz);
-        let level = |bin: usize| gain + fitted.level(&Place::new(bin as f64 * bin_width_hz, pitch_hz, ceiling_hz));
-        let bins = 0..=(ceiling_hz / bin_width_hz).round() as usize;
+        let pitch_hz = evidence.pitch_hz;
+        let bins_hz = (0..=(ceiling_hz / bin_width_hz).round() as usize).map(|bin| bin as f64 * bin_width_hz);
+        let (levels, formants): (Vec<f64>, _) = if pitch_hz <= self.max_pitch_hz {
+            let fitted = fit_resonances(&evidence);
+            let gain = evidence.gain(&fitted);
+            let formants = fitted.resonances.iter().map(|resonance| Formant {
+                frequency_hz: 1000.0 * resonance.centre_khz,
+                bandwidth_hz: 1000.0 * resonance.width_khz,
+            });
+            let levels = bins_hz.map(|hz| gain + fitted.level(&Place::new(hz, pitch_hz, ceiling_hz)));
+            (levels.collect(), formants.filter(|formant| formant.frequency_hz < ceiling_hz).collect())
+        } else {
+            // Resonances fitted to so few harmonics would invent peaks between them.
+            let means = evidence.mean_levels();
+            (bins_hz.map(|hz| between_harmonics(&means, hz / pitch_hz)).collect(), Vec::new())
+        };
         let envelope =
-            PowerSpectrum::new(bins.map(|bin| level(bin).min(HIGHEST_LOG_POWER).exp()).collect(), bin_width_hz);
-        let formants = fitted.resonances.iter().map(|resonance| Formant {
-            frequency_hz: 1000.0 * resonance.centre_khz,
-            bandwidth_hz: 1000.0 * resonance.width_khz,
-        });
-        let formants =
-            formants.filter(|formant| pitch_hz <= self.max_pitch_hz && formant.frequency_hz < ceiling_hz).collect();
+            PowerSpectrum::new(levels.iter().map(|level| level.min(HIGHEST_LOG_POWER).exp()).collect(), bin_width_hz);
         let singers_formant = self.singers_formant(&blurred(&envelope, CLUSTER_BLUR_HZ));
         (FormantReading { time_s, pitch_hz: Some(pitch_hz), formants, singers_formant }, envelope)
     }

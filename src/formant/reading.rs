@@ -1,6 +1,7 @@
 //! What [`FormantLpc`](super::FormantLpc) returns.
 
 use crate::dsp::PowerSpectrum;
+use crate::stats::BoxPlot;
 
 /// A resonance of the vocal tract.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -142,7 +143,5 @@ impl FormantTrack {
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).map(|upper| 0.5 * (upper + values[(values.len() - 1) / 2]))
+    BoxPlot::new(&values.collect::<Vec<_>>()).ok().map(|plot| plot.median())
 }

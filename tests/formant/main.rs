@@ -1,0 +1,13 @@
+//! Formants, the singer's formant and the long-term average spectrum.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/recordings.rs"]
+mod recordings;
+
+mod accuracy;
+mod bad_input;
+mod behaviour;
+mod long_term;
+mod real_voices;
+mod vowels;
