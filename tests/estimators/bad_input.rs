@@ -3,7 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 use vibrato_dsp::dsp::{Esprit, LpcMethod, OrderCriterion, PowerSpectrum, Sinusoid};
-use vibrato_dsp::{Autocorrelation, Burg, Covariance, Lpc, Music, Result};
+use vibrato_dsp::signal::{Decibels, Track};
+use vibrato_dsp::vibrato::SlidingLpc;
+use vibrato_dsp::{Autocorrelation, Burg, Covariance, InstantaneousAnalyzer, Lpc, Music, Result};
 
 use crate::common::hostile::{self, all_finite};
 
@@ -69,5 +71,43 @@ proptest! {
         }
         let esprit = Esprit::new(count).and_then(|esprit| window_len.map_or(Ok(esprit), |len| esprit.with_window_len(len)));
         check_sinusoids(esprit.and_then(|esprit| esprit.with_mean_removed(remove_mean).sinusoids(&values)));
+    }
+
+    #[test]
+    fn sliding_lpc(
+        values in hostile::values(60),
+        window_len in hostile::count(1..30),
+        fft_len in hostile::count(2..70),
+        band in (hostile::number(0.0..10.0), hostile::number(5.0..40.0)),
+    ) {
+        fn check<M: LpcMethod>(track: &Track<Decibels>, lens: (usize, usize), band: (f64, f64)) -> Result<()> {
+            let spectra = SlidingLpc::new(Lpc::<M>::new(3)?, lens.0)?.with_fft_len(lens.1)?.analyze(track)?;
+            spectra.spectra().for_each(|spectrum| check_spectrum(&spectrum, band));
+            assert!(spectra.model(usize::MAX).is_none());
+            assert!(all_finite(spectra.peak_frequencies(band.0..band.1)?.values()));
+            assert!(all_finite(spectra.peak_amplitudes(band.0..band.1)?.values()));
+            Ok(())
+        }
+        if let Ok(track) = Track::new(values, 80.0, 0.0) {
+            let _ = check::<Covariance>(&track, (window_len, fft_len), band);
+            let _ = check::<Autocorrelation>(&track, (window_len, fft_len), band);
+        }
+    }
+
+    #[test]
+    fn the_dissertations_curves(
+        values in hostile::values(100),
+        centre_hz in hostile::number(2.0..5000.0),
+        frame_rate_hz in hostile::number(5.0..300.0),
+        rates_hz in (hostile::number(1.0..8.0), hostile::number(4.0..20.0)),
+    ) {
+        let analyze = || {
+            let wave = Track::new(values.iter().map(|value| centre_hz + value).collect(), frame_rate_hz, 0.0)?;
+            InstantaneousAnalyzer::dissertation().with_rate_range_hz(rates_hz.0..rates_hz.1)?.analyze(&wave)
+        };
+        if let Ok(curves) = analyze() {
+            let all = [curves.rate().values(), curves.extent().values(), curves.centre().values(), curves.phase_rad()];
+            prop_assert!(all.iter().all(|values| values.len() == curves.wave().len() && all_finite(*values)));
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Linear prediction, MUSIC and ESPRIT.
+//! Linear prediction, MUSIC, ESPRIT, and rate and extent over time.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -7,6 +7,7 @@ mod bad_input;
 mod lpc;
 mod properties;
 mod references;
+mod sliding;
 mod subspace;
 
 /// Cosines summed, each a frequency in cycles a sample, an amplitude and a phase in radians.
