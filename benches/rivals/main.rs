@@ -9,6 +9,8 @@ mod common;
 #[cfg(rivals)]
 mod biquad;
 #[cfg(rivals)]
+mod linear_predictive_coding;
+#[cfg(rivals)]
 mod ruststft;
 
 #[cfg(rivals)]
@@ -21,6 +23,7 @@ fn main() {
         .measurement_time(Duration::from_millis(700))
         .configure_from_args();
     biquad::compare(&mut criterion);
+    linear_predictive_coding::compare(&mut criterion);
     ruststft::compare(&mut criterion);
     criterion.final_summary();
 }
