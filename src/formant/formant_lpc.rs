@@ -43,7 +43,7 @@ const LOWEST_SAMPLE_RATE_HZ: f64 = 8000.0;
 /// use vibrato_dsp::{Audio, FormantLpc};
 /// // An /a/ at 220 Hz, whose first two formants fall between harmonics.
 /// let gain = |hz: f64| -> f64 {
-///     let formants_hz = [(730.0, 80.0), (1200.0, 90.0), (2700.0, 110.0), (3000.0, 130.0)];
+///     let formants_hz = [(730.0, 80.0), (1200.0, 90.0), (2650.0, 110.0), (2800.0, 110.0), (3000.0, 130.0)];
 ///     formants_hz.iter().map(|(f, b): &(f64, f64)| f * f / (f * f - hz * hz).hypot(b * hz)).product()
 /// };
 /// let harmonic = |k: f64, t: f64| gain(220.0 * k) / k * (std::f64::consts::TAU * 220.0 * k * t).sin();
@@ -52,7 +52,7 @@ const LOWEST_SAMPLE_RATE_HZ: f64 = 8000.0;
 /// let envelope = FormantLpc::default().analyze(Audio::new(&samples, 16e3)?)?;
 /// let reading = envelope.reading();
 /// assert!((reading.formants()[0].frequency_hz() - 730.0).abs() < 10.0);
-/// assert!((reading.singers_formant().expect("a peak").frequency_hz() - 2700.0).abs() < 80.0);
+/// assert!((reading.singers_formant().expect("a peak").frequency_hz() - 2750.0).abs() < 50.0);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
