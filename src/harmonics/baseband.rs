@@ -9,7 +9,7 @@ use std::ops::{Add, Mul, Range, Sub};
 use num_complex::Complex;
 
 use super::guide::{Guide, KNOT_RATE_HZ, neighbourhood};
-use crate::dsp::simd::{dot_inline, vectorized};
+use super::interval::Interval;
 use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
 use crate::signal::Audio;
 
@@ -117,55 +117,6 @@ pub(super) struct Reading {
     pub power: f64,
     /// How far it lies above its multiple of the guide, times the power.
     pub weighted_offset_hz: f64,
-}
-
-/// The samples between two knots.
-#[derive(Default)]
-struct Interval {
-    /// The four B-splines that reach each sample, times the share of the interval that the sample covers.
-    weights: [Vec<f64>; 4],
-    /// e^(−iφ), and the samples times a power of it, as real and imaginary parts.
-    turn: [Vec<f64>; 2],
-    mixed: [Vec<f64>; 2],
-}
-
-impl Interval {
-    fn clear(&mut self) {
-        self.weights.iter_mut().chain(&mut self.turn).chain(&mut self.mixed).for_each(Vec::clear);
-    }
-
-    #[inline]
-    fn push(&mut self, along: f64, share: f64, periods: f64) {
-        for (weights, basis) in self.weights.iter_mut().zip(cubic_basis(along)) {
-            weights.push(basis * share);
-        }
-        let (sin, cos) = (TAU * periods * along).sin_cos();
-        self.turn[0].push(cos);
-        self.turn[1].push(-sin);
-    }
-
-    /// Gives each harmonic one more sum, and adds to its last four.
-    fn add_to(&mut self, sums: &mut [Vec<Complex<f64>>], audio: Audio<'_>, first: usize) {
-        let Self { weights, turn: [cos, sin], mixed: [re, im] } = self;
-        re.resize(cos.len(), 0.0);
-        im.resize(cos.len(), 0.0);
-        audio.read(first as isize, re);
-        vectorized(
-            #[inline(always)]
-            || {
-                for sums in sums {
-                    for ((re, im), (cos, sin)) in re.iter_mut().zip(im.iter_mut()).zip(cos.iter().zip(sin.iter())) {
-                        (*re, *im) = (*re * cos - *im * sin, *re * sin + *im * cos);
-                    }
-                    sums.push(Complex::ZERO);
-                    let reached = sums.len() - 4;
-                    for (sum, weights) in sums[reached..].iter_mut().zip(weights.iter()) {
-                        *sum += Complex::new(dot_inline(weights, re), dot_inline(weights, im));
-                    }
-                }
-            },
-        );
-    }
 }
 
 /// `values + Σ series[n]·Dⁿ⁺¹ values`, where D is the negated second difference, and zero at the ends.

@@ -5,6 +5,7 @@ mod centroid;
 mod envelope;
 mod guide;
 mod harmonic;
+mod interval;
 mod lock;
 mod ridge;
 mod strongest_bin;

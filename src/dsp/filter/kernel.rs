@@ -1,9 +1,12 @@
 //! The inner loops of a cascade in direct form I. All do the same arithmetic, and so give the same bits.
 
 use std::array::from_fn;
+use std::ops::{Add, Mul, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, Simd, dispatch, f64x4};
 
 use super::sos::Section;
-use crate::dsp::simd::vectorized;
 use crate::signal::Sample;
 
 /// The most samples that [`run_many`] takes.
@@ -17,7 +20,10 @@ const IDENTITY: Section = Section { b: [1.0, 0.0, 0.0], a: [1.0, 0.0, 0.0] };
 pub(super) type State = [f64; 4];
 
 #[inline(always)]
-fn output([b0, b1, b2, a1, a2]: [f64; 5], [x1, x2, y1, y2]: State, input: f64) -> f64 {
+fn output<T>([b0, b1, b2, a1, a2]: [T; 5], [x1, x2, y1, y2]: [T; 4], input: T) -> T
+where
+    T: Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
+{
     // The last output comes in last, so that the next sample waits for only one product and one sum.
     (b1 * x1 + b2 * x2 - a2 * y2 + b0 * input) - a1 * y1
 }
@@ -47,41 +53,41 @@ pub(super) fn run_one<S: Sample>(section: &Section, state: &mut State, samples: 
 
 /// From [`MIN_LANES_LEN`] to [`CHUNK_LEN`] samples through every section.
 pub(super) fn run_many<S: Sample>(sections: &[Section], states: &mut [State], samples: &mut [S]) {
-    vectorized(
-        #[inline(always)]
-        || {
-            let wide = &mut [0.0; CHUNK_LEN][..samples.len()];
-            wide.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
-            for (sections, states) in sections.chunks(LANES).zip(states.chunks_mut(LANES)) {
-                let mut padded = from_fn(|lane| states.get(lane).copied().unwrap_or_default());
-                run_lanes(&from_fn(|lane| sections.get(lane).copied().unwrap_or(IDENTITY)), &mut padded, wide);
-                states.copy_from_slice(&padded[..states.len()]);
-            }
-            samples.iter_mut().zip(wide).for_each(|(to, from)| *to = S::from_f64(*from));
-        },
-    );
+    dispatch!(Level::new(), simd => {
+        let wide = &mut [0.0; CHUNK_LEN][..samples.len()];
+        wide.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
+        for (sections, states) in sections.chunks(LANES).zip(states.chunks_mut(LANES)) {
+            let mut padded = from_fn(|lane| states.get(lane).copied().unwrap_or_default());
+            run_lanes(simd, &from_fn(|lane| sections.get(lane).copied().unwrap_or(IDENTITY)), &mut padded, wide);
+            states.copy_from_slice(&padded[..states.len()]);
+        }
+        samples.iter_mut().zip(wide).for_each(|(to, from)| *to = S::from_f64(*from));
+    });
 }
 
-/// Runs four sections in the lanes of one vector. Each works two samples behind the one before it, whose older
-/// output is then its input, so that no lane waits for another.
+/// Runs four sections in the lanes of one vector. Each works three samples behind the one before it, so that its
+/// input is long ready and no lane waits for another.
 #[inline(always)]
-fn run_lanes(sections: &[Section; LANES], states: &mut [State; LANES], samples: &mut [f64]) {
-    const LAG: usize = 2 * (LANES - 1);
+fn run_lanes(simd: impl Simd, sections: &[Section; LANES], states: &mut [State; LANES], samples: &mut [f64]) {
+    const LAG: usize = 3 * (LANES - 1);
     for lane in 0..LANES {
-        run_one(&sections[lane], &mut states[lane], &mut samples[..LAG - 2 * lane]);
+        run_one(&sections[lane], &mut states[lane], &mut samples[..LAG - 3 * lane]);
     }
     let factors = sections.each_ref().map(coefficients);
-    let [mut x1, mut x2, mut y1, mut y2]: [[f64; LANES]; 4] = from_fn(|part| states.map(|state| state[part]));
+    let factors = from_fn(|term| f64x4::from_fn(simd, |lane| factors[lane][term]));
+    let [mut x1, mut x2, mut y1, mut y2] = from_fn(|part| f64x4::from_fn(simd, |lane| states[lane][part]));
+    let mut y3 = f64x4::from_fn(simd, |lane| samples[(LAG - 3 * lane).saturating_sub(3)]);
     for index in LAG..samples.len() {
-        let x = [samples[index], y2[0], y2[1], y2[2]];
-        let y = from_fn(|lane| output(factors[lane], [x1[lane], x2[lane], y1[lane], y2[lane]], x[lane]));
-        (x1, x2, y1, y2) = (x, x1, y, y1);
-        samples[index - LAG] = y[LANES - 1];
+        let x = f64x4::splat(simd, samples[index]).slide::<{ LANES - 1 }>(y3);
+        let y = output(factors, [x1, x2, y1, y2], x);
+        (x1, x2, y1, y2, y3) = (x, x1, y, y1, y2);
+        samples[index - LAG] = y.to_array()[LANES - 1];
     }
+    let [x1, x2, y1, y2, y3] = [x1, x2, y1, y2, y3].map(|part| part.to_array());
     *states = from_fn(|lane| [x1[lane], x2[lane], y1[lane], y2[lane]]);
     for lane in 1..LANES {
-        let first = samples.len() - 2 * lane;
-        samples[first..first + 2].copy_from_slice(&[y2[lane - 1], y1[lane - 1]]);
+        let first = samples.len() - 3 * lane;
+        samples[first..first + 3].copy_from_slice(&[y3[lane - 1], y2[lane - 1], y1[lane - 1]]);
         run_one(&sections[lane], &mut states[lane], &mut samples[first..]);
     }
 }

@@ -3,6 +3,7 @@
 use num_complex::Complex;
 
 use super::Stft;
+use crate::dsp::simd::vectorized;
 use crate::error::{Error, Result};
 
 /// Where the windows' squares sum to less than this, rounding would drown the sample.
@@ -61,7 +62,15 @@ impl InverseStftStream {
             let (found, expected) = (bins.len() as f64, expected as f64);
             return Err(Error::Mismatch { what: "the number of bins", found, expected });
         }
-        check_bins(bins)?;
+        vectorized(
+            #[inline(always)]
+            || check_bins(bins).map(|()| self.add(bins)),
+        )?;
+        Ok(self.take(self.stft.hop))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, bins: &[Complex<f64>]) {
         self.started = true;
         self.stft.fft.spectrum.copy_from_slice(bins);
         let scale = (self.stft.fft_len() as f64).recip();
@@ -70,7 +79,6 @@ impl InverseStftStream {
             *sum += scale * sample * taper;
             *weight += taper * taper;
         }
-        Ok(self.take(self.stft.hop))
     }
 
     /// Returns the rest of the last frame, which runs on past the audio's end, and resets.
@@ -105,7 +113,8 @@ impl InverseStftStream {
 }
 
 /// Passes bins that are finite and small enough to transform.
-pub(super) fn check_bins(bins: &[Complex<f64>]) -> Result<()> {
+#[inline(always)]
+fn check_bins(bins: &[Complex<f64>]) -> Result<()> {
     let usable = |bin: &Complex<f64>| bin.l1_norm() <= MAX_BIN;
     if bins.iter().fold(true, |all, bin| all & usable(bin)) {
         return Ok(());

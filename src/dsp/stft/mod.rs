@@ -14,6 +14,7 @@ pub use spectrogram::Spectrogram;
 pub use stream::StftStream;
 
 use super::fft::RealFft;
+use super::simd::vectorized;
 use super::{Symmetry, Window};
 use crate::error::{Error, Result, check_count};
 use crate::signal::limits::{MAX_FFT_LEN, MAX_OUTPUT_LEN};
@@ -227,7 +228,10 @@ impl Stft {
     fn transform(&mut self, fill: impl FnOnce(&mut [f64])) -> &mut [Complex<f64>] {
         let (frame, padding) = self.fft.signal.split_at_mut(self.taper.len());
         fill(frame);
-        frame.iter_mut().zip(self.taper.iter()).for_each(|(sample, weight)| *sample *= weight);
+        vectorized(
+            #[inline(always)]
+            || frame.iter_mut().zip(self.taper.iter()).for_each(|(sample, weight)| *sample *= weight),
+        );
         padding.fill(0.0);
         self.fft.forward()
     }
