@@ -9,9 +9,7 @@ use fearless_simd::{Level, Simd, dispatch, f64x4};
 use super::sos::Section;
 use crate::signal::Sample;
 
-/// The most samples that [`run_many`] takes.
-pub(super) const CHUNK_LEN: usize = 512;
-/// The fewest for which it is worth starting.
+/// The fewest samples for which [`run_many`] is worth starting.
 pub(super) const MIN_LANES_LEN: usize = 32;
 const LANES: usize = 4;
 const IDENTITY: Section = Section { b: [1.0, 0.0, 0.0], a: [1.0, 0.0, 0.0] };
@@ -51,10 +49,10 @@ pub(super) fn run_one<S: Sample>(section: &Section, state: &mut State, samples: 
     *state = held[0];
 }
 
-/// From [`MIN_LANES_LEN`] to [`CHUNK_LEN`] samples through every section.
-pub(super) fn run_many<S: Sample>(sections: &[Section], states: &mut [State], samples: &mut [S]) {
+/// At least [`MIN_LANES_LEN`] samples through every section. `wide` has room for them in `f64`.
+pub(super) fn run_many<S: Sample>(sections: &[Section], states: &mut [State], samples: &mut [S], wide: &mut [f64]) {
     dispatch!(Level::new(), simd => {
-        let wide = &mut [0.0; CHUNK_LEN][..samples.len()];
+        let wide = &mut wide[..samples.len()];
         wide.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
         for (sections, states) in sections.chunks(LANES).zip(states.chunks_mut(LANES)) {
             let mut padded = from_fn(|lane| states.get(lane).copied().unwrap_or_default());

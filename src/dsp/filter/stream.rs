@@ -1,11 +1,15 @@
 //! A running cascade of sections.
 
-use super::kernel::{CHUNK_LEN, MIN_LANES_LEN, State, cascade, run_many, run_one};
+use std::fmt;
+
+use super::kernel::{MIN_LANES_LEN, State, cascade, run_many, run_one};
 use super::sos::Section;
 use crate::dsp::simd::vectorized;
 use crate::error::{Result, check_finite};
 use crate::signal::Sample;
 
+/// The samples that go through the sections together.
+const CHUNK_LEN: usize = 2048;
 /// What has died away to this by the end of a chunk is set to zero. Left alone it would turn denormal, and slow.
 const NEGLIGIBLE: f64 = 1e-250;
 
@@ -21,17 +25,18 @@ const NEGLIGIBLE: f64 = 1e-250;
 /// assert!(stream.process_sample(880.0)? < 441.0);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Clone)]
 pub struct SosStream {
     sections: Vec<Section>,
     states: Vec<State>,
     /// How far into the current chunk the stream is.
     position: usize,
+    scratch: Vec<f64>,
 }
 
 impl SosStream {
     pub(super) fn new(sections: Vec<Section>) -> Self {
-        Self { states: vec![State::default(); sections.len()], sections, position: 0 }
+        Self { states: vec![State::default(); sections.len()], sections, position: 0, scratch: vec![0.0; CHUNK_LEN] }
     }
 
     /// Filters the next block in place.
@@ -90,7 +95,7 @@ impl SosStream {
                         .iter_mut()
                         .for_each(|sample| *sample = S::from_f64(cascade(sections, states, (*sample).into())));
                 }
-                (sections, states) => run_many(sections, states, chunk),
+                (sections, states) => run_many(sections, states, chunk, &mut self.scratch),
             }
             self.advance(chunk.len());
             block = rest;
@@ -107,5 +112,21 @@ impl SosStream {
                 .filter(|value| value.abs() < NEGLIGIBLE)
                 .for_each(|value| *value = 0.0);
         }
+    }
+}
+
+impl fmt::Debug for SosStream {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("SosStream")
+            .field("sections", &self.sections)
+            .field("states", &self.states)
+            .finish_non_exhaustive()
+    }
+}
+
+impl PartialEq for SosStream {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.sections, &self.states, self.position) == (&other.sections, &other.states, other.position)
     }
 }
