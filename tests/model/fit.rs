@@ -107,6 +107,31 @@ fn every_preset_is_found_again_under_noise() {
 }
 
 #[test]
+fn a_slow_vibratos_level_swing_is_not_taken_for_the_sources() {
+    let wave = wave(2.0, |time_s| 50.0 * (TAU * 4.5 * time_s).cos());
+    let level_db = sampled(100.0, 2.0, |time_s| 5.0 * (TAU * 4.5 * time_s).cos() + (TAU * 0.5 * time_s).cos());
+    let level = Track::new(level_db, 100.0, START_S).unwrap();
+    for fitter in [ModelFitter::default(), ModelFitter::dissertation()] {
+        let model = fitter.fit(&curves(&wave), Some(&level)).unwrap();
+        assert_abs_diff_eq!(numbers(model.level())[..], [0.0, 0.5, 1.0, 0.0], epsilon = 1e-4);
+        assert_abs_diff_eq!(model.level_components()[0].depth_db(), 5.0, epsilon = 1e-4);
+    }
+}
+
+#[test]
+fn the_model_of_a_short_rough_note_stays_like_it_beyond_its_end() {
+    for seed in 0..20 {
+        let noise = Noise::new(seed).normals(60);
+        let rough = |time_s: f64| 60.0 * time_s + 2.0 * noise[(100.0 * time_s).round() as usize];
+        let wave = wave(0.6, |time_s| 40.0 * (TAU * 6.0 * time_s + seed as f64).cos() + rough(time_s));
+        let model = ModelFitter::default().fit(&curves(&wave), None).unwrap();
+        let later = sampled(100.0, 20.0, |time_s| model.modulation_at(time_s).pitch_cents());
+        assert_abs_diff_eq!(model.rate().mean(), 6.0, epsilon = 0.12);
+        assert_abs_diff_eq!(2_f64.sqrt() * rms(&later), 40.0, epsilon = 8.0);
+    }
+}
+
+#[test]
 fn a_span_of_a_sung_note_gives_back_its_vibrato() {
     let truth = VibratoModel::preset("moncab31").unwrap();
     let samples = Voice::default().sing(&truth.render(262.0, 2.5, 200.0).unwrap(), 22_050.0).unwrap();

@@ -93,7 +93,8 @@ fn sine_residual(cents: &Track<Cents>, rate_hz: f64) -> Vec<f64> {
         let band_hz = free.band_hz.start.max(0.5 * rate_hz)..free.band_hz.end;
         frames.regression(cents.values(), vec![Basis { band_hz, ..free }])
     };
-    let found = regression(FINAL_FRAMES).grow(vec![Part::new(vec![0.0])]);
+    let coarse = regression(FINAL_FRAMES);
+    let found = coarse.grow(vec![Part::blank(&coarse.bases[0])]);
     let whole = regression(f64::INFINITY);
     whole.refine(whole.evaluate(found.parts), FULL_STEPS).residual
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::regression::{Basis, Estimate, Part, Regression, Term};
+use super::regression::{Anchor, Basis, Estimate, Part, Regression, Term};
 use super::search::FULL_STEPS;
-use super::{HIGHEST_HZ, ModelFitter};
+use super::{HIGHEST_HZ, ModelFitter, highest_drift_hz, highest_source_hz};
 use crate::error::Result;
 use crate::model::vibrato_model::{LEVEL_COMPONENTS, LEVEL_SINUSOIDS, MAX_CENTS, MAX_SWING_DB, PITCH_SINUSOIDS};
 use crate::model::{Curve, LevelComponent, VibratoModel};
@@ -14,11 +14,13 @@ use crate::vibrato::VibratoCurves;
 /// Frames a cycle that are enough to search with, and to finish with.
 const SEARCH_FRAMES: f64 = 8.0;
 pub(super) const FINAL_FRAMES: f64 = 32.0;
-/// The amplitudes that count as usual: two to three times the largest in Diaz's Table 7.2.
+/// The amplitudes that count as usual: one to two times the largest in Diaz's Table 7.2, which has no drift.
 const USUAL_RATE_SHARE: f64 = 0.1;
 const USUAL_EXTENT_SHARE: f64 = 0.4;
-const USUAL_LEVEL_DB: f64 = 8.0;
-const USUAL_DRIFT_CENTS: f64 = 50.0;
+const USUAL_LEVEL_DB: f64 = 4.0;
+const USUAL_DRIFT_CENTS: f64 = 25.0;
+/// The usual distance of a mean from the measured one, as a share of the usual amplitude.
+const ANCHOR_SHARE: f64 = 0.1;
 /// In hertz, cents or decibels.
 const NEGLIGIBLE: f64 = 1e-6;
 
@@ -52,12 +54,22 @@ impl Frames {
         let nyquist_hz = 0.5 / (self.times_s[1] - self.times_s[0]);
         let (columns, band_hz) =
             (vec![vec![1.0; self.times_s.len()]], 0.25 / self.middle_s..highest_hz.min(nyquist_hz));
-        Basis { columns, max_terms, band_hz, integrated: false, usual_amplitude, max_reach }
+        Basis { columns, max_terms, band_hz, integrated: false, usual_amplitude, max_reach, anchor: None }
     }
 
-    /// One sinusoid for each cycle and a half and for each 12 frames, or a short note would have more unknowns than facts.
-    fn room_for(&self, terms: usize, rate_hz: f64) -> usize {
-        terms.min((2.0 * self.middle_s * rate_hz / 1.5) as usize).min(self.times_s.len() / 12)
+    /// How many of `terms` sinusoids each of `curves` curves may have. A cycle holds about four facts, a sinusoid costs
+    /// three, and the means take the first cycle's.
+    fn room_for(&self, terms: usize, curves: usize, rate_hz: f64) -> usize {
+        let facts = 4.0 * (2.0 * self.middle_s * rate_hz - 1.0);
+        terms.min((facts / (3 * curves) as f64).round() as usize).min(self.times_s.len() / 12)
+    }
+}
+
+/// Ties a curve's mean to the one measured over the note.
+fn anchored(basis: Basis, column: usize, mean: f64) -> Basis {
+    Basis {
+        anchor: Some(Anchor { column, value: mean, usual_distance: ANCHOR_SHARE * basis.usual_amplitude }),
+        ..basis
     }
 }
 
@@ -77,12 +89,18 @@ impl ModelFitter {
         // A sinusoid near the rate makes the cycles lopsided, which is how a model without drift follows the centre.
         let highest_hz = if self.drift { HIGHEST_HZ } else { 1.5 * rate_hz };
         let bases = |frames: &Frames| {
-            let terms = frames.room_for(PITCH_SINUSOIDS, rate_hz);
-            let drift = frames.basis(if self.drift { terms } else { 0 }, rate_hz / 3.0, USUAL_DRIFT_CENTS, MAX_CENTS);
+            let terms = frames.room_for(PITCH_SINUSOIDS, 2 + usize::from(self.drift), rate_hz);
+            let drift = frames.basis(
+                if self.drift { terms } else { 0 },
+                highest_drift_hz(rate_hz),
+                USUAL_DRIFT_CENTS,
+                MAX_CENTS,
+            );
             let extent = frames.basis(terms, highest_hz, USUAL_EXTENT_SHARE * extent_cents.max(0.01), MAX_CENTS);
             let mut phase = frames.basis(terms, highest_hz, USUAL_RATE_SHARE * rate_hz, 0.6 * rate_hz);
             phase.columns.push(frames.times_s.iter().map(|time_s| TAU * time_s).collect());
-            vec![drift, extent, Basis { integrated: true, ..phase }]
+            let phase = Basis { integrated: true, ..anchored(phase, 1, rate_hz) };
+            vec![anchored(drift, 0, wave.mean()), anchored(extent, 0, extent_cents), phase]
         };
 
         // The measured curves give a start whose phase never slips a cycle. The bare means give another, which suits
@@ -92,7 +110,7 @@ impl ModelFitter {
         let measured = [centre.values(), curves.extent().values(), curves.phase_rad()];
         let start = |with_terms: bool| {
             let part = |(values, basis): (&[f64], Basis)| {
-                let blank = Part::new(vec![0.0; basis.columns.len()]);
+                let blank = Part::blank(&basis);
                 let basis = Basis { max_terms: if with_terms { basis.max_terms } else { 0 }, ..basis };
                 coarse.regression(values, vec![basis]).grow(vec![blank]).parts
             };
@@ -134,8 +152,9 @@ pub(super) fn fit_level(
     let rate_hz = model.rate.mean();
     let frames = Frames::new(level, rate_hz, FINAL_FRAMES);
     let middle_s = start_s + frames.middle_s;
-    let terms = if source.is_some() { 0 } else { frames.room_for(LEVEL_SINUSOIDS, rate_hz) };
-    let mut basis = frames.basis(terms, HIGHEST_HZ.min(0.8 * rate_hz), USUAL_LEVEL_DB, MAX_SWING_DB);
+    let terms = if source.is_some() { 0 } else { frames.room_for(LEVEL_SINUSOIDS, 3, rate_hz) };
+    let mut basis = frames.basis(terms, highest_source_hz(rate_hz), USUAL_LEVEL_DB, MAX_SWING_DB);
+    basis = anchored(basis, 0, level.mean());
     // A component needs a whole cycle, and frames enough not to alias.
     let resolved =
         |&multiple: &f64| 2.0 * frames.middle_s * rate_hz >= 1.0 && multiple * rate_hz < 0.45 * level.frame_rate_hz();
@@ -147,7 +166,7 @@ pub(super) fn fit_level(
     let known_db =
         |time_s: f64| source.as_ref().map_or(0.0, |source| source.swing_at(time_s - level.start_s() + start_s));
     let unexplained_db: Vec<f64> = level.iter().map(|(time_s, db)| db - known_db(time_s)).collect();
-    let blank = Part::new(vec![0.0; basis.columns.len()]);
+    let blank = Part::blank(&basis);
     let found = frames.regression(&unexplained_db, vec![basis]).search(vec![blank]).parts.swap_remove(0);
 
     let component = |&[cos, sin]: &[f64; 2]| LevelComponent::new(cos.hypot(sin), (-sin).atan2(cos));

@@ -74,7 +74,10 @@ impl ModelFitter {
             if self.by_bins { bins::fit_pitch(curves, &wave, self.drift) } else { self.fit_pitch(curves, &wave) }?;
         let Some(level) = level else { return Ok(model) };
         let start_s = level.start_s() - wave.start_s();
-        let source = self.by_bins.then(|| bins::strongest_bins(&level, LEVEL_SINUSOIDS, start_s)).transpose()?;
+        let source = self
+            .by_bins
+            .then(|| bins::strongest_bins(&level, LEVEL_SINUSOIDS, highest_source_hz(model.rate.mean()), start_s))
+            .transpose()?;
         least_squares::fit_level(model, &level, start_s, source)
     }
 
@@ -95,6 +98,15 @@ impl VibratoModel {
     pub fn fit(curves: &VibratoCurves, level: &Track<Decibels>) -> Result<Self> {
         ModelFitter::default().fit(curves, Some(level))
     }
+}
+
+/// The source's level must stay clear of the swing at the rate, also where that lies under Diaz's 5 Hz.
+fn highest_source_hz(rate_hz: f64) -> f64 {
+    HIGHEST_HZ.min(0.8 * rate_hz)
+}
+
+fn highest_drift_hz(rate_hz: f64) -> f64 {
+    rate_hz / 3.0
 }
 
 fn check_fit_length<U: Unit>(what: &'static str, track: &Track<U>) -> Result<()> {

@@ -11,6 +11,7 @@ use crate::dsp::simd::dot;
 
 /// Independent values in a second of a contour, which holds little above 10 Hz.
 const INDEPENDENT_VALUES_HZ: f64 = 20.0;
+const MAX_EXPONENT: f64 = 200.0;
 
 /// What one of the three parts may be made of.
 #[derive(Debug, Clone)]
@@ -26,6 +27,16 @@ pub(super) struct Basis {
     pub usual_amplitude: f64,
     /// The most that the amplitudes may sum to.
     pub max_reach: f64,
+    /// Keeps a mean from trading with a slow sinusoid, which would leave it right only within the note.
+    pub anchor: Option<Anchor>,
+}
+
+/// A column whose weight should lie near a measured value.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Anchor {
+    pub column: usize,
+    pub value: f64,
+    pub usual_distance: f64,
 }
 
 /// `cos·cos(2πft) + sin·sin(2πft)`.
@@ -50,8 +61,10 @@ pub(super) struct Part {
 }
 
 impl Part {
-    pub fn new(weights: Vec<f64>) -> Self {
-        Self { weights, terms: Vec::new() }
+    /// No sinusoids, and weights of zero except at the anchor.
+    pub fn blank(basis: &Basis) -> Self {
+        let weight = |column| basis.anchor.filter(|anchor| anchor.column == column).map_or(0.0, |anchor| anchor.value);
+        Self { weights: (0..basis.columns.len()).map(weight).collect(), terms: Vec::new() }
     }
 }
 
@@ -62,7 +75,8 @@ pub(super) struct Estimate {
     pub residual: Vec<f64>,
     /// For each part, the slope of the result with that part's value.
     pub sensitivities: Vec<Vec<f64>>,
-    /// The residual's energy, raised by the amplitudes' penalty. An exact fit costs nothing, so it is never biased.
+    /// The residual's energy, raised by the penalties as normal priors raise it when the noise's size is unknown. An
+    /// exact fit costs nothing, so it is never biased.
     pub cost: f64,
     /// The weight of the squared relative amplitudes against the squared residuals, near this estimate.
     penalty_weight: f64,
@@ -98,12 +112,14 @@ impl Regression {
         let (mut penalty, mut allowed) = (0.0, true);
         for (basis, part) in self.bases.iter().zip(&parts) {
             penalty += part.terms.iter().map(|term| (term.amplitude() / basis.usual_amplitude).powi(2)).sum::<f64>();
+            penalty +=
+                basis.anchor.map_or(0.0, |at| ((part.weights[at.column] - at.value) / at.usual_distance).powi(2));
             allowed &= part.terms.iter().map(Term::amplitude).sum::<f64>() <= basis.max_reach;
         }
         let energy: f64 = residual.iter().map(|value| value * value).sum();
         let independent = INDEPENDENT_VALUES_HZ * self.step_s() * residual.len() as f64;
-        let cost = if allowed { energy * (1.0 + penalty / independent) } else { f64::INFINITY };
-        Estimate { parts, residual, sensitivities, cost, penalty_weight: energy / (independent + penalty) }
+        let cost = if allowed { energy * (penalty / independent).min(MAX_EXPONENT).exp() } else { f64::INFINITY };
+        Estimate { parts, residual, sensitivities, cost, penalty_weight: energy / independent }
     }
 
     /// Levenberg and Marquardt's method, for at most `steps` tries.
@@ -152,8 +168,11 @@ impl Regression {
         // For each unknown: the slope at each frame, and the stiffness and the value that its penalty acts on.
         let mut unknowns: Vec<(Vec<f64>, f64, f64)> = Vec::new();
         for ((basis, part), sensitivity) in self.bases.iter().zip(&from.parts).zip(&from.sensitivities) {
-            for column in &basis.columns {
-                unknowns.push((column.iter().zip(sensitivity).map(|(a, b)| a * b).collect(), 0.0, 0.0));
+            for (index, column) in basis.columns.iter().enumerate() {
+                let anchor = basis.anchor.filter(|anchor| anchor.column == index);
+                let stiffness = anchor.map_or(0.0, |anchor| from.penalty_weight / anchor.usual_distance.powi(2));
+                let distance = anchor.map_or(0.0, |anchor| part.weights[index] - anchor.value);
+                unknowns.push((column.iter().zip(sensitivity).map(|(a, b)| a * b).collect(), stiffness, distance));
             }
             let stiffness = from.penalty_weight / basis.usual_amplitude.powi(2);
             for term in &part.terms {
