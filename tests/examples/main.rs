@@ -6,6 +6,8 @@ mod example_code;
 mod analyze;
 mod bad_input;
 mod decoding;
+mod dissertation;
 mod figures;
+mod sing;
 mod support;
 mod writing;

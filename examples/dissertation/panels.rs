@@ -1,0 +1,79 @@
+//! The kinds of plot that several chapters draw. As in the dissertation, frequency is blue and amplitude red.
+
+use std::ops::Range;
+
+use vibrato_dsp::Result;
+use vibrato_dsp::dsp::{LpcModel, Sinusoid};
+use vibrato_dsp::harmonics::strongest_components;
+use vibrato_dsp::signal::{Track, Unit};
+
+use crate::common::figure::{Axis, BLUE, CYAN, Colour, Figure, HeatMap, Panel, RED};
+use crate::subject::Subject;
+
+pub const TIME: &str = "Time (s)";
+pub const FREQUENCY: &str = "Frequency (Hz)";
+/// The part of a track's spectrum that is drawn.
+pub const SHOWN_HZ: Range<f64> = 0.0..25.0;
+
+/// What a track holds.
+#[derive(Clone, Copy)]
+pub struct Quantity {
+    name: &'static str,
+    pub colour: Colour,
+}
+
+pub const WAVE: Quantity = Quantity { name: "Frequency", colour: BLUE };
+pub const LEVEL: Quantity = Quantity { name: "Level", colour: RED };
+pub const RATE: Quantity = Quantity { name: "Rate", colour: BLUE };
+pub const EXTENT: Quantity = Quantity { name: "Extent", colour: RED };
+
+impl Quantity {
+    /// The track over time. `label` is for the legend, if more will be drawn.
+    pub fn plot<U: Unit>(self, title: &str, label: &str, track: &Track<U>) -> Panel {
+        let panel = Panel::new(TIME, format!("{} ({})", self.name, U::SYMBOL));
+        panel.title(title).height(150.0).line(label, track.iter()).colour(self.colour)
+    }
+
+    /// The DFT of the track less its mean, scaled to the amplitudes of its sinusoids.
+    pub fn spectrum<U: Unit>(self, title: &str, track: &Track<U>) -> Result<Panel> {
+        let amplitude = Axis::linear(format!("Amplitude ({})", U::SYMBOL)).including(0.0).including(1e-6);
+        let points = bins(track)?.into_iter().map(|bin| (bin.frequency_hz(), bin.amplitude()));
+        let panel = Panel::new(Axis::linear(FREQUENCY).range(SHOWN_HZ), amplitude);
+        Ok(panel.title(title).height(150.0).line("", points).colour(self.colour))
+    }
+
+    /// The track and its spectrum, for a row of a figure. `figures` are their numbers in the dissertation.
+    pub fn row<U: Unit>(self, figures: [&str; 2], what: &str, track: &Track<U>) -> Result<[Panel; 2]> {
+        let spectrum = self.spectrum(&format!("{}: Its spectrum", figures[1]), track)?;
+        Ok([self.plot(&format!("{}: {what}", figures[0]), "", track), spectrum])
+    }
+}
+
+/// Every DFT bin of a track, by rising frequency.
+pub fn bins<U: Unit>(track: &Track<U>) -> Result<Vec<Sinusoid>> {
+    let mut bins = strongest_components(track, track.len())?;
+    bins.sort_by(|a, b| a.frequency_hz().total_cmp(&b.frequency_hz()));
+    Ok(bins)
+}
+
+/// A figure of two columns that says which sound it shows.
+pub fn figure(title: &str, subject: &Subject) -> Figure {
+    Figure::new(title).subtitle(&subject.description).columns(2)
+}
+
+pub fn spectrogram(title: &str, subject: &Subject, band_hz: Range<f64>) -> Result<Panel> {
+    let spectrogram = &subject.spectrogram;
+    let (frames, bins) = (0..spectrogram.frame_count(), spectrogram.bins_within(band_hz.clone())?);
+    let times_s = spectrogram.time_s(0)..spectrogram.time_s(frames.end - 1);
+    let frequencies_hz = spectrogram.frequency_hz(bins.start)..spectrogram.frequency_hz(bins.end - 1);
+    let columns =
+        spectrogram.frames().map(|frame| frame[bins.clone()].iter().map(|bin| 20.0 * (bin.norm() + 1e-9).log10()));
+    let map = HeatMap::new("Level (dB)", times_s, frequencies_hz, columns).depth(70.0);
+    let panel = Panel::new(TIME, Axis::linear(FREQUENCY).range(band_hz)).title(title).heat_map(map);
+    Ok(panel.line("Tracked harmonic", subject.harmonic.frequency().iter()).colour(CYAN))
+}
+
+/// Both poles of each conjugate pair, for a z-plane.
+pub fn poles(model: &LpcModel) -> impl Iterator<Item = (f64, f64)> + use<> {
+    model.poles().into_iter().map(|pole| pole.position()).flat_map(|z| [(z.re, z.im), (z.re, -z.im)])
+}
