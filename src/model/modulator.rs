@@ -176,7 +176,7 @@ impl Modulator {
         (self.frame, self.readings) = (0, (first, first));
     }
 
-    /// The contour of a note from time zero, with the level about 0 dB: `duration_s` times the frame rate frames, rounded.
+    /// The contour of a note from time zero, with the level about 0 dB. The duration is rounded to whole frames.
     ///
     /// # Errors
     /// If the duration holds no frame, or the number of frames or a pitch passes the [limits](crate::signal::limits).

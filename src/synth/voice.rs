@@ -89,7 +89,7 @@ impl Voice {
         Ok(Self { singers_formant_hz, ..self })
     }
 
-    /// Sets the level, where 0 dB is the power of a sine of amplitude 1. The default, −21 dB, leaves room for the peaks.
+    /// Sets the level, where 0 dB is the power of a sine of amplitude 1. The default, −21 dB, leaves room for peaks.
     ///
     /// # Errors
     /// Outside −400 to 200 dB.

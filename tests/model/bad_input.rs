@@ -67,7 +67,8 @@ proptest! {
 
     #[test]
     fn the_earlier_models(
-        (rate_hz, extent_cents, frame_rate_hz, note) in (number(0.1..9.0), number(0.0..200.0), number(1.0..9_000.0), note()),
+        (rate_hz, extent_cents) in (number(0.1..9.0), number(0.0..200.0)),
+        (frame_rate_hz, note) in (number(1.0..9_000.0), note()),
         (first, second, seed) in (number(0.0..0.2), number(0.0..1.0), any::<u64>()),
     ) {
         let horii = || Horii::trapezoid(rate_hz, extent_cents)?.with_hold_share(first)?.with_rise_share(second);
@@ -109,16 +110,17 @@ proptest! {
         (swing_hz, frame_rate_hz, level_rate_hz) in (number(0.0..390.0), number(10.0..200.0), number(5.0..200.0)),
         (by_bins, drift) in any::<(bool, bool)>(),
     ) {
-        let Ok(wave) = Track::new(wave.iter().map(|value| 400.0 + swing_hz * value).collect(), frame_rate_hz, 0.0) else {
-            return Ok(());
-        };
+        let wave_hz = wave.iter().map(|value| 400.0 + swing_hz * value).collect();
+        let Ok(wave) = Track::new(wave_hz, frame_rate_hz, 0.0) else { return Ok(()) };
         let fitter = if by_bins { ModelFitter::dissertation() } else { ModelFitter::default() }.with_drift(drift);
         let level = Track::new(level, level_rate_hz, 0.0).ok();
-        let fitted = InstantaneousAnalyzer::default().analyze(&wave).and_then(|curves| fitter.fit(&curves, level.as_ref()));
+        let curves = InstantaneousAnalyzer::default().analyze(&wave);
+        let fitted = curves.and_then(|curves| fitter.fit(&curves, level.as_ref()));
         for model in fitted.into_iter().chain([VibratoModel::random(1)]) {
             prop_assert!(model.modulation_at(1.0).gain().is_finite());
             if let Ok(comparison) = model.compare(&wave) {
-                prop_assert!(all_finite(&[comparison.error_ratio(), comparison.model().error_hz(), comparison.sine().error_hz()]));
+                let errors_hz = [comparison.model().error_hz(), comparison.sine().error_hz()];
+                prop_assert!(comparison.error_ratio().is_finite() && all_finite(&errors_hz));
             }
         }
     }
@@ -127,7 +129,8 @@ proptest! {
     fn singing(
         (contour, levels, pitch_hz) in (values(40), values(40), number(20.0..3_000.0)),
         (frame_rate_hz, start_s, sample_rate_hz) in (number(100.0..20_000.0), number(-9.0..9.0), number(8e3..48e3)),
-        (scale, formant_hz, db, unevenness) in (number(0.8..1.5), number(2e3..4e3), number(-90.0..20.0), number(0.0..0.05)),
+        (scale, formant_hz) in (number(0.8..1.5), number(2e3..4e3)),
+        (db, unevenness) in (number(-90.0..20.0), number(0.0..0.05)),
     ) {
         let f0_hz = contour.iter().map(|&value| (value > -0.8).then_some(pitch_hz * (1.0 + 0.9 * value))).collect();
         let Ok(pitch) = PitchTrack::new(f0_hz, frame_rate_hz, start_s) else { return Ok(()) };

@@ -26,10 +26,11 @@ fn decibels(amplitude: f64) -> f64 {
 /// The complex amplitude of the component with the phase `turns(time_s)`, under a squared Hann window.
 fn component(samples: &[f64], rate_hz: f64, middle_s: f64, width_s: f64, turns: impl Fn(f64) -> f64) -> Complex<f64> {
     let (mut sum, mut weights) = (Complex::ZERO, 0.0);
-    for index in ((middle_s - 0.5 * width_s) * rate_hz) as usize..((middle_s + 0.5 * width_s) * rate_hz) as usize {
+    let first = ((middle_s - 0.5 * width_s) * rate_hz) as usize;
+    for (index, sample) in samples.iter().enumerate().skip(first).take((width_s * rate_hz) as usize) {
         let time_s = index as f64 / rate_hz;
         let weight = (1.0 + (TAU * (time_s - middle_s) / width_s).cos()).powi(2);
-        sum += weight * samples[index] * Complex::cis(-TAU * turns(time_s));
+        sum += weight * sample * Complex::cis(-TAU * turns(time_s));
         weights += weight;
     }
     2.0 * sum / weights

@@ -26,7 +26,8 @@ impl Comparison {
         &self.sine
     }
 
-    /// The model's mean error over the sine's, each counted as at least 0.001 cents. Diaz's two notes gave 0.42 and 0.29.
+    /// The model's mean error over the sine's, each counted as at least 0.001 cents.
+    /// Diaz's two notes gave 0.42 and 0.29.
     pub fn error_ratio(&self) -> f64 {
         const LEAST_CENTS: f64 = 1e-3;
         self.model.error_cents.max(LEAST_CENTS) / self.sine.error_cents.max(LEAST_CENTS)

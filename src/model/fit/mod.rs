@@ -53,7 +53,7 @@ impl ModelFitter {
         Self { by_bins: true, drift: false }
     }
 
-    /// Also fits a slow drift of the centre pitch, as three sinusoids under a third of the rate. By default there is none.
+    /// Also fits a slow drift of the centre pitch, as three sinusoids under a third of the rate. The default is none.
     pub fn with_drift(self, drift: bool) -> Self {
         Self { drift, ..self }
     }
