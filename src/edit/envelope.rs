@@ -5,10 +5,11 @@ use super::periodicity::SILENT_POWER;
 use super::rows::Rows;
 
 /// A harmonic that is missing, as every other one is in a clarinet, says nothing about the envelope beside it. So none
-/// counts as weaker than this share of a neighbour's power (−24 dB).
-const DEEPEST_DIP: f32 = 4e-3;
-/// No change of frequency lifts a harmonic by more than this many nepers (20 dB), which would mostly lift noise.
-pub(super) const MAX_GAIN: f32 = 2.3;
+/// counts as more than 10 dB under the weaker of its neighbours, or 24 dB under the stronger. These are shares of power.
+const DEEPEST_DIP: f32 = 0.1;
+const STEEPEST_FALL: f32 = 4e-3;
+/// No change of frequency lifts a harmonic by more than this many nepers (40 dB), which would mostly lift noise.
+pub(super) const MAX_GAIN: f32 = 4.6;
 
 /// For each frame, log amplitude against multiples of a pitch that has no vibrato.
 #[derive(Debug, Clone, PartialEq)]
@@ -25,8 +26,9 @@ impl Envelope {
         let steady = Rows::from_fn(powers.len(), powers.width(), |frame, row| {
             let powers = &powers[frame];
             for (k, level) in levels.iter_mut().enumerate() {
-                let neighbour = powers[k.saturating_sub(1)].max(powers[(k + 1).min(powers.len() - 1)]);
-                *level = 0.5 * powers[k].max(DEEPEST_DIP * neighbour).ln();
+                let (below, above) = (powers[k.saturating_sub(1)], powers[(k + 1).min(powers.len() - 1)]);
+                let floor = (DEEPEST_DIP * below.min(above)).max(STEEPEST_FALL * below.max(above));
+                *level = 0.5 * powers[k].max(floor).ln();
             }
             (1..).zip(row).for_each(|(number, level)| *level = read(&levels, number as f32 / ratios[frame]));
         });

@@ -8,8 +8,9 @@ use crate::dsp::curve::smooth_step;
 use crate::signal::{Grid, PitchTrack, cents_between, cents_to_ratio};
 use crate::vibrato::Vibrato;
 
-/// An edit fades in and out over this share of a cycle.
-const FADE_CYCLES: f64 = 0.3;
+/// An edit fades in and out over this share of a cycle: the least where the old and the new contour meet, and the most
+/// where they are an extent apart.
+const FADE_CYCLES: Range<f64> = 0.1..0.3;
 /// The contour is followed this far outside the frames that are planned, since the harmonics' windows reach there.
 const CONTEXT_S: f64 = 0.1;
 /// No edit moves the pitch further than this.
@@ -98,12 +99,26 @@ impl Plan {
 
     /// Puts `swing(frame)` in the place of a vibrato, whose own frames are counted.
     pub fn replace(&mut self, vibrato: &Vibrato, swing: impl Fn(usize) -> Swing) {
-        let span_s = vibrato.start_s()..vibrato.end_s();
-        let (faded_s, fade_s) = (overlap(&span_s, &self.edited_s), FADE_CYCLES * cycle_s(vibrato));
-        for (index, frame) in self.grid.frames_within(&span_s, self.steps.len()).enumerate() {
-            let share = fade(self.grid.time_s(frame as f64), &faded_s, fade_s, fade_s);
-            let old = measured_swing(vibrato.curves(), index);
-            self.steps[frame] = Step { old, new: old * (1.0 - share) + swing(index) * share, gain_db: 0.0 };
+        let (curves, span_s) = (vibrato.curves(), vibrato.start_s()..vibrato.end_s());
+        let frames = self.grid.frames_within(&span_s, self.steps.len());
+        let edited = self.grid.frames_within(&overlap(&span_s, &self.edited_s), self.steps.len());
+        for (index, step) in self.steps[frames.clone()].iter_mut().enumerate() {
+            step.old = measured_swing(curves, index);
+            step.new = step.old;
+        }
+        let Some(last) = edited.clone().next_back() else { return };
+        // Where the sound begins or ends there is no pitch to meet, and a fade would only leave a flick of the old one.
+        let fade_frames = |frame: usize, voiced_beyond: usize| {
+            let jump_cents = swing(frame - frames.start).cents - self.steps[frame].old.cents;
+            let jump = (jump_cents.abs() / vibrato.extent_cents().max(1.0)).min(1.0);
+            let cycles = FADE_CYCLES.start + jump * (FADE_CYCLES.end - FADE_CYCLES.start);
+            (cycles * cycle_s(vibrato) * self.grid.frame_rate_hz).min(voiced_beyond as f64)
+        };
+        let (rise, fall) = (fade_frames(edited.start, edited.start), fade_frames(last, self.steps.len() - 1 - last));
+        let ramp = |frames: usize, length: f64| if length > 0.0 { smooth_step(frames as f64 / length) } else { 1.0 };
+        for frame in edited.clone() {
+            let (step, share) = (&mut self.steps[frame], ramp(frame - edited.start, rise) * ramp(last - frame, fall));
+            step.new = step.old * (1.0 - share) + swing(frame - frames.start) * share;
         }
     }
 
@@ -124,8 +139,9 @@ impl Plan {
             step.new.cents = step.new.cents.clamp(step.old.cents - MAX_SHIFT_CENTS, step.old.cents + MAX_SHIFT_CENTS);
         }
         let new_hz = self.new_pitches_hz();
-        let turns =
-            new_hz.iter().zip(&self.pitches_hz).map(|(new, old)| new - old).sum::<f64>() / self.grid.frame_rate_hz;
+        let gained_hz = |frame: usize| new_hz[frame] - self.pitches_hz[frame];
+        let turns = (1..new_hz.len()).map(|frame| gained_hz(frame - 1).midpoint(gained_hz(frame))).sum::<f64>()
+            / self.grid.frame_rate_hz;
         let fade_s = (0.25 * (self.edited_s.end - self.edited_s.start)).min(self.cycle_s);
         let share = |frame: usize| fade(self.grid.time_s(frame as f64), &self.edited_s, fade_s, fade_s);
         let total: f64 = new_hz.iter().enumerate().map(|(frame, hz)| hz * share(frame)).sum();

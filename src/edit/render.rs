@@ -20,8 +20,10 @@ const PIECE_S: f64 = 8.0;
 const CROSSFADE_S: f64 = 0.05;
 /// Each piece also sees this many cycles on either side, for the fits at its ends.
 const MARGIN_CYCLES: f64 = 3.0;
-/// The plan has faded out by an edit's ends. This fade takes care of what rounding leaves there.
-const EDGE_S: f64 = 0.005;
+/// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
+const EDGE_S: f64 = 0.008;
+/// The most nepers (20 dB) that the fits add to what the envelope gives.
+const MAX_LEARNT_GAIN: f32 = 2.3;
 
 /// Adds the change that `plan` makes in `audio` to `output`, which is as long.
 pub(super) fn render<S: Sample>(plan: &Plan, audio: Audio<'_>, output: &mut [S]) -> Result<()> {
@@ -92,7 +94,7 @@ fn change(
         let asked = (step.gain_db * LN_10 / 20.0) as f32;
         let moved = partials.amplitudes[frame].iter_mut().zip(envelope.gains(frame, step.new.ratio())).enumerate();
         for (k, (amplitude, gain)) in moved.filter(|(_, (amplitude, _))| **amplitude != Complex::ZERO) {
-            let gain = (gain - explained[frame][k] + learnt[k]).min(MAX_GAIN) + asked;
+            let gain = (gain - explained[frame][k] + learnt[k].min(MAX_LEARNT_GAIN)).min(MAX_GAIN) + asked;
             *amplitude *= Complex::from_polar(gain.exp(), learnt[count + k]);
         }
     }

@@ -19,8 +19,8 @@ use super::rows::{Rows, add_scaled};
 use crate::dsp::curve::smooth_step;
 use crate::signal::cents_to_ratio;
 
-/// The degree of p.
-const DEGREE: usize = 4;
+/// The degree of p. Four would do for formants; the echoes of a room need more.
+const DEGREE: usize = 8;
 const TERMS: usize = 2 * DEGREE;
 /// The terms and a constant.
 type Equation = SVector<f64, { TERMS + 1 }>;
@@ -30,11 +30,13 @@ const REACH_CYCLES: f64 = 2.0;
 /// A swing narrower than this shows nothing of the resonances.
 const MIN_SWEEP_CENTS: f64 = 1.0;
 /// Keeps a term small that the swing hardly exercises, as a share of the first terms' weight.
-const RIDGE: f64 = 2e-3;
+const RIDGE: f64 = 1e-3;
 /// What a harmonic showed is carried on past its sweep by at most as far again, at most this share of the way to the
 /// next harmonic, and by at most so many nepers or radians.
 const MAX_CARRY: f32 = 0.25;
 const MAX_CARRIED: f32 = 0.6;
+/// At twice the sweep, the term of this order counts half.
+const TRUSTED_ORDER: f64 = 3.0;
 /// Levels count as no lower than this share of the harmonic's mean power (−25 dB).
 const DEEPEST_NULL: f32 = 3e-3;
 /// Nor as lower than this share of the noise in its band.
@@ -63,12 +65,12 @@ impl Fit {
         (0..TERMS).for_each(|term| add_scaled(out, &self.coefficients[term], share * (new[term] - old[term]) as f32));
 
         // Past the sweep, the line from the centre to the sweep's end carries on for a while.
-        let (side, beyond) = (step.new.cents.signum() as f32, (step.new.cents.abs() / self.sweep_cents) as f32 - 1.0);
+        let beyond = (step.new.cents.abs() / self.sweep_cents) as f32 - 1.0;
         if beyond > 0.0 {
             let (count, sweep) = (out.len() / 2, cents_to_ratio(self.sweep_cents) as f32 - 1.0);
-            let [linear, square, cube] = [0, 2, 4].map(|term| &self.coefficients[term]);
             for (column, out) in out.iter_mut().enumerate() {
-                let at_end = side * (linear[column] + cube[column]) + 2.0 * square[column];
+                let at_end: f32 =
+                    (0..TERMS).step_by(2).map(|term| new[term] as f32 * self.coefficients[term][column]).sum();
                 let reach = (MAX_CARRY / ((column % count + 1) as f32 * sweep)).min(1.0);
                 *out += share * saturated(at_end * saturated(beyond, reach), MAX_CARRIED);
             }
@@ -126,10 +128,19 @@ fn terms(swing: Swing, sweep_cents: f64) -> [f64; TERMS] {
     let [x, y] = [swing.cents, swing.later_cents].map(|cents| cents / sweep_cents);
     let radius = (x * x + y * y).sqrt().max(1.0);
     let (held, x, y) = (x.clamp(-1.0, 1.0), x / radius, y / radius);
-    let square = held * held;
-    let cosines = [held, 2.0 * square, held * (4.0 * square - 3.0), 8.0 * square * (square - 1.0)];
-    let sines = [radius.min(2.0), 2.0 * x, 4.0 * x * x - 1.0, x * (8.0 * x * x - 4.0)];
-    std::array::from_fn(|term| if term % 2 == 0 { cosines[term / 2] } else { y * sines[term / 2] })
+    let (mut terms, mut at_centre) = ([0.0; TERMS], [1.0, 0.0]);
+    let (mut cosines, mut sines) = ([1.0, held], [0.0, y]);
+    for (order, pair) in (1..).zip(terms.as_chunks_mut().0) {
+        // A wider swing races through the sweep, where the finer terms would only make a flutter.
+        let trust = (1.0 + (f64::from(order) * (radius - 1.0) / TRUSTED_ORDER).powi(2)).recip();
+        *pair = [trust * (cosines[1] - at_centre[1]), trust * sines[1]];
+        cosines = [cosines[1], 2.0 * held * cosines[1] - cosines[0]];
+        sines = [sines[1], 2.0 * x * sines[1] - sines[0]];
+        at_centre = [at_centre[1], -at_centre[0]];
+    }
+    // A tremolo goes on growing with the extent for a while.
+    terms[1] *= radius.min(2.0);
+    terms
 }
 
 /// Each harmonic's step in log amplitude from the frame before, less that of the log gains that the envelope has

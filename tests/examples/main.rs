@@ -7,6 +7,7 @@ mod analyze;
 mod bad_input;
 mod decoding;
 mod dissertation;
+mod edit;
 mod figures;
 mod sing;
 mod support;

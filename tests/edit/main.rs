@@ -1,0 +1,14 @@
+//! Editing vibrato, and the split into harmonics and residual.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../common/recordings.rs"]
+mod recordings;
+
+mod bad_input;
+mod contour;
+mod joins;
+mod real_notes;
+mod split;
+mod support;
+mod timbre;
