@@ -10,6 +10,8 @@ const DEEPEST_DIP: f32 = 0.1;
 const STEEPEST_FALL: f32 = 4e-3;
 /// No change of frequency lifts a harmonic by more than this many nepers (40 dB), which would mostly lift noise.
 pub(super) const MAX_GAIN: f32 = 4.6;
+/// A formant between two harmonics may stand above both. This ratio of amplitudes is 3 dB.
+const HEADROOM: f32 = 1.41;
 
 /// For each frame, log amplitude against multiples of a pitch that has no vibrato.
 #[derive(Debug, Clone, PartialEq)]
@@ -42,11 +44,43 @@ impl Envelope {
     }
 }
 
+/// The most that a moved harmonic may reach: a little over what the recording itself has near that time and frequency.
+///
+/// The gains are estimates, and where a vibrato is made much wider their errors could add up to a chirp.
+pub(super) struct Ceiling {
+    peaks: Rows<f32>,
+}
+
+impl Ceiling {
+    /// Takes each harmonic's peak within `reach` frames on each side.
+    pub fn measure(partials: &Partials, reach: f64) -> Self {
+        let (powers, reach) = (partials.amplitudes.map(|amplitude| amplitude.norm_sqr()), reach.ceil() as isize);
+        let peaks = Rows::from_fn(powers.len(), powers.width(), |frame, peaks: &mut [f32]| {
+            for other in frame as isize - reach..=frame as isize + reach {
+                peaks.iter_mut().zip(powers.near(other)).for_each(|(peak, &power)| *peak = peak.max(power));
+            }
+        });
+        Self { peaks: peaks.map(f32::sqrt) }
+    }
+
+    /// The amplitude at a multiple of the pitch without vibrato.
+    pub fn at(&self, frame: usize, multiple: f32) -> f32 {
+        let peaks = &self.peaks[frame];
+        let (k, x) = locate(multiple, peaks.len());
+        HEADROOM * (peaks[k] + x * (peaks[(k + 1).min(peaks.len() - 1)] - peaks[k]))
+    }
+}
+
+/// The column at or under a multiple of the pitch, and how far the multiple lies towards the next.
+fn locate(multiple: f32, count: usize) -> (usize, f32) {
+    let position = (multiple - 1.0).clamp(0.0, (count - 1) as f32);
+    (position as usize, position - (position as usize) as f32)
+}
+
 /// Catmull and Rom's cubic through the levels of harmonics 1, 2 and so on. It is flat beyond them.
 fn read(levels: &[f32], multiple: f32) -> f32 {
     let last = levels.len() - 1;
-    let position = (multiple - 1.0).clamp(0.0, last as f32);
-    let (k, x) = (position as usize, position - (position as usize) as f32);
+    let (k, x) = locate(multiple, levels.len());
     let [a, b, c, d] = [k.saturating_sub(1), k, k + 1, k + 2].map(|k| levels[k.min(last)]);
     b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
 }

@@ -1,12 +1,11 @@
 //! Carries out a plan: takes the old harmonics out of the audio, and puts the new ones in.
 
-use std::f64::consts::LN_10;
 use std::ops::Range;
 
 use num_complex::Complex;
 
 use super::contour::Contour;
-use super::envelope::{Envelope, MAX_GAIN};
+use super::envelope::{Ceiling, Envelope, MAX_GAIN};
 use super::partials::Partials;
 use super::periodicity::Periodicity;
 use super::plan::{Plan, Step, Swing, fade};
@@ -22,8 +21,6 @@ const CROSSFADE_S: f64 = 0.05;
 const MARGIN_CYCLES: f64 = 3.0;
 /// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
 const EDGE_S: f64 = 0.008;
-/// The most nepers (20 dB) that the fits add to what the envelope gives.
-const MAX_LEARNT_GAIN: f32 = 2.3;
 
 /// Adds the change that `plan` makes in `audio` to `output`, which is as long.
 pub(super) fn render<S: Sample>(plan: &Plan, audio: Audio<'_>, output: &mut [S]) -> Result<()> {
@@ -85,17 +82,19 @@ fn change(
     let changes = unexplained_steps(&partials, &bands, &explained);
     let response = Response::learn(&changes, &bands, &swings, first + 1..end.max(first + 2), frames_per_cycle);
 
+    let ceiling = Ceiling::measure(&partials, 0.6 * frames_per_cycle);
     bands.keep_harmonics(&mut partials);
     let before = partials.render(old, samples);
     let count = partials.amplitudes.width();
     let mut learnt = vec![0.0; 2 * count];
     for (frame, step) in steps.iter().enumerate().filter(|(_, step)| step.changes_something()) {
         response.predict(frame, step, &mut learnt);
-        let asked = (step.gain_db * LN_10 / 20.0) as f32;
-        let moved = partials.amplitudes[frame].iter_mut().zip(envelope.gains(frame, step.new.ratio())).enumerate();
-        for (k, (amplitude, gain)) in moved.filter(|(_, (amplitude, _))| **amplitude != Complex::ZERO) {
-            let gain = (gain - explained[frame][k] + learnt[k].min(MAX_LEARNT_GAIN)).min(MAX_GAIN) + asked;
-            *amplitude *= Complex::from_polar(gain.exp(), learnt[count + k]);
+        let (ratio, asked) = (step.new.ratio(), 10_f32.powf(step.gain_db as f32 / 20.0));
+        let moved = partials.amplitudes[frame].iter_mut().zip(envelope.gains(frame, ratio)).enumerate();
+        for (k, (amplitude, gain)) in moved.filter(|(_, (amplitude, _))| amplitude.norm_sqr() > 0.0) {
+            let gain = (gain - explained[frame][k] + learnt[k]).min(MAX_GAIN).exp();
+            let room = ceiling.at(frame, (k + 1) as f32 * ratio) / amplitude.norm_sqr().sqrt();
+            *amplitude *= Complex::from_polar(asked * gain.min(room.max(1.0)), learnt[count + k]);
         }
     }
     let mut after = partials.render_moved(old, new, samples)?;

@@ -165,3 +165,14 @@ fn in_a_room_most_of_the_swing_in_pitch_and_level_goes() {
     println!("room: ±{:.2} dB to ±{:.2} dB, and ±{left_cents:.1} cents", rms(&before_db), rms(&after_db));
     assert!(left_cents < 2.0 && ratio_db(&after_db, &before_db) < -9.0, "{left_cents} {before_db:?} {after_db:?}");
 }
+
+#[test]
+fn a_much_wider_vibrato_lifts_no_harmonic_far_over_the_recordings_own() {
+    // Each harmonic flutters on its own, which a narrow sweep could take for steep resonances.
+    let flutter =
+        |k: usize, _, time_s: f64| 0.02 * (0.7 * (TAU * (4.5 + 0.13 * k as f64) * time_s + k as f64).sin()).exp();
+    let edited = edit(&scaling(8.0), &harmonics(SAMPLE_RATE_HZ, 1.5, vibrato(220.0, 5.5, 12.0), flutter));
+    let (probe, peak_db) = (Probe::new(0.2..1.3, vibrato(220.0, 5.5, 96.0)), 20.0 * (0.02 * 0.7_f64.exp()).log10());
+    let highest_db = (1..=20).flat_map(|number| probe.levels_db(&edited, number)).fold(f64::MIN, f64::max);
+    assert!(highest_db < peak_db + 4.0, "{highest_db} {peak_db}");
+}
