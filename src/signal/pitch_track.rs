@@ -6,6 +6,8 @@ use super::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use super::{Decibels, Grid, Hertz, Track};
 use crate::error::{Error, Result, check_range};
 
+const HALF_CONFIDENCE_CENTS: f64 = 20.0;
+
 /// The fundamental frequency at evenly spaced times; `None` where there is no pitch.
 ///
 /// A contour from any other tracker enters here.
@@ -68,6 +70,16 @@ impl PitchTrack {
         Ok(Self { level, ..self })
     }
 
+    /// The confidence of a frame with this expected error.
+    pub(crate) fn confidence_at(error_cents: f64) -> f64 {
+        1.0 / (1.0 + (error_cents / HALF_CONFIDENCE_CENTS).powi(2))
+    }
+
+    /// The inverse of [`Self::confidence_at`].
+    pub(crate) fn error_cents_at(confidence: f64) -> f64 {
+        HALF_CONFIDENCE_CENTS * (confidence.max(1e-12).recip() - 1.0).sqrt()
+    }
+
     fn check_len(&self, what: &'static str, len: usize) -> Result<()> {
         if len == self.len() {
             return Ok(());
@@ -85,6 +97,8 @@ impl PitchTrack {
     }
 
     /// How sure the tracker is of each frame, from 0 to 1.
+    ///
+    /// The default tracker gives 1 / (1 + (e / 20)²) for an expected error of e cents, and less at the ends of a sound.
     pub fn confidence(&self) -> &[f64] {
         &self.confidence
     }

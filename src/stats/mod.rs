@@ -3,7 +3,10 @@
 mod anova;
 mod beta;
 mod box_plot;
+mod moments;
 mod summary;
+
+pub(crate) use moments::{deviation, mean, median};
 
 pub use anova::Anova;
 pub use box_plot::BoxPlot;

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::VibratoCurves;
 use crate::dsp::peak::{argmax, refine_peak};
+use crate::stats::{deviation, mean};
 
 /// One cycle, from a trough over a crest to the next trough.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -86,18 +87,13 @@ impl Regularity {
     }
 }
 
-fn mean(values: &[f64]) -> f64 {
-    (values.iter().sum::<f64>() / values.len() as f64).max(1e-12)
+fn relative_deviation(values: &[f64]) -> f64 {
+    deviation(values) / mean(values).max(1e-12)
 }
 
-pub(crate) fn relative_deviation(values: &[f64]) -> f64 {
-    let mean = mean(values);
-    (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64).sqrt() / mean
-}
-
-pub(crate) fn relative_change(values: &[f64], lag: usize) -> f64 {
+fn relative_change(values: &[f64], lag: usize) -> f64 {
     let changes = values.iter().zip(&values[lag..]).map(|(before, after)| (after - before).abs());
-    changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values)
+    changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values).max(1e-12)
 }
 
 /// The whole cycles of `swing_cents`, the contour less its centre. The fitted phase says where to look for each turn.

@@ -9,6 +9,8 @@ use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
 
 const REFERENCE_HZ: f64 = 440.0;
 const MIN_NOTE_S: f64 = 0.04;
+/// Keeps a vibrato at the very edge of the rate range from being lost to its measuring error.
+const RANGE_SLACK: f64 = 1.01;
 const MIN_SPAN_FRAMES: usize = 6;
 /// A span that a change of note cuts keeps only the parts that last this many cycles.
 const MIN_PART_CYCLES: f64 = 1.5;
@@ -57,7 +59,7 @@ impl Describer {
                 vibratos.push(Vibrato { note_index: first, ..whole });
                 continue;
             }
-            let least_frames = ((MIN_PART_CYCLES * frame_rate_hz / whole.rate_hz) as usize).max(MIN_SPAN_FRAMES);
+            let least_frames = ((MIN_PART_CYCLES * frame_rate_hz / whole.rate_hz()) as usize).max(MIN_SPAN_FRAMES);
             for (note_index, note) in
                 note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.end)
             {
@@ -67,7 +69,9 @@ impl Describer {
                 }
             }
         }
-        vibratos.retain(|vibrato| vibrato.extent_cents >= self.min_extent_cents);
+        let rates_hz = self.rate_range_hz.start / RANGE_SLACK..self.rate_range_hz.end * RANGE_SLACK;
+        vibratos
+            .retain(|vibrato| rates_hz.contains(&vibrato.rate_hz()) && vibrato.extent_cents() >= self.min_extent_cents);
 
         let note = |(index, frames): (usize, Range<usize>)| {
             let centre = centre_cents(&trend_cents[frames.start - run.start..frames.end - run.start]);

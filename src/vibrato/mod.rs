@@ -20,6 +20,8 @@ mod sliding_lpc;
 mod span;
 mod stability;
 mod suppressor;
+mod swings;
+mod trust;
 mod ventura;
 
 pub use contour_windows::WindowReading;

@@ -10,6 +10,7 @@ use super::phase_guess::PhaseGuess;
 use crate::dsp::banded::BandedSystem;
 use crate::dsp::simd::vectorized;
 use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
+use crate::stats::deviation;
 
 const CYCLES_PER_KNOT: f64 = 0.85;
 /// Twice the unknowns of a knot.
@@ -21,7 +22,9 @@ const SETTLED: f64 = 0.05;
 const RESIDUAL_CYCLES: f64 = 0.15;
 
 // How much each curve is expected to change between knots. Those in cents are shares of the extent.
+const CENTRE_STEP: f64 = 1.0;
 const CENTRE_BEND: f64 = 0.15;
+const EXTENT_SIZE: f64 = 1.5;
 const EXTENT_STEP: f64 = 0.3;
 const EXTENT_BEND: f64 = 0.15;
 const PHASE_BEND_RAD: f64 = 0.25;
@@ -74,6 +77,8 @@ struct Splines {
     knots: Vec<[f64; 3]>,
     frames_per_knot: f64,
     frames_per_cycle: f64,
+    /// Twice the variance of the contour: the squared extent of a sinusoid that would be all of it.
+    most_power: f64,
 }
 
 impl Splines {
@@ -88,12 +93,13 @@ impl Splines {
             let first = ((frame - 0.5 * frames_per_cycle).max(0.0) as usize).min(cents.len() - cycle_len);
             [cents[first..first + cycle_len].iter().sum::<f64>() / cycle_len as f64, extent, phase]
         });
-        Self { knots: knots.collect(), frames_per_knot, frames_per_cycle }
+        Self { knots: knots.collect(), frames_per_knot, frames_per_cycle, most_power: 2.0 * deviation(cents).powi(2) }
     }
 
     /// The mean squared extent.
     fn power(&self) -> f64 {
-        self.knots.iter().map(|knot| knot[EXTENT].powi(2)).sum::<f64>() / self.knots.len() as f64 + 1e-20
+        (self.knots.iter().map(|knot| knot[EXTENT].powi(2)).sum::<f64>() / self.knots.len() as f64).min(self.most_power)
+            + 1e-20
     }
 
     /// The first of a frame's four knots, and how far along its segment the frame lies.
@@ -135,15 +141,21 @@ impl Splines {
 
     fn add_penalties(&self, system: &mut System, variance: f64, mean_weight: f64) {
         let power = self.power();
-        let noise = mean_weight * (RESIDUAL_CYCLES * self.frames_per_cycle).max(1.0) * variance / power;
+        // A short contour leaves few frames over the unknowns, and so shows less residual than it has noise.
+        let frames = self.frames_per_knot * (self.knots.len() - 3) as f64;
+        let spare_share = (1.0 - 2.0 * self.knots.len() as f64 / frames).max(0.25);
+        let noise = mean_weight * (RESIDUAL_CYCLES * self.frames_per_cycle).max(1.0) * variance / (spare_share * power);
         let knot_weight = mean_weight * self.frames_per_knot;
         let weight_of = |expected: f64| noise / (expected * expected) + LEAST_STIFFNESS * knot_weight;
         let (step, bend, jerk) = ([-1.0, 1.0], [1.0, -2.0, 1.0], [-1.0, 3.0, -3.0, 1.0]);
         self.penalise(system, CENTRE, &jerk, CENTRE_STIFFNESS * knot_weight);
+        self.penalise(system, CENTRE, &step, weight_of(CENTRE_STEP));
         self.penalise(system, CENTRE, &bend, weight_of(CENTRE_BEND));
         self.penalise(system, EXTENT, &step, weight_of(EXTENT_STEP));
         self.penalise(system, EXTENT, &bend, weight_of(EXTENT_BEND));
         self.penalise(system, PHASE, &bend, power * weight_of(PHASE_BEND_RAD));
+        // Over less than two cycles, a slow swing of any size and a bent centre could otherwise cancel.
+        self.penalise(system, EXTENT, &[1.0], noise / (EXTENT_SIZE * EXTENT_SIZE * self.knots.len() as f64));
         for unknown in 0..3 * self.knots.len() {
             let scale = if unknown % 3 == PHASE { power } else { 1.0 };
             system.add(unknown, &[1.0], 0.0, 1e-3 * LEAST_STIFFNESS * knot_weight * scale);

@@ -9,7 +9,7 @@ const THIRD_HARMONIC_OF_A_SHAPE: f64 = 0.055;
 /// A frame within this share of the extent from its turn is holding a pitch.
 const HELD_WITHIN: f64 = 0.1;
 /// A sine holds for 29 % of the time, and a square wave for all of it.
-const TRILL_HELD_SHARE: f64 = 0.45;
+const TRILL_HELD_SHARE: f64 = 0.55;
 /// A semitone, less some narrowing.
 const TRILL_INTERVAL_CENTS: f64 = 70.0;
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
+use super::trust::{Estimate, discount_glides, frame_weights};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::signal::{PitchTrack, Track, cents_between};
@@ -12,10 +13,8 @@ use crate::signal::{PitchTrack, Track, cents_between};
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vibrato {
     pub(crate) note_index: usize,
-    pub(crate) rate_hz: f64,
-    pub(crate) extent_cents: f64,
-    pub(crate) rate_uncertainty_hz: f64,
-    pub(crate) extent_uncertainty_cents: f64,
+    pub(crate) rate_hz: Estimate,
+    pub(crate) extent_cents: Estimate,
     pub(crate) curves: VibratoCurves,
     pub(crate) cycles: Vec<Cycle>,
     pub(crate) regularity: Regularity,
@@ -26,28 +25,26 @@ pub struct Vibrato {
 impl Vibrato {
     /// Measures at least four frames of `pitch`, all voiced.
     pub(crate) fn measure(pitch: &PitchTrack, frames: Range<usize>, rate_range_hz: &Range<f64>) -> Result<Self> {
-        let f0_hz = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
-        let weights: Vec<f64> = pitch.confidence()[frames.clone()].iter().map(|sure| sure.max(1e-6)).collect();
+        let f0_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
+        let mut weights = frame_weights(&pitch.confidence()[frames.clone()]);
+        discount_glides(&f0_hz, &mut weights, pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt());
         let wave = Track::on_grid(f0_hz, pitch.grid().skipping(frames.start));
         let curves = VibratoCurves::fit(wave, &weights, rate_range_hz)?;
 
         let centres = curves.centre.values().iter().zip(curves.wave.values());
         let swing_cents: Vec<f64> = centres.map(|(&centre_hz, &hz)| cents_between(centre_hz, hz)).collect();
         let cycles = find_cycles(&curves, &swing_cents);
-        let total_weight: f64 = weights.iter().sum();
-        let mean = |values: &[f64]| values.iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>() / total_weight;
-        let (rate_hz, extent_cents) = (mean(curves.rate.values()), mean(curves.extent.values()));
         let waveform = Waveform::measure(&curves, &swing_cents, &weights);
         let level_swing =
             pitch.level().and_then(|level| LevelSwing::measure(&level.values()[frames], &curves.phase_rad, &weights));
-        let cycle_count = (rate_hz * (curves.wave.end_s() - curves.wave.start_s())).max(1.0);
-        let relative_error = 2.0 * ((1.0 - waveform.sine_likeness) / cycle_count).sqrt();
+        // What the sinusoid leaves unexplained stands for the noise. It moves the extent as one over the root of the
+        // number of cycles, and the rate, which only the phases at the two ends decide, as one over that number.
+        let cycle_count = (curves.rate.mean() * (curves.wave.end_s() - curves.wave.start_s())).max(1.0);
+        let roughness = (1.0 - waveform.sine_likeness).sqrt();
         Ok(Self {
             note_index: 0,
-            rate_hz,
-            extent_cents,
-            rate_uncertainty_hz: rate_hz * relative_error / cycle_count.sqrt(),
-            extent_uncertainty_cents: extent_cents * relative_error,
+            rate_hz: Estimate::of(curves.rate.values(), &weights, 0.7_f64 * roughness / cycle_count),
+            extent_cents: Estimate::of(curves.extent.values(), &weights, 1.3_f64 * roughness / cycle_count.sqrt()),
             regularity: Regularity::measure(&curves, &cycles),
             waveform,
             level_swing,
@@ -78,24 +75,24 @@ impl Vibrato {
 
     /// Cycles a second: the mean of the rate curve, in which doubtful frames count for less.
     pub fn rate_hz(&self) -> f64 {
-        self.rate_hz
+        self.rate_hz.value
     }
 
     /// Half of peak-to-peak: the mean of the extent curve, in which doubtful frames count for less.
     ///
     /// It is the amplitude of the best-fitting sinusoid. For the height of a pointed or flat wave, see [`Self::cycles`].
     pub fn extent_cents(&self) -> f64 {
-        self.extent_cents
+        self.extent_cents.value
     }
 
     /// Half of the width of a 95 % interval around [`Self::rate_hz`].
     pub fn rate_uncertainty_hz(&self) -> f64 {
-        self.rate_uncertainty_hz
+        self.rate_hz.uncertainty
     }
 
     /// Half of the width of a 95 % interval around [`Self::extent_cents`].
     pub fn extent_uncertainty_cents(&self) -> f64 {
-        self.extent_uncertainty_cents
+        self.extent_cents.uncertainty
     }
 
     /// Rate, extent, centre and phase over time.

@@ -6,6 +6,7 @@ use super::path::{GLIDE_STEPS, Transitions, summit};
 use super::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use super::{FRAME_LEN, Run, Signal};
 use crate::dsp::lanes::Lanes;
+use crate::dsp::segments::best_segments;
 
 /// Pitch frames for each coarse frame.
 const STRIDE: usize = 2;
@@ -16,8 +17,7 @@ const MIN_RUN_STEPS: usize = 4;
 
 /// The search's plans and memory.
 #[derive(Debug, Clone)]
-pub(super) struct CoarseSearch<'a> {
-    kernels: &'a Kernels,
+pub(super) struct CoarseSearch {
     transitions: Transitions,
     short: Spectrum,
     long: Spectrum,
@@ -26,10 +26,9 @@ pub(super) struct CoarseSearch<'a> {
     scores: Vec<f32>,
 }
 
-impl<'a> CoarseSearch<'a> {
-    pub fn new(kernels: &'a Kernels, pitch_range_hz: &Range<f64>) -> Self {
+impl CoarseSearch {
+    pub fn new(kernels: &Kernels, pitch_range_hz: &Range<f64>) -> Self {
         Self {
-            kernels,
             transitions: Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz)),
             short: Spectrum::new(SHORT_WINDOW_LEN),
             long: Spectrum::new(LONG_WINDOW_LEN),
@@ -39,47 +38,53 @@ impl<'a> CoarseSearch<'a> {
         }
     }
 
-    pub fn runs(&mut self, signal: &Signal) -> Vec<Run> {
-        let steps = signal.frame_count.div_ceil(STRIDE);
-        self.measure(signal, steps);
-        let path = self.best_path(steps);
-        let groups = self.kernels.group_count();
-        let floor = SILENCE_POWER * self.powers.iter().copied().fold(1e-12, f32::max);
-        let points: Vec<(usize, Option<f64>)> = (path.into_iter().enumerate())
-            .map(|(step, candidate)| {
-                let (place, height) = summit(&self.saliences[step * groups..][..groups], candidate);
-                (candidate, (self.powers[step] > floor && height > 0.3_f64).then_some(place))
-            })
-            .collect();
+    /// The runs within some frames of the signal.
+    pub fn runs(&mut self, signal: &Signal, kernels: &Kernels, frames: Range<usize>) -> Vec<Run> {
+        let steps = frames.len().div_ceil(STRIDE);
+        self.measure(signal, kernels, frames.start, steps);
+        let path = self.best_path(kernels.group_count(), steps);
+        let groups = kernels.group_count();
+        let floor = 3e-5_f64 as f32 * self.powers.iter().copied().fold(1e-12, f32::max);
+        let summit_at = |step: usize| summit(&self.saliences[step * groups..][..groups], path[step]);
+        let summits: Vec<(f64, f64)> = (0..steps).map(summit_at).collect();
+        let evidence = summits
+            .iter()
+            .zip(&self.powers)
+            .map(|(&(_, height), &power)| if power > floor { height - 0.3_f64 } else { -1.0 });
+        let mut points: Vec<(usize, Option<f64>)> = path.iter().map(|&candidate| (candidate, None)).collect();
+        for step in best_segments(evidence, 0.1_f64).into_iter().flatten() {
+            points[step].1 = Some(summits[step].0);
+        }
 
         let mut runs = Vec::new();
         let mut step = 0;
         for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= GLIDE_STEPS + 4) {
             if run.len() >= MIN_RUN_STEPS {
-                let pitches_hz: Vec<f64> =
-                    run.iter().filter_map(|point| Some(self.kernels.pitch_hz(point.1?))).collect();
+                let pitches_hz: Vec<f64> = run.iter().filter_map(|point| Some(kernels.pitch_hz(point.1?))).collect();
                 let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
                 let mut block_hz: Vec<f64> = pitches_hz.windows(2).flat_map(between).collect();
-                if (step + run.len()) * STRIDE <= signal.frame_count {
+                if (step + run.len()) * STRIDE <= frames.len() {
                     block_hz.push(pitches_hz[run.len() - 1]);
                 }
-                runs.push(Run { first_frame: step * STRIDE, block_hz });
+                runs.push(Run::new(frames.start + step * STRIDE, block_hz));
             }
             step += run.len();
         }
         runs
     }
 
-    fn measure(&mut self, signal: &Signal, steps: usize) {
-        let groups = self.kernels.group_count();
+    fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: usize) {
+        let groups = kernels.group_count();
         self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
         self.powers.clear();
+        self.short.is_compressed = kernels.emphasis.is_compressed;
+        self.long.is_compressed = kernels.emphasis.is_compressed;
         let mut short = [[0.0; SHORT_WINDOW_LEN / 2]; BATCH];
         // The long window moves at half the pace.
         let mut long = [[0.0; LONG_WINDOW_LEN / 2]; BATCH / 2];
         for (batch, saliences) in self.saliences.chunks_mut(BATCH * groups).enumerate() {
             for (slot, step) in (batch * BATCH..steps).take(BATCH).enumerate() {
-                let centre = (step * STRIDE * FRAME_LEN) as isize;
+                let centre = ((first_frame + step * STRIDE) * FRAME_LEN) as isize;
                 let samples = signal.samples_from(centre - SHORT_WINDOW_LEN as isize / 2);
                 self.powers.push(self.short.measure(samples, &mut short[slot]));
                 if slot % 2 == 0 {
@@ -88,12 +93,12 @@ impl<'a> CoarseSearch<'a> {
                 }
             }
             let (short, long) = (short.each_ref().map(|row| &row[..]), std::array::from_fn(|slot| &long[slot / 2][..]));
-            self.kernels.score::<BATCH>(short, long, saliences);
+            kernels.score::<BATCH>(short, long, saliences);
         }
     }
 
-    fn best_path(&mut self, steps: usize) -> Vec<usize> {
-        let (groups, row_len) = (self.kernels.group_count(), self.transitions.row_len());
+    fn best_path(&mut self, groups: usize, steps: usize) -> Vec<usize> {
+        let row_len = self.transitions.row_len();
         self.scores.resize((steps + 1) * row_len, 0.0);
         for step in 0..steps {
             let (previous, next) = self.scores[step * row_len..][..2 * row_len].split_at_mut(row_len);

@@ -13,7 +13,7 @@ fn glide_cost(steps: usize) -> f32 {
 }
 
 fn leap_cost() -> f32 {
-    2.0_f64 as f32
+    6.0_f64 as f32
 }
 
 /// One step of Viterbi's search. Rows of scores have a block of padding at each end.

@@ -22,6 +22,34 @@ const MOST_HARMONICS: usize = 19;
 /// Below this lies only rumble.
 const LOWEST_HZ: f64 = 25.0;
 
+/// Which part of the evidence a search trusts.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Emphasis {
+    /// Whether magnitudes are raised to the power ¾, which gives weak harmonics more say.
+    pub is_compressed: bool,
+    /// A harmonic's weight falls as this power of its number.
+    fall: f32,
+    /// The weight of a harmonic whose number is not prime.
+    composite: f32,
+    /// The weight against what lies half-way between the harmonics of a high pitch.
+    between: f32,
+}
+
+impl Emphasis {
+    /// Every harmonic counts, so the fundamental may be weak or missing.
+    const ALL: Self = Self { is_compressed: true, fall: 0.25, composite: 0.6, between: 0.25 };
+    /// The loudest sound wins, and not the root of a chord under it.
+    pub const LOUDEST: Self = Self { is_compressed: false, fall: 0.7, composite: 0.0, between: 0.0 };
+
+    fn strength(self, number: usize) -> f32 {
+        if number == 0 {
+            return 0.0;
+        }
+        let is_prime = (2..number).all(|divisor| !number.is_multiple_of(divisor));
+        (number as f32).powf(-self.fall) * if is_prime { 1.0 } else { self.composite }
+    }
+}
+
 /// The kernels of sixteen neighbouring candidates.
 #[derive(Debug, Clone)]
 struct Group {
@@ -33,6 +61,7 @@ struct Group {
 /// The candidate pitches and their kernels.
 #[derive(Debug, Clone)]
 pub(crate) struct Kernels {
+    pub emphasis: Emphasis,
     lowest_hz: f64,
     count: usize,
     groups: Vec<Group>,
@@ -40,17 +69,21 @@ pub(crate) struct Kernels {
 
 impl Kernels {
     pub fn new(pitch_range_hz: &Range<f64>, passband_hz: f64) -> Self {
+        Self::with_emphasis(pitch_range_hz, passband_hz, Emphasis::ALL)
+    }
+
+    pub fn with_emphasis(pitch_range_hz: &Range<f64>, passband_hz: f64, emphasis: Emphasis) -> Self {
         let steps = |hz: f64, cents: f64| (cents_between(LONG_WINDOW_BELOW_HZ, hz) + cents) / CANDIDATE_STEP_CENTS;
         // Counting from the change of window keeps each group on one side of it.
         let first = (steps(pitch_range_hz.start, -HEADROOM_CENTS)).floor();
         let first_group = (first / LANES as f64).floor();
         let lowest_hz = LONG_WINDOW_BELOW_HZ * cents_to_ratio(first_group * LANES as f64 * CANDIDATE_STEP_CENTS);
         let count = (steps(pitch_range_hz.end, HEADROOM_CENTS) - first_group * LANES as f64).ceil() as usize + 1;
-        let mut kernels = Self { lowest_hz, count, groups: Vec::new() };
+        let mut kernels = Self { emphasis, lowest_hz, count, groups: Vec::new() };
         kernels.groups = (0..count.div_ceil(LANES))
             .map(|group| {
                 let pitches_hz = std::array::from_fn(|lane| kernels.pitch_hz((group * LANES + lane) as f64) as f32);
-                Group::new(Lanes(pitches_hz), first_group + (group as f64) < 0.0, passband_hz)
+                Group::new(Lanes(pitches_hz), first_group + (group as f64) < 0.0, passband_hz, emphasis)
             })
             .collect();
         kernels
@@ -93,7 +126,7 @@ impl Kernels {
 }
 
 impl Group {
-    fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64) -> Self {
+    fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64, emphasis: Emphasis) -> Self {
         let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
         let first_bin = (0.25 * pitches_hz.0[0] / bin_hz) as usize;
         let top_hz = ((MOST_HARMONICS as f32 + 0.75) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
@@ -117,24 +150,13 @@ impl Group {
             }
         };
         for number in 1..=MOST_HARMONICS {
-            let knee = Lanes::splat(350.0_f64 as f32);
-            let fall =
-                (pitches_hz * number as f32).max(knee).zip(pitches_hz.max(knee), |a, b| (a / b).powf(-0.0_f64 as f32));
-            add_lobes(number as f32, fall * harmonic_strength(number));
-            let between = 0.5 * (harmonic_strength(number - 1) + harmonic_strength(number));
-            let room = (Lanes::splat(1.0) - Lanes::splat(130.0_f64 as f32) / pitches_hz).max(Lanes::ZERO);
-            add_lobes(number as f32 - 0.5, room * fall * (-between * 0.5_f64 as f32));
+            add_lobes(number as f32, Lanes::splat(emphasis.strength(number)));
+            let between = 0.5 * emphasis.between * (emphasis.strength(number - 1) + emphasis.strength(number));
+            let room = (Lanes::splat(1.0) - Lanes::splat(130.0_f64 as f32) / pitches_hz).at_least(0.0);
+            add_lobes(number as f32 - 0.5, room * -between);
         }
         Self { is_long, first_bin, weights }
     }
-}
-
-fn harmonic_strength(number: usize) -> f32 {
-    if !(1..=MOST_HARMONICS).contains(&number) {
-        return 0.0;
-    }
-    let is_prime = (2..number).all(|divisor| !number.is_multiple_of(divisor));
-    (number as f32).powf(-0.25_f64 as f32) * if is_prime { 1.0 } else { 0.3_f64 as f32 }
 }
 
 /// Turns a frame into compressed magnitudes of unit length.
@@ -142,12 +164,13 @@ fn harmonic_strength(number: usize) -> f32 {
 pub(crate) struct Spectrum {
     fft: RealFft<f32>,
     window: Vec<f32>,
+    pub is_compressed: bool,
 }
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
         let window = (0..len).map(|index| 0.5 - 0.5 * (TAU * index as f32 / len as f32).cos()).collect();
-        Self { fft: RealFft::new(len), window }
+        Self { fft: RealFft::new(len), window, is_compressed: true }
     }
 
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
@@ -165,7 +188,7 @@ impl Spectrum {
             for block in magnitudes.as_chunks_mut::<LANES>().0 {
                 let power = zero.loaded(block);
                 let root = power.sqrt().sqrt();
-                let compressed = match 3.0_f64 as u32 { 2 => root, 3 => root * root.sqrt(), _ => root * root };
+                let compressed = root * if self.is_compressed { root.sqrt() } else { root };
                 (total, length) = (total + power, compressed.mul_add(compressed, length));
                 *block = compressed.lanes().0;
             }

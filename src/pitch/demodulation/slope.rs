@@ -3,14 +3,17 @@
 use std::f32::consts::TAU;
 
 use super::FRAME_RATE_HZ;
+
 use crate::dsp::lanes::{LANES, Phasors, Vector};
 
 /// A power too small to matter in a signal scaled to 1, which keeps divisions finite.
 pub(crate) const TINY_POWER: f32 = 1e-14;
 /// A harmonic that is only noise would vote for the contour as it is, so one under this gets no weight.
 const LEAST_SNR: f32 = 1.5;
-/// Past this a harmonic is limited by its own wobble and not by noise.
-const MOST_SNR: f32 = 30.0;
+/// Past this SNR a harmonic is limited by its own wobble and not by noise.
+pub(crate) const EXACT_SNR: f32 = 1e4;
+/// A ceiling this low gives all clear harmonics an even say, so that an echo of the loudest cannot lead.
+pub(crate) const EVEN_SNR: f32 = 30.0;
 
 /// The noise at each harmonic, from the amplitudes half-way below each.
 #[inline(always)]
@@ -35,8 +38,8 @@ pub(crate) fn excess_snr<V: Vector>(power: V, noise: V, in_band: V) -> V {
 
 /// Each harmonic's weight in [`Slope::between`], for each unit of its power.
 #[inline(always)]
-pub(crate) fn gains<V: Vector>(excess_snr: V, power: V) -> V {
-    excess_snr.min(power.filled(MOST_SNR)) / (power + TINY_POWER)
+pub(crate) fn gains<V: Vector>(excess_snr: V, power: V, most_snr: f32) -> V {
+    excess_snr.min(power.filled(most_snr)) / (power + TINY_POWER)
 }
 
 /// The harmonics' verdict on the contour from one frame to the next.

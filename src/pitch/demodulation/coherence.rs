@@ -1,0 +1,135 @@
+//! Locks a contour to the part of each harmonic that keeps its phase.
+//!
+//! The direct sound keeps its phase along the true contour for as long as the note lasts. Reverberation, an
+//! accompaniment and noise do not, so a mean over a few tenths of a second leaves them out.
+
+use std::f32::consts::TAU;
+
+use super::averaging::moving_mean;
+use super::demodulator::Demodulator;
+use super::refine::{BANDWIDTH_HZ, UNIT_ERROR_HZ};
+use super::run::CENTS_PER_UNIT;
+use super::slope::{TINY_POWER, in_band};
+use super::{FRAME_RATE_HZ, Run, Signal};
+use crate::dsp::lanes::{Phasors, Vector};
+
+/// A harmonic is never trusted to be steadier than this share of its power.
+const LEAST_WOBBLE: f32 = 0.01;
+/// Noise alone leaves about this many frames' worth of power in a mean.
+const NOISE_FRAMES: f32 = 3.0;
+
+/// How a locking pass runs.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Pass {
+    pub mean_s: f64,
+    /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
+    pub bandwidth_hz: f64,
+    pub rounds: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Coherence<V> {
+    /// Each harmonic's mean amplitude around each frame.
+    steady: Vec<Phasors<V>>,
+    /// And its mean power.
+    power: Vec<V>,
+    frame_power: Vec<V>,
+    target_hz: Vec<f64>,
+}
+
+impl<V: Vector> Coherence<V> {
+    pub fn new() -> Self {
+        Self { steady: vec![], power: vec![], frame_power: vec![], target_hz: vec![] }
+    }
+
+    /// Corrects the contour along which `demodulator` has read, and sets the run's errors.
+    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run, pass: Pass) {
+        // A shorter run has no mean to lock to.
+        if (run.block_hz.len() as f64) < 0.3_f64 * FRAME_RATE_HZ {
+            return;
+        }
+        for _ in 0..pass.rounds {
+            self.measure(demodulator, pass.mean_s);
+            self.find_corrections(demodulator, signal, run, pass.mean_s);
+            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, pass.bandwidth_hz / FRAME_RATE_HZ);
+            self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
+            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, 1.0_f64 * BANDWIDTH_HZ / FRAME_RATE_HZ);
+            demodulator.adopt(run, &self.target_hz);
+        }
+    }
+
+    /// For each frame, how well the contour explains the sound. Only differences between contours mean anything.
+    ///
+    /// One term is the log-likelihood that each harmonic is steady, however weak it is; it tells a lock from a near
+    /// miss. The other is the steady power, which tells the soloist from the accompaniment. The likelihood
+    /// counts only the harmonics under each frame's `ceiling_hz`, so that a higher contour gains nothing by reaching further.
+    pub fn scores(
+        &mut self,
+        demodulator: &Demodulator<V>,
+        signal: &Signal,
+        run: &Run,
+        ceiling_hz: impl Fn(usize) -> f64,
+    ) -> Vec<f32> {
+        let mean_s = 0.25_f64;
+        self.measure(demodulator, mean_s);
+        let chance = 1.5_f64 as f32 * noise_share(run, mean_s);
+        let mut scores = vec![0.0; self.steady.len()];
+        demodulator.zero.enter(
+            #[inline(always)]
+            || {
+                for (frame, score) in scores.iter_mut().enumerate() {
+                    let steady = self.steady[frame].power() * signal.in_band(demodulator.zero, run.hz_near(frame));
+                    let counted = in_band(demodulator.zero, run.hz_near(frame), ceiling_hz(frame));
+                    let unsteady = steady * counted / (self.power[frame] + TINY_POWER) * -1.0 + (1.0 + chance);
+                    let likelihood: f32 = unsteady.clamp(2.0 * LEAST_WOBBLE, 1.0).lanes().0.iter().product();
+                    *score = 10.0_f64 as f32 * (steady.sum() + TINY_POWER).ln() - likelihood.ln();
+                }
+            },
+        );
+        scores
+    }
+
+    fn measure(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
+        self.frame_power.resize(demodulator.amplitudes.len(), demodulator.zero);
+        demodulator.zero.enter(
+            #[inline(always)]
+            || {
+                for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
+                    *power = amplitude.power();
+                }
+                moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady);
+                moving_mean(&self.frame_power, mean_s, &mut self.power);
+            },
+        );
+    }
+
+    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
+        let (zero, chance) = (demodulator.zero, noise_share(run, mean_s));
+        self.target_hz.resize(run.block_hz.len(), 0.0);
+        run.error_cents.resize(self.steady.len(), 0.0);
+        zero.enter(
+            #[inline(always)]
+            || {
+                let mut previous_rad = 0.0;
+                for (frame, (&steady, &amplitude)) in self.steady.iter().zip(&demodulator.amplitudes).enumerate() {
+                    let (steady_power, hz) = (steady.power() + TINY_POWER, run.hz_near(frame));
+                    let variance = (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_WOBBLE;
+                    let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
+                    let gains = real_share * signal.in_band(zero, hz) * zero.counting() / variance;
+                    let information = (gains * zero.counting() * steady_power).sum() + 10.0_f64 as f32;
+                    let lag_rad = (gains * amplitude.against(steady).im).sum() / information;
+                    if frame > 0 {
+                        self.target_hz[frame - 1] = f64::from((lag_rad - previous_rad) / TAU) * FRAME_RATE_HZ;
+                    }
+                    run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
+                    previous_rad = lag_rad;
+                }
+            },
+        );
+    }
+}
+
+/// The share of a noise's power that survives a mean.
+fn noise_share(run: &Run, mean_s: f64) -> f32 {
+    NOISE_FRAMES / (mean_s * FRAME_RATE_HZ).min(run.frames().len() as f64) as f32
+}

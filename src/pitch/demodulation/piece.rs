@@ -1,0 +1,124 @@
+//! Tracks one piece of a recording, from its samples to its frames.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::coarse::CoarseSearch;
+use super::coherence::Coherence;
+use super::level::levels_db;
+use super::refine::Refiner;
+use super::rivals::Judge;
+use super::salience::{Emphasis, Kernels};
+use super::{Run, Signal, WORK_RATE_HZ};
+use crate::dsp::lanes::Vector;
+use crate::dsp::resample::Resampler;
+use crate::dsp::segments::best_segments;
+use crate::signal::{Audio, PitchTrack};
+
+/// Runs closer than this many frames are one passage.
+const PASSAGE_GAP_FRAMES: usize = 20;
+/// The window for the level of an unvoiced frame is that of this pitch.
+const UNVOICED_HZ: f64 = 100.0;
+const SILENT_DB: f64 = -300.0;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Frame {
+    pub f0_hz: Option<f64>,
+    pub confidence: f64,
+    pub level_db: f64,
+}
+
+/// What all the pieces of a recording share.
+#[derive(Debug)]
+pub(super) struct Plan {
+    pitch_range_hz: Range<f64>,
+    resampler: Resampler,
+    kernels: Kernels,
+    rival_kernels: OnceLock<Kernels>,
+}
+
+impl Plan {
+    pub fn new(pitch_range_hz: Range<f64>, sample_rate_hz: f64) -> Self {
+        let resampler = Resampler::new(sample_rate_hz, WORK_RATE_HZ);
+        let kernels = Kernels::new(&pitch_range_hz, resampler.passband_hz());
+        Self { pitch_range_hz, resampler, kernels, rival_kernels: OnceLock::new() }
+    }
+
+    fn rival_kernels(&self) -> &Kernels {
+        let make = || Kernels::with_emphasis(&self.pitch_range_hz, self.resampler.passband_hz(), Emphasis::LOUDEST);
+        self.rival_kernels.get_or_init(make)
+    }
+}
+
+/// Memory that one piece after another reuses.
+#[derive(Debug)]
+pub(super) struct PieceTracker<'a, V> {
+    plan: &'a Plan,
+    signal: Signal,
+    search: CoarseSearch,
+    refiner: Refiner<V>,
+    coherence: Coherence<V>,
+}
+
+impl<'a, V: Vector> PieceTracker<'a, V> {
+    pub fn new(plan: &'a Plan, zero: V) -> Self {
+        let search = CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz);
+        Self { plan, signal: Signal::default(), search, refiner: Refiner::new(zero), coherence: Coherence::new() }
+    }
+
+    pub fn track(&mut self, audio: Audio<'_>, frames: Range<usize>) -> Vec<Frame> {
+        self.signal.load(audio, &self.plan.resampler, frames.clone());
+        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
+        runs.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
+
+        let mut found = vec![Frame::default(); frames.len()];
+        for passage in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
+            if is_troubled(passage) {
+                let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
+                let rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
+                let mut judge =
+                    Judge { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
+                judge.settle(frames, passage.to_vec(), rivals).iter().for_each(|run| write_voiced(run, &mut found));
+            } else {
+                passage.iter().for_each(|run| write_voiced(run, &mut found));
+            }
+        }
+
+        let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
+        let scale_db = 20.0 * self.signal.scale.log10();
+        for (frame, level_db) in found.iter_mut().zip(levels_db(&self.signal, &pitches_hz)) {
+            frame.level_db = (f64::from(level_db) + scale_db).max(SILENT_DB);
+        }
+        found
+    }
+}
+
+fn is_troubled(passage: &[Run]) -> bool {
+    let (mut voiced_count, mut troubled_count) = (0, 0);
+    for run in passage {
+        let voiced: usize = voiced_frames(run).iter().map(Range::len).sum();
+        voiced_count += voiced;
+        // The unvoiced frames are all troubled, and say nothing about the others.
+        troubled_count += run.troubled_count.saturating_sub(run.frames().len() - voiced);
+    }
+    voiced_count >= 60 && troubled_count as f64 > 0.25_f64 * voiced_count as f64
+}
+
+/// The run's own frames in which the harmonics stand clear of what lies between them.
+fn voiced_frames(run: &Run) -> Vec<Range<usize>> {
+    let evidence = run.voicing.iter().map(|&voicing| (f64::from(voicing) - 2.0_f64).min(2.0_f64));
+    best_segments(evidence, 16.0_f64)
+}
+
+fn write_voiced(run: &Run, found: &mut [Frame]) {
+    for voiced in voiced_frames(run) {
+        for frame in voiced.clone() {
+            // Near an end the windows reach past the sound.
+            let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
+            let taper = ((inward + 1.0) / 8.0_f64).min(1.0).powi(4);
+            let out = &mut found[run.first_frame + frame];
+            out.f0_hz = Some(run.hz_at(frame).clamp(10.0, 0.5 * WORK_RATE_HZ));
+            out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
+        }
+    }
+}

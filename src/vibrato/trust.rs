@@ -1,0 +1,50 @@
+//! How much each frame of a span counts, and how far its means can be trusted.
+
+use crate::signal::PitchTrack;
+
+/// The weight of each frame: its confidence, and less where its error is far above the span's better frames'.
+pub(super) fn frame_weights(confidence: &[f64]) -> Vec<f64> {
+    let mut sorted = confidence.to_vec();
+    let good = *sorted.select_nth_unstable_by(3 * confidence.len() / 4, f64::total_cmp).1;
+    let outlier_cents = 3.0_f64 * PitchTrack::error_cents_at(good) + 2.0_f64;
+    let weight = |&sure: &f64| sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(4));
+    confidence.iter().map(|sure| weight(sure).max(1e-6)).collect()
+}
+
+/// Takes the weight from the frames at either end that glide beyond the swings further in.
+pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cycle: f64) {
+    let (len, edge) = (f0_hz.len(), (0.4 * frames_per_cycle) as usize);
+    let inner = (frames_per_cycle.ceil() as usize).min(len.saturating_sub(2 * edge));
+    if (inner as f64) < 0.6 * frames_per_cycle {
+        return;
+    }
+    for (outside, inside) in [(0..edge, edge..edge + inner), (len - edge..len, len - edge - inner..len - edge)] {
+        let (low, high) =
+            f0_hz[inside].iter().fold((f64::INFINITY, 0.0), |(low, high), &hz| (hz.min(low), hz.max(high)));
+        for frame in outside {
+            let beyond = (f0_hz[frame] - high).max(low - f0_hz[frame]).max(0.0) / (high - low + 1e-9);
+            weights[frame] = (weights[frame] / (1.0 + (beyond / 0.2).powi(6))).max(1e-6);
+        }
+    }
+}
+
+/// A curve's weighted mean, and half of the width of its 95 % interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Estimate {
+    pub value: f64,
+    pub uncertainty: f64,
+}
+
+impl Estimate {
+    /// `relative_noise` is the half-width that the contour's roughness alone would give, as a share of the value.
+    pub(super) fn of(curve: &[f64], weights: &[f64], relative_noise: f64) -> Self {
+        let total: f64 = weights.iter().sum();
+        let value = curve.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>() / total;
+        // Frames that count for less move the mean by a known amount, in a direction that may be right or wrong.
+        let shift = (value - crate::stats::mean(curve)).abs();
+        Self { value, uncertainty: value * relative_noise.hypot(SPLINE_BIAS) + shift }
+    }
+}
+
+/// What the splines' stiffness can cost a mean, above all at the ends of a span.
+const SPLINE_BIAS: f64 = 0.001;
