@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 use vibrato_dsp::edit::{HarmonicSplit, VibratoEditor};
 use vibrato_dsp::synth::Voice;
 use vibrato_dsp::{Analyzer, Audio, Result, VibratoModel};
@@ -39,18 +39,15 @@ fn time_all(criterion: &mut Criterion, voice: &str, lowest_hz: f64) -> Result<()
     Ok(())
 }
 
-fn voices(criterion: &mut Criterion) {
-    for (voice, lowest_hz) in [("bass", 87.0), ("tenor", 220.0), ("soprano", 587.0)] {
-        time_all(criterion, voice, lowest_hz).unwrap();
-    }
-}
-
-criterion_group! {
-    name = edit;
-    config = Criterion::default()
+fn main() -> Result<()> {
+    let mut criterion = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))
-        .measurement_time(Duration::from_millis(1500));
-    targets = voices
+        .measurement_time(Duration::from_millis(1500))
+        .configure_from_args();
+    for (voice, lowest_hz) in [("bass", 87.0), ("tenor", 220.0), ("soprano", 587.0)] {
+        time_all(&mut criterion, voice, lowest_hz)?;
+    }
+    criterion.final_summary();
+    Ok(())
 }
-criterion_main!(edit);
