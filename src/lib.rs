@@ -66,6 +66,7 @@ pub mod model;
 pub mod synth;
 
 mod analyzer;
+pub mod live;
 
 pub mod edit;
 
@@ -74,6 +75,7 @@ pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
 pub use error::{Error, Result};
 pub use formant::FormantLpc;
 pub use harmonics::HarmonicTracker;
+pub use live::LiveAnalyzer;
 pub use model::VibratoModel;
 pub use num_complex::Complex;
 pub use signal::Audio;

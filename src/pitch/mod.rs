@@ -4,6 +4,7 @@ mod boersma;
 pub(crate) mod demodulation;
 mod framing;
 mod search_tonal;
+pub(crate) mod streaming;
 mod yin;
 
 pub use boersma::BoersmaTracker;

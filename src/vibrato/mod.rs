@@ -19,6 +19,7 @@ mod sliding_curves;
 mod sliding_lpc;
 mod span;
 mod stability;
+pub(crate) mod streaming;
 mod suppressor;
 mod swings;
 mod trust;

@@ -39,7 +39,7 @@ const MARGIN_FRAMES: usize = 200;
 /// The default pitch tracker, which loses none of a vibrato's extent.
 #[derive(Debug, Clone, PartialEq)]
 pub struct DemodulationTracker {
-    pitch_range_hz: Range<f64>,
+    pub(super) pitch_range_hz: Range<f64>,
 }
 
 impl Default for DemodulationTracker {

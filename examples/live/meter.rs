@@ -1,0 +1,65 @@
+//! A one-line meter, paced to the recording.
+
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use vibrato_dsp::live::Reading;
+use vibrato_dsp::signal::Tuning;
+
+/// The needle's scale has this many cells on each side of the note.
+const SCALE_CELLS: i32 = 10;
+const CENTS_PER_CELL: f64 = 15.0;
+/// A terminal's line is redrawn for every second reading; anything else gets a new line for every tenth.
+const TERMINAL_STRIDE: u64 = 2;
+const LOG_STRIDE: u64 = 10;
+
+pub struct Meter {
+    start: Instant,
+    is_terminal: bool,
+    reading_count: u64,
+}
+
+impl Meter {
+    pub fn start() -> Self {
+        Self { start: Instant::now(), is_terminal: io::stdout().is_terminal(), reading_count: 0 }
+    }
+
+    /// Waits for the reading's time, and draws it.
+    pub fn show(&mut self, out: &mut impl Write, reading: &Reading) -> io::Result<()> {
+        self.reading_count += 1;
+        if !self.reading_count.is_multiple_of(if self.is_terminal { TERMINAL_STRIDE } else { LOG_STRIDE }) {
+            return Ok(());
+        }
+        std::thread::sleep(Duration::from_secs_f64(reading.time_s()).saturating_sub(self.start.elapsed()));
+        if self.is_terminal {
+            write!(out, "\r{:79}", line(reading))?
+        } else {
+            writeln!(out, "{}", line(reading))?
+        }
+        out.flush()
+    }
+
+    pub fn finish(&self, out: &mut impl Write) -> io::Result<()> {
+        if self.is_terminal && self.reading_count >= TERMINAL_STRIDE { writeln!(out) } else { Ok(()) }
+    }
+}
+
+fn line(reading: &Reading) -> String {
+    let level = format!("{:6.1} s {:4.0} dB", reading.time_s(), reading.level_db().max(-99.0));
+    let (Some(f0_hz), Some(note), Some(cents_off)) = (reading.f0_hz(), reading.note(), reading.cents_off()) else {
+        return level;
+    };
+    let midi = Tuning::default().hz_to_midi(f0_hz).unwrap_or_default();
+    let needle = (100.0 * (midi - f64::from(note.midi())) / CENTS_PER_CELL).round() as i32;
+    let cell = |cell| match cell {
+        _ if cell == needle.clamp(-SCALE_CELLS, SCALE_CELLS) => '●',
+        0 => '|',
+        _ => '·',
+    };
+    let scale: String = (-SCALE_CELLS..=SCALE_CELLS).map(cell).collect();
+    let vibrato = reading.vibrato().map(|vibrato| {
+        let jitter = vibrato.regularity().map(|regularity| format!(" jitter {:.0} %", 100.0 * regularity.jitter()));
+        format!(" {:4.1} Hz ±{:.0} cents{}", vibrato.rate_hz(), vibrato.extent_cents(), jitter.unwrap_or_default())
+    });
+    format!("{level}  {note:3} {:+3} {scale}{}", cents_off.round() as i32, vibrato.unwrap_or_default())
+}

@@ -1,0 +1,194 @@
+//! Pitch and vibrato as they are sung, from inside an audio callback.
+
+mod reading;
+
+use std::fmt;
+use std::ops::Range;
+
+pub use reading::{LiveVibrato, Reading};
+
+use crate::error::{Error, Result, check_range};
+use crate::pitch::DemodulationTracker;
+use crate::pitch::streaming::{STEP_RATE_HZ, Step, StreamingTracker};
+use crate::signal::limits::{MAX_MAGNITUDE, MAX_SAMPLE_RATE_HZ};
+use crate::signal::{Sample, Tuning};
+use crate::vibrato::CycleDetector;
+use crate::vibrato::streaming::StreamingEstimator;
+
+/// Twice the top of the default pitch range, with room for the resampler's filter.
+const MIN_SAMPLE_RATE_HZ: f64 = 6000.0;
+
+/// Takes blocks of audio, and gives 100 [`Reading`]s a second of its pitch, level and vibrato.
+///
+/// Only [`new`](Self::new), the `with_` methods and `clone` allocate. Nothing locks, the work for each reading is
+/// bounded, and the size of the blocks never changes a reading. Any scale of samples will do, and any offset.
+///
+/// ```
+/// use std::f64::consts::TAU;
+/// use vibrato_dsp::LiveAnalyzer;
+///
+/// // 440 Hz, swinging by ±11 Hz (43 cents) 5.5 times a second.
+/// let tone = |t: f64| (TAU * 440.0 * t + 2.0 * (TAU * 5.5 * t).sin()).sin() as f32;
+/// let samples: Vec<f32> = (0..48_000).map(|n| tone(n as f64 / 48_000.0)).collect();
+///
+/// let mut live = LiveAnalyzer::new(48_000.0)?;
+/// let mut latest = None;
+/// for block in samples.chunks(64) {
+///     // This line is all that the callback needs.
+///     live.push(block, |reading| latest = Some(reading))?;
+/// }
+/// let (reading, vibrato) = (latest.unwrap(), latest.unwrap().vibrato().unwrap());
+/// assert_eq!(reading.note().unwrap().to_string(), "A4");
+/// assert!((vibrato.rate_hz() - 5.5).abs() < 0.02 && (vibrato.extent_cents() - 43.3).abs() < 0.5);
+/// # Ok::<(), vibrato_dsp::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct LiveAnalyzer {
+    sample_rate_hz: f64,
+    detector: CycleDetector,
+    tuning: Tuning,
+    tracker: StreamingTracker,
+    estimator: StreamingEstimator,
+}
+
+impl LiveAnalyzer {
+    /// An analyser for mono audio, with the defaults of [`Analyzer`](crate::Analyzer).
+    ///
+    /// # Errors
+    /// If the sample rate is under 6 kHz, which cannot hold the default pitch range, or passes the
+    /// [limits](crate::signal::limits).
+    pub fn new(sample_rate_hz: f64) -> Result<Self> {
+        check_range("sample_rate_hz", sample_rate_hz, MIN_SAMPLE_RATE_HZ..=MAX_SAMPLE_RATE_HZ)?;
+        let detector = CycleDetector::default();
+        Ok(Self {
+            sample_rate_hz,
+            tracker: StreamingTracker::new(sample_rate_hz, &DemodulationTracker::default())?,
+            estimator: StreamingEstimator::new(&detector),
+            tuning: Tuning::default(),
+            detector,
+        })
+    }
+
+    /// Sets the pitches among which notes are sought, by default 40 to 2200 Hz, and [resets](Self::reset).
+    ///
+    /// # Errors
+    /// If the range is out of order, outside 30 to 4500 Hz, or passes half of the sample rate.
+    pub fn with_pitch_range_hz(mut self, pitch_range_hz: Range<f64>) -> Result<Self> {
+        let settings = DemodulationTracker::default().with_pitch_range_hz(pitch_range_hz)?;
+        self.tracker = StreamingTracker::new(self.sample_rate_hz, &settings)?;
+        self.reset();
+        Ok(self)
+    }
+
+    /// Sets the rates that count as vibrato, by default 3 to 10 Hz, and [resets](Self::reset).
+    ///
+    /// # Errors
+    /// If the range is out of order, or outside 1 to 20 Hz.
+    pub fn with_rate_range_hz(self, rate_range_hz: Range<f64>) -> Result<Self> {
+        let detector = self.detector.clone().with_rate_range_hz(rate_range_hz)?;
+        Ok(self.detecting(detector))
+    }
+
+    /// Sets the least extent that counts as vibrato, by default that of [`Analyzer`](crate::Analyzer), and
+    /// [resets](Self::reset).
+    ///
+    /// # Errors
+    /// Outside 0 to 1200 cents.
+    pub fn with_min_extent_cents(self, min_extent_cents: f64) -> Result<Self> {
+        let detector = self.detector.clone().with_min_extent_cents(min_extent_cents)?;
+        Ok(self.detecting(detector))
+    }
+
+    /// Sets the tuning in which notes are named; by default A4 is 440 Hz.
+    #[must_use]
+    pub fn with_tuning(self, tuning: Tuning) -> Self {
+        Self { tuning, ..self }
+    }
+
+    /// The rate of the samples that it takes.
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.sample_rate_hz
+    }
+
+    /// Readings for each second of audio: 100.
+    pub fn reading_rate_hz(&self) -> f64 {
+        STEP_RATE_HZ
+    }
+
+    /// How far pitch and level lag behind the newest sample at 165 Hz and above: about 33 ms.
+    /// Lower pitches need longer windows, and each [reading](Reading::latency_s) tells its own lag.
+    pub fn latency_s(&self) -> f64 {
+        self.tracker.least_latency_s(self.sample_rate_hz)
+    }
+
+    /// Takes the next `f32` or `f64` samples, any number of them, and calls `on_reading` for each reading that
+    /// they complete.
+    ///
+    /// # Errors
+    /// If a sample is not finite or passes the [limits](crate::signal::limits). The whole block is still taken,
+    /// with silence in place of such samples, so the times stay true. Making the error does not allocate.
+    pub fn push<S: Sample>(&mut self, block: &[S], mut on_reading: impl FnMut(Reading)) -> Result<()> {
+        let mut rest = block;
+        while let Some(step) = self.tracker.take(&mut rest, |pitch| self.estimator.push(pitch)) {
+            on_reading(self.read(step));
+        }
+        check_samples(block)
+    }
+
+    /// Forgets all samples and starts the time again from zero. It does not allocate.
+    pub fn reset(&mut self) {
+        self.tracker.reset();
+        self.estimator.reset();
+    }
+
+    fn detecting(mut self, detector: CycleDetector) -> Self {
+        (self.estimator, self.detector) = (StreamingEstimator::new(&detector), detector);
+        self.reset();
+        self
+    }
+
+    fn read(&mut self, step: Step) -> Reading {
+        let vibrato = step.f0_hz.and_then(|_| self.estimator.estimate()).map(|found| LiveVibrato {
+            rate_hz: found.rate_hz,
+            extent_cents: found.extent_cents,
+            centre_hz: found.centre_hz,
+            regularity: found.regularity,
+        });
+        let time_s = step.sample_count as f64 / self.sample_rate_hz;
+        Reading {
+            time_s,
+            latency_s: time_s - step.time_s,
+            f0_hz: step.f0_hz,
+            note: vibrato.map(|vibrato| vibrato.centre_hz).or(step.f0_hz).map(|hz| self.tuning.name_of(hz)),
+            confidence: step.confidence,
+            level_db: step.level_db,
+            vibrato,
+        }
+    }
+}
+
+/// Like `check_finite`, whose error for a huge value allocates its text.
+fn check_samples<S: Sample>(block: &[S]) -> Result<()> {
+    let magnitude = |&sample: &S| sample.into().abs();
+    if block.iter().fold(true, |all, sample| all & (magnitude(sample) <= MAX_MAGNITUDE)) {
+        return Ok(());
+    }
+    Err(match block.iter().position(|sample| !magnitude(sample).is_finite()) {
+        Some(index) => Error::NonFinite { what: "block", index },
+        None => {
+            let size = block.iter().map(magnitude).fold(0.0, f64::max);
+            Error::TooLarge { what: "a sample's magnitude", size, limit: MAX_MAGNITUDE }
+        }
+    })
+}
+
+impl fmt::Debug for LiveAnalyzer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("LiveAnalyzer")
+            .field("sample_rate_hz", &self.sample_rate_hz)
+            .field("detector", &self.detector)
+            .field("tuning", &self.tuning)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,213 @@
+//! The newest stretch of contour, made more exact with every step by demodulating the audio along it.
+//!
+//! Each step starts its phase from zero, so that nothing accumulates however long the stream runs.
+
+use super::coarse::{COARSE_LAG, Guess};
+use super::powers::MeanPowers;
+use super::{BLOCKS, Blurred, Recent, STEP_BLOCKS};
+use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
+use crate::dsp::smooth::Smoother;
+use crate::pitch::demodulation::FRAME_RATE_HZ;
+use crate::pitch::demodulation::averaging::PitchWindows;
+use crate::pitch::demodulation::heterodyne::{BlockPhase, Heterodyne, wrapped};
+use crate::pitch::demodulation::slope::{self, Slope, TINY_POWER};
+
+/// The last frame whose window is whole.
+const LAST_FRAME: usize = BLOCKS - 2;
+/// The most frames that an average reaches to either side.
+pub(super) const MOST_REACH: usize = 15;
+/// Each step measures at least this many blocks on either side of the one reported.
+pub(super) const MARGIN_BLOCKS: usize = BINOMIAL.len() / 2;
+const BINOMIAL: [f64; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
+/// Of that filter, the heterodyne's spline and a block's own length, in frames squared.
+const FIXED_VARIANCE: f64 = 1.0 + 1.0 / 3.0 + 1.0 / 12.0;
+
+const CUTOFF_HZ: f64 = 22.0;
+/// The coarse guess only reins in the smoother's extrapolation, which alone would be unstable.
+const GUESS_WEIGHT: f64 = 1e-3;
+/// A contour this many times off the guess has lost the note.
+const STRAY_RATIO: f64 = 1.35;
+/// No round moves the contour by more than this ratio.
+const MOST_CORRECTION: f64 = 1.25;
+const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
+/// The pitch's error when a lone fundamental is as strong as the noise.
+const UNIT_ERROR_HZ: f64 = 7.7;
+
+/// How well the contour explains the newest audio.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Quality {
+    /// The power at the harmonics over that between them.
+    pub harmonicity: f64,
+    /// The pitch's likely error.
+    pub error_cents: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Contour {
+    heterodyne: Heterodyne,
+    windows: PitchWindows,
+    smoother: Smoother,
+    passband_hz: f64,
+    /// The mean pitch of each block: `target_hz`, smoothed.
+    block_hz: [f64; BLOCKS],
+    /// What the harmonics said of the first `measured` blocks, and the coarse guess at the others.
+    target_hz: [f64; BLOCKS],
+    weights: [f64; BLOCKS],
+    /// The true pitch as the windows blur it. Unlike the others, it owes nothing to the guess at the newest blocks.
+    blurred_hz: [f64; BLOCKS],
+    measured: usize,
+    means: MeanPowers,
+    timbre: Lanes,
+}
+
+impl Contour {
+    pub fn new(passband_hz: f64) -> Self {
+        let mut contour = Self {
+            heterodyne: Heterodyne::default(),
+            windows: PitchWindows::default(),
+            smoother: Smoother::default(),
+            passband_hz,
+            block_hz: [1.0; BLOCKS],
+            target_hz: [1.0; BLOCKS],
+            weights: [1.0; BLOCKS],
+            blurred_hz: [1.0; BLOCKS],
+            measured: 0,
+            means: MeanPowers::default(),
+            timbre: Lanes::ZERO,
+        };
+        // The smoother takes its memory now. Its length never changes, so a clone has enough too.
+        contour.smooth();
+        contour
+    }
+
+    /// The pitch at the middle of a block.
+    pub fn hz_at(&self, block: usize) -> f64 {
+        let [before, here, after] = [block - 1, block, block + 1].map(|block| self.block_hz[block]);
+        here - (before - 2.0 * here + after) / 24.0
+    }
+
+    /// The pitch around a block, through a bell of known width.
+    pub fn blurred_at(&self, block: usize) -> Blurred {
+        let taps = self.blurred_hz[block - MARGIN_BLOCKS..].iter().zip(BINOMIAL);
+        let pitch_hz = taps.map(|(hz, weight)| hz * weight).sum();
+        let half = self.windows.half(pitch_hz).iter().enumerate();
+        let variance: f64 = half.map(|(distance, &weight)| (2 * distance * distance) as f64 * f64::from(weight)).sum();
+        Blurred { pitch_hz, variance_s2: (variance + FIXED_VARIANCE) / FRAME_RATE_HZ.powi(2), timbre: self.timbre }
+    }
+
+    /// The level at the middle of a block, through the window of `pitch_hz`.
+    pub fn level_db(&self, audio: &Recent, block: usize, pitch_hz: f64) -> f64 {
+        let (mut powers, reach) = ([0.0; BLOCKS + 2], self.reach(pitch_hz));
+        for block in block - reach - 2..(block + reach + 3).min(BLOCKS) {
+            let sums = self.heterodyne.block_power(audio.block(block));
+            powers[block - 1..].iter_mut().zip(sums).for_each(|(power, sum)| *power += sum);
+        }
+        let at = |frame| self.windows.at(&powers[..=LAST_FRAME], frame, pitch_hz);
+        10.0 * (f64::from(0.5 * (at(block) + at(block + 1))) * f64::from(audio.scale).powi(2)).log10()
+    }
+
+    /// The frames to either side that it takes to part the harmonics of a pitch.
+    pub fn reach(&self, pitch_hz: f64) -> usize {
+        (self.windows.half(pitch_hz).len() - 1).min(MOST_REACH)
+    }
+
+    /// Moves on by one step, and continues the contour with `guess`.
+    pub fn extend(&mut self, guess: Guess) {
+        for values in [&mut self.target_hz, &mut self.weights, &mut self.blurred_hz] {
+            values.copy_within(STEP_BLOCKS.., 0);
+        }
+        self.measured = self.measured.saturating_sub(STEP_BLOCKS);
+        let ratio = self.target_hz[self.measured.saturating_sub(1)] / guess.pitch_hz;
+        if guess.is_leap || ratio.max(ratio.recip()) > STRAY_RATIO {
+            (self.target_hz, self.blurred_hz) = ([guess.pitch_hz; BLOCKS], [guess.pitch_hz; BLOCKS]);
+            (self.measured, self.means) = (0, MeanPowers::default());
+        }
+        let centre = BLOCKS - COARSE_LAG;
+        for block in self.measured.max(centre - STEP_BLOCKS)..BLOCKS {
+            let steps = ((block as f64 + 0.5 - centre as f64) / STEP_BLOCKS as f64).min(1.0);
+            self.target_hz[block] = guess.pitch_hz + steps * guess.rise_hz;
+        }
+        self.weights[self.measured..].fill(GUESS_WEIGHT);
+        self.smooth();
+    }
+
+    /// Measures the blocks from just before `reported` to the newest that the audio reaches.
+    pub fn refine(&mut self, audio: &Recent, reported: usize) -> Quality {
+        let quality = with_vectors!(zero => self.measure(zero, audio, reported));
+        self.smooth();
+        quality
+    }
+
+    #[inline(always)]
+    fn measure<V: Vector>(&mut self, zero: V, audio: &Recent, reported: usize) -> Quality {
+        let pitch_hz = self.block_hz[reported];
+        let reach = self.reach(pitch_hz);
+        // Beyond the second, a window's last tap is too small to wait for.
+        let newest = (LAST_FRAME + 1 - reach.max(3)).max(reported + MARGIN_BLOCKS + 1);
+        let blocks = reported - MARGIN_BLOCKS..newest;
+        let mut frames = [Phasors { re: zero, im: zero }; LAST_FRAME + 1];
+        self.demodulate(audio, newest - reach, zero.counting() - 0.5, &mut frames);
+        let noise = slope::noise_power(self.windows.at(&frames, newest, pitch_hz));
+        self.demodulate(audio, blocks.start - reach, zero.counting(), &mut frames);
+        let power = self.windows.at(&frames, newest, pitch_hz).power() + TINY_POWER;
+
+        let in_band = slope::in_band(zero, pitch_hz, self.passband_hz);
+        let harmonicity = ((power * in_band).sum() + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
+        self.means.add(power, noise, audio.scale);
+        self.timbre = ((power - self.means.noise(zero)).at_least(0.0) * in_band).lanes();
+        let (gains, information) = self.means.weigh(in_band);
+        let noise_cents = UNIT_ERROR_HZ * CENTS_PER_UNIT / (pitch_hz * (f64::from(information) + 1e-3).sqrt());
+        self.weights[blocks.clone()].fill(weight_at(noise_cents));
+
+        let seen_hz = self.seen_by_heterodyne(pitch_hz);
+        let (mut before, mut spread_hz) = (self.windows.at(&frames, blocks.start, pitch_hz), 0.0);
+        for block in blocks.clone() {
+            let after = self.windows.at(&frames, block + 1, pitch_hz);
+            let (slope, hz) = (Slope::between(before, after, gains), self.block_hz[block]);
+            let blurred_hz = pitch_hz + f64::from(self.windows.at(&seen_hz, block, pitch_hz) + slope.lack_hz);
+            self.blurred_hz[block] = kept_near(blurred_hz, hz);
+            self.target_hz[block] = kept_near(hz + f64::from(slope.lack_hz), hz);
+            spread_hz += f64::from(slope.spread_hz) / blocks.len() as f64;
+            before = after;
+        }
+        self.measured = newest;
+        Quality { harmonicity: harmonicity.into(), error_cents: noise_cents.max(spread_hz * CENTS_PER_UNIT / pitch_hz) }
+    }
+
+    /// The amplitudes at `multiples` of the contour, from frame `first` on. That one stands in for those before it.
+    #[inline(always)]
+    fn demodulate<V: Vector>(&self, audio: &Recent, first: usize, multiples: V, frames: &mut [Phasors<V>]) {
+        let (mut turns, mut pending) = (0.0, [frames[0]; 3]);
+        for block in first - 2..BLOCKS {
+            let rise_hz = 0.5 * (self.block_hz[(block + 1).min(BLOCKS - 1)] - self.block_hz[block - 1]);
+            let phase = BlockPhase { turns, mean_hz: self.block_hz[block], rise_hz };
+            let sums = self.heterodyne.block(audio.block(block), phase, multiples);
+            frames[block - 1] = pending[0] + sums[0];
+            pending = [pending[1] + sums[1], pending[2] + sums[2], sums[3]];
+            turns = wrapped(turns + phase.mean_hz / FRAME_RATE_HZ);
+        }
+        let (unreached, reached) = frames.split_at_mut(first);
+        unreached.fill(reached[0]);
+    }
+
+    /// The contour through the heterodyne's spline, less `base_hz` so that single precision will do.
+    fn seen_by_heterodyne(&self, base_hz: f64) -> [f32; BLOCKS] {
+        let hz = |block: usize| self.block_hz[block.min(BLOCKS - 1)] - base_hz;
+        std::array::from_fn(|block| ((hz(block.saturating_sub(1)) + 4.0 * hz(block) + hz(block + 1)) / 6.0) as f32)
+    }
+
+    fn smooth(&mut self) {
+        self.block_hz = self.target_hz;
+        self.smoother.smooth(&mut self.block_hz, |block| self.weights[block], CUTOFF_HZ / FRAME_RATE_HZ);
+        self.block_hz.iter_mut().zip(self.target_hz).for_each(|(hz, target_hz)| *hz = kept_near(*hz, target_hz));
+    }
+}
+
+fn kept_near(hz: f64, anchor_hz: f64) -> f64 {
+    hz.clamp(anchor_hz / MOST_CORRECTION, anchor_hz * MOST_CORRECTION)
+}
+
+/// A block's weight in the smoother. Noise past a cent lowers the cutoff by a third, and past 60 cents all the way.
+fn weight_at(noise_cents: f64) -> f64 {
+    ((0.04 + 0.96 / (1.0 + noise_cents.powi(2))) / (1.0 + (noise_cents / 60.0).powi(2))).max(0.1 * GUESS_WEIGHT)
+}
