@@ -9,6 +9,7 @@ mod decoding;
 mod dissertation;
 mod edit;
 mod figures;
+mod live;
 mod sing;
 mod support;
 mod writing;

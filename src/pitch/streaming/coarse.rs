@@ -12,6 +12,8 @@ use crate::signal::cents_between;
 pub(super) const COARSE_LAG: usize = SHORT_WINDOW_LEN / 2 / FRAME_LEN;
 /// The widest, fastest vibrato moves by less than this in a step, with the guess's own unsteadiness.
 const LEAP_CENTS: f64 = 250.0;
+/// From a level pitch, less will do.
+const LEVEL_LEAP_CENTS: f64 = 120.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Guess {
@@ -57,7 +59,7 @@ impl CoarseFollower {
     }
 
     /// One step along the path. Both windows end at the last of `samples`.
-    pub fn advance(&mut self, samples: &[f32], leap_cost: f32) -> Guess {
+    pub fn advance(&mut self, samples: &[f32], leap_cost: f32, was_level: bool) -> Guess {
         let (mut short, mut long) = ([0.0; SHORT_WINDOW_LEN / 2], [0.0; LONG_WINDOW_LEN / 2]);
         self.short.measure(&samples[samples.len() - SHORT_WINDOW_LEN..], &mut short);
         self.long.measure(&samples[samples.len() - LONG_WINDOW_LEN..], &mut long);
@@ -67,7 +69,8 @@ impl CoarseFollower {
         self.transitions.advance(&self.scores, &self.saliences, &mut self.next_scores);
         std::mem::swap(&mut self.scores, &mut self.next_scores);
         let pitch_hz = self.kernels.pitch_hz(summit(&self.saliences, self.transitions.best(&self.scores)).0);
-        let glide = self.last_hz.filter(|&(last_hz, _)| cents_between(last_hz, pitch_hz).abs() < LEAP_CENTS);
+        let leap_cents = if was_level { LEVEL_LEAP_CENTS } else { LEAP_CENTS };
+        let glide = self.last_hz.filter(|&(last_hz, _)| cents_between(last_hz, pitch_hz).abs() < leap_cents);
         let (rise_hz, last_rise_hz) = glide.map_or((0.0, 0.0), |(last_hz, rise_hz)| (pitch_hz - last_hz, rise_hz));
         self.last_hz = Some((pitch_hz, rise_hz));
         Guess {

@@ -25,13 +25,19 @@ const FIXED_VARIANCE: f64 = 1.0 + 1.0 / 3.0 + 1.0 / 12.0;
 const CUTOFF_HZ: f64 = 22.0;
 /// The coarse guess only reins in the smoother's extrapolation, which alone would be unstable.
 const GUESS_WEIGHT: f64 = 1e-3;
+/// The guess is off by up to a semitone for a low, pure tone. Each step learns this share of its bias.
+const BIAS_SHARE: f64 = 0.08;
+const MOST_BIAS: f64 = 0.1;
+/// A contour is level if it keeps this near to one pitch for so many blocks.
+const LEVEL_CENTS: f64 = 25.0;
+const LEVEL_BLOCKS: usize = 8;
 /// A contour this many times off the guess has lost the note.
 const STRAY_RATIO: f64 = 1.35;
 /// No round moves the contour by more than this ratio.
 const MOST_CORRECTION: f64 = 1.25;
 const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
-/// The pitch's error when a lone fundamental is as strong as the noise.
-const UNIT_ERROR_HZ: f64 = 7.7;
+/// The pitch's error when a lone fundamental is as strong as the noise, in a window of one frame. It falls with the reach.
+const UNIT_ERROR_HZ: f64 = 23.0;
 
 /// How well the contour explains the newest audio.
 #[derive(Debug, Clone, Copy, Default)]
@@ -55,6 +61,9 @@ pub(super) struct Contour {
     weights: [f64; BLOCKS],
     /// The true pitch as the windows blur it. Unlike the others, it owes nothing to the guess at the newest blocks.
     blurred_hz: [f64; BLOCKS],
+    guess_hz: [f64; BLOCKS],
+    /// The share by which the true pitch lies above the guess.
+    guess_bias: f64,
     measured: usize,
     means: MeanPowers,
     timbre: Lanes,
@@ -71,6 +80,8 @@ impl Contour {
             target_hz: [1.0; BLOCKS],
             weights: [1.0; BLOCKS],
             blurred_hz: [1.0; BLOCKS],
+            guess_hz: [1.0; BLOCKS],
+            guess_bias: 0.0,
             measured: 0,
             means: MeanPowers::default(),
             timbre: Lanes::ZERO,
@@ -111,21 +122,33 @@ impl Contour {
         (self.windows.half(pitch_hz).len() - 1).min(MOST_REACH)
     }
 
+    /// Whether the newest measured blocks hold one pitch.
+    pub fn is_level(&self) -> bool {
+        let newest_hz = &self.block_hz[self.measured.saturating_sub(LEVEL_BLOCKS)..self.measured];
+        newest_hz.iter().all(|hz| (hz / newest_hz[0] - 1.0).abs() * CENTS_PER_UNIT < LEVEL_CENTS)
+    }
+
     /// Moves on by one step, and continues the contour with `guess`.
     pub fn extend(&mut self, guess: Guess) {
-        for values in [&mut self.target_hz, &mut self.weights, &mut self.blurred_hz] {
+        for values in [&mut self.target_hz, &mut self.weights, &mut self.blurred_hz, &mut self.guess_hz] {
             values.copy_within(STEP_BLOCKS.., 0);
         }
         self.measured = self.measured.saturating_sub(STEP_BLOCKS);
-        let ratio = self.target_hz[self.measured.saturating_sub(1)] / guess.pitch_hz;
+        let newest = self.measured.saturating_sub(1);
+        let bias = (self.blurred_hz[newest] / self.guess_hz[newest] - 1.0).clamp(-MOST_BIAS, MOST_BIAS);
+        self.guess_bias += BIAS_SHARE * (bias - self.guess_bias);
+        let ratio = self.target_hz[newest] / guess.pitch_hz;
         if guess.is_leap || ratio.max(ratio.recip()) > STRAY_RATIO {
-            (self.target_hz, self.blurred_hz) = ([guess.pitch_hz; BLOCKS], [guess.pitch_hz; BLOCKS]);
-            (self.measured, self.means) = (0, MeanPowers::default());
+            [self.target_hz, self.blurred_hz, self.guess_hz] = [[guess.pitch_hz; BLOCKS]; 3];
+            (self.measured, self.guess_bias, self.means) = (0, 0.0, MeanPowers::default());
         }
         let centre = BLOCKS - COARSE_LAG;
-        for block in self.measured.max(centre - STEP_BLOCKS)..BLOCKS {
+        for block in centre - STEP_BLOCKS..BLOCKS {
             let steps = ((block as f64 + 0.5 - centre as f64) / STEP_BLOCKS as f64).min(1.0);
-            self.target_hz[block] = guess.pitch_hz + steps * guess.rise_hz;
+            self.guess_hz[block] = guess.pitch_hz + steps * guess.rise_hz;
+        }
+        for block in self.measured..BLOCKS {
+            self.target_hz[block] = self.guess_hz[block] * (1.0 + self.guess_bias);
         }
         self.weights[self.measured..].fill(GUESS_WEIGHT);
         self.smooth();
@@ -156,7 +179,8 @@ impl Contour {
         self.means.add(power, noise, audio.scale);
         self.timbre = ((power - self.means.noise(zero)).at_least(0.0) * in_band).lanes();
         let (gains, information) = self.means.weigh(in_band);
-        let noise_cents = UNIT_ERROR_HZ * CENTS_PER_UNIT / (pitch_hz * (f64::from(information) + 1e-3).sqrt());
+        let noise_hz = UNIT_ERROR_HZ / ((reach + 1) as f64 * (f64::from(information) + 1e-3).sqrt());
+        let noise_cents = noise_hz * CENTS_PER_UNIT / pitch_hz;
         self.weights[blocks.clone()].fill(weight_at(noise_cents));
 
         let seen_hz = self.seen_by_heterodyne(pitch_hz);

@@ -164,7 +164,9 @@ impl StreamingTracker {
             (self.lag, self.voicing) = (LEAST_LAG, Voicing::default());
             return Quality::default();
         }
-        let guess = self.coarse.advance(&self.recent.samples, self.voicing.leap_cost());
+        // In noise and at low pitches the guess also jumps for no reason.
+        let was_level = self.voicing.is_clear() && self.lag == LEAST_LAG && self.contour.is_level();
+        let guess = self.coarse.advance(&self.recent.samples, self.voicing.leap_cost(), was_level);
         self.contour.extend(guess);
         let lag_at = |pitch_hz: f64| lag_for(self.contour.reach(pitch_hz));
         let lowest_hz = if guess.is_leap { guess.pitch_hz } else { guess.pitch_hz / LAG_HYSTERESIS };

@@ -27,6 +27,10 @@ impl Voicing {
         self.is_voiced
     }
 
+    pub fn is_clear(&self) -> bool {
+        self.clarity > HALF_CLEAR_HARMONICITY
+    }
+
     /// A clear sound's new note is followed at once. In noise a rival must lead for several steps.
     pub fn leap_cost(&self) -> f32 {
         let voiced_cost = CLEAR_LEAP_COST + MURKY_LEAP_COST / (1.0 + self.clarity / HALF_CLEAR_HARMONICITY);

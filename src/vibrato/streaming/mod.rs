@@ -52,6 +52,8 @@ const WIDEST_CENTS: f64 = 400.0;
 const MOST_TILT: (f64, f64) = (0.25, 0.5);
 /// The share by which the rate may lie outside its range.
 const RATE_SLACK: (f64, f64) = (0.03, 0.1);
+/// The share of the extent that the newest cycle must have.
+const LEAST_NEWEST_SHARE: (f64, f64) = (0.7, 0.45);
 
 /// Rate and extent are measured over this long, or over the cycles below if they last longer.
 const MEASURED_S: f64 = 0.65;
@@ -60,8 +62,6 @@ const LEAST_MEASURED_CYCLES: f64 = 1.8;
 const YOUNG_CYCLES: f64 = 3.0;
 const MOST_YOUNG_MISFIT: f64 = 0.45;
 const MOST_MISFIT: f64 = 0.85;
-/// A vibrato is over when its newest cycle has less than this share of its extent.
-const FADED: f64 = 0.45;
 const BLUR_MEMORY_FRAMES: usize = 20;
 
 /// The vibrato of the newest cycles.
@@ -127,8 +127,8 @@ impl StreamingEstimator {
 
     /// The vibrato at the newest frame, if there is one.
     pub fn estimate(&mut self) -> Option<Estimate> {
-        let held = self.lock.take().and_then(|lock| self.follow(lock));
-        held.or_else(|| self.search().and_then(|lock| self.follow(lock)))
+        let held = self.lock.take().and_then(|lock| self.follow(lock, LEAST_NEWEST_SHARE.1));
+        held.or_else(|| self.search().and_then(|lock| self.follow(lock, LEAST_NEWEST_SHARE.0)))
     }
 
     fn search(&mut self) -> Option<Lock> {
@@ -165,7 +165,7 @@ impl StreamingEstimator {
     }
 
     /// Measures a vibrato, and keeps its lock if it goes on.
-    fn follow(&mut self, lock: Lock) -> Option<Estimate> {
+    fn follow(&mut self, lock: Lock, least_newest_share: f64) -> Option<Estimate> {
         let age = lock.age.min(self.history.cents().len());
         let len = age.min(frames_of(LEAST_MEASURED_CYCLES, lock.rate).max((MEASURED_S * STEP_RATE_HZ) as usize));
         let swing = self.fit(len, 0.0, lock.rate, Freedom::Tapered)?;
@@ -173,7 +173,7 @@ impl StreamingEstimator {
         let most_misfit = if age as f64 * swing.rate < YOUNG_CYCLES { MOST_YOUNG_MISFIT } else { MOST_MISFIT };
         let goes_on = swing.misfit < most_misfit
             && newest.misfit < MOST_MISFIT
-            && newest.extent_cents() > FADED * swing.extent_cents()
+            && newest.extent_cents() > least_newest_share * swing.extent_cents()
             && self.admits(&swing, MOST_TILT.1, RATE_SLACK.1);
         self.lock = goes_on.then_some(Lock { rate: swing.rate, age });
         let cents = self.history.cents();

@@ -1,0 +1,62 @@
+//! `LiveAnalyzer` in blocks of 64 samples at 48 kHz: its speed, and how long its slowest blocks take.
+//!
+//! A callback is judged by its worst blocks, which a mean hides, so each block is timed here and not by criterion.
+
+#[path = "../tests/common/mod.rs"]
+mod common;
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use vibrato_dsp::LiveAnalyzer;
+
+const SAMPLE_RATE_HZ: f64 = 48_000.0;
+const BLOCK_LEN: usize = 64;
+const SOUND_S: f64 = 2.0;
+/// Each run plays the sound this many times. The fastest run counts, as the one that the system disturbed least.
+const REPEATS: usize = 10;
+const RUNS: usize = 7;
+
+fn sounds() -> Vec<(&'static str, Vec<f64>)> {
+    let sung =
+        |pitch_hz: &dyn Fn(f64) -> f64| common::with_noise(&common::tone(SAMPLE_RATE_HZ, SOUND_S, pitch_hz), 40.0, 1);
+    let len = (SAMPLE_RATE_HZ * SOUND_S) as usize;
+    let mut after_a_note = sung(&|_| 440.0)[..len / 10].to_vec();
+    after_a_note.resize(REPEATS * len, 0.0);
+    vec![
+        ("vibrato at 440 Hz", sung(&common::vibrato(440.0, 6.0, 80.0))),
+        ("vibrato at 80 Hz", sung(&common::vibrato(80.0, 6.0, 80.0))),
+        ("straight at 220 Hz", sung(&|_| 220.0)),
+        ("straight at 41 Hz", sung(&|_| 41.0)),
+        ("noise", common::Noise::new(1).normals(len)),
+        ("silence after a note", after_a_note),
+        ("denormal samples", vec![1e-40; len]),
+    ]
+}
+
+/// The time of each block, in rising order.
+fn block_times(live: &mut LiveAnalyzer, samples: &[f32]) -> Vec<Duration> {
+    live.reset();
+    let blocks = samples.chunks(BLOCK_LEN).cycle().take(REPEATS * (SAMPLE_RATE_HZ * SOUND_S) as usize / BLOCK_LEN);
+    let time = |block| {
+        let start = Instant::now();
+        live.push(block, |reading| _ = black_box(reading)).unwrap();
+        start.elapsed()
+    };
+    let mut times: Vec<Duration> = blocks.map(time).collect();
+    times.sort();
+    times
+}
+
+fn main() {
+    let mut live = LiveAnalyzer::new(SAMPLE_RATE_HZ).unwrap();
+    println!("A block of {BLOCK_LEN} samples lasts {:.0} µs.", 1e6 * BLOCK_LEN as f64 / SAMPLE_RATE_HZ);
+    println!("{:22} {:>16} {:>20}", "sound", "times real time", "99.9th percentile");
+    for (name, samples) in sounds() {
+        let samples: Vec<f32> = samples.into_iter().map(|sample| sample as f32).collect();
+        let runs = (0..RUNS).map(|_| block_times(&mut live, &samples));
+        let (total, times) = runs.map(|times| (times.iter().sum::<Duration>(), times)).min().unwrap();
+        let speed = REPEATS as f64 * SOUND_S / total.as_secs_f64();
+        println!("{name:22} {speed:16.0} {:17.0} µs", 1e6 * times[times.len() * 999 / 1000].as_secs_f64());
+    }
+}
