@@ -8,7 +8,7 @@ use super::{BLOCKS, Blurred, Recent, STEP_BLOCKS};
 use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
 use crate::dsp::smooth::Smoother;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
-use crate::pitch::demodulation::averaging::PitchWindows;
+use crate::pitch::demodulation::averaging::{PitchWindows, Value};
 use crate::pitch::demodulation::heterodyne::{BlockPhase, Heterodyne, wrapped};
 use crate::pitch::demodulation::slope::{self, Slope, TINY_POWER};
 
@@ -39,6 +39,23 @@ const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
 /// The pitch's error when a lone fundamental is as strong as the noise, in a window of one frame. It falls with the reach.
 const UNIT_ERROR_HZ: f64 = 23.0;
 
+/// The batch tracker's windows, each taken from a higher pitch. A little leakage between harmonics buys less lag.
+#[derive(Debug, Clone, Default)]
+struct ShortWindows(PitchWindows);
+
+impl ShortWindows {
+    const PITCH_RATIO: f64 = 1.25;
+
+    fn half(&self, pitch_hz: f64) -> &[f32] {
+        self.0.half(Self::PITCH_RATIO * pitch_hz)
+    }
+
+    #[inline(always)]
+    fn at<T: Value>(&self, values: &[T], frame: usize, pitch_hz: f64) -> T {
+        self.0.at(values, frame, Self::PITCH_RATIO * pitch_hz)
+    }
+}
+
 /// How well the contour explains the newest audio.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Quality {
@@ -51,7 +68,7 @@ pub(super) struct Quality {
 #[derive(Debug, Clone)]
 pub(super) struct Contour {
     heterodyne: Heterodyne,
-    windows: PitchWindows,
+    windows: ShortWindows,
     smoother: Smoother,
     passband_hz: f64,
     /// The mean pitch of each block: `target_hz`, smoothed.
@@ -73,7 +90,7 @@ impl Contour {
     pub fn new(passband_hz: f64) -> Self {
         let mut contour = Self {
             heterodyne: Heterodyne::default(),
-            windows: PitchWindows::default(),
+            windows: ShortWindows::default(),
             smoother: Smoother::default(),
             passband_hz,
             block_hz: [1.0; BLOCKS],

@@ -42,6 +42,6 @@ impl MeanPowers {
         let (power, noise, numbers) = (in_band.loaded(&self.power.0), self.noise(in_band), in_band.counting());
         let margin = ((power / noise * in_band).largest() / SNR_PER_MARGIN).clamp(LEAST_MARGIN, MOST_MARGIN);
         let snr = slope::excess_snr(power, noise * margin, in_band);
-        (slope::gains(snr, power), margin * (snr * numbers * numbers).sum())
+        (slope::gains(snr, power, slope::EVEN_SNR), margin * (snr * numbers * numbers).sum())
     }
 }
