@@ -1,0 +1,143 @@
+//! Notes in noise, in a hall and over a chord, and how far their measures say they can be trusted.
+
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+use vibrato_dsp::vibrato::Vibrato;
+
+use crate::common::{Noise, formant_gain, harmonics, median, mixed, sampled, shifted, with_noise};
+use crate::support::*;
+
+const DURATION_S: f64 = 3.0;
+const NOTE_COUNT: u64 = 12;
+
+/// A vowel whose rate and extent waver about their means.
+struct Sung {
+    pitch_hz: f64,
+    rate_hz: f64,
+    extent_cents: f64,
+    samples: Vec<f64>,
+}
+
+impl Sung {
+    fn new(seed: u64) -> Self {
+        let mut random = Noise::new(seed);
+        let pitch_hz = 110.0 * (3.0 * seed as f64 / NOTE_COUNT as f64).exp2();
+        let (rate_hz, extent_cents) = (random.uniform(4.8, 7.2), random.uniform(30.0, 120.0));
+        let start_rad = random.uniform(0.0, TAU);
+        let swing = |t: f64| (start_rad + TAU * rate_hz * t + 0.3 * sine(2.0 / DURATION_S, t)).sin();
+        let wave = |t: f64| shifted(pitch_hz, extent_cents * (1.0 + 0.1 * sine(3.0 / DURATION_S, t)) * swing(t));
+        let formants_hz = [(650.0, 90.0), (1100.0, 100.0), (2700.0, 130.0), (3200.0, 150.0)];
+        let samples = harmonics(SAMPLE_RATE_HZ, DURATION_S, wave, |k, hz, _| formant_gain(&formants_hz, hz) / k as f64);
+        Self { pitch_hz, rate_hz, extent_cents, samples }
+    }
+}
+
+/// Adds a tail that falls by 60 dB in 1.4 s, and lies 3 dB under the direct sound.
+fn in_hall(note: &Sung, seed: u64) -> Vec<f64> {
+    const LEN: usize = 1 << 17;
+    let mut planner = RealFftPlanner::new();
+    let mut spectrum = |mut samples: Vec<f64>| {
+        let plan = planner.plan_fft_forward(LEN);
+        let mut bins = plan.make_output_vec();
+        samples.resize(LEN, 0.0);
+        plan.process(&mut samples, &mut bins).unwrap();
+        bins
+    };
+    let decay = sampled(SAMPLE_RATE_HZ, 1.5, |t| f64::from(t > 0.015) * 10_f64.powf(-3.0 * t / 1.4));
+    let mut noise = Noise::new(seed);
+    let response = spectrum(decay.iter().map(|gain| gain * noise.normal()).collect());
+    let mut product: Vec<_> = spectrum(note.samples.clone()).iter().zip(response).map(|(a, b)| a * b).collect();
+    let mut tail = vec![0.0; LEN];
+    planner.plan_fft_inverse(LEN).process(&mut product, &mut tail).unwrap();
+    mixed(&note.samples, &tail[..note.samples.len()], 3.0)
+}
+
+/// Adds a major chord on the note's own root, struck every second, 5 dB under the note.
+fn over_chord(note: &Sung, _seed: u64) -> Vec<f64> {
+    let root_hz = note.pitch_hz / (note.pitch_hz / 100.0).log2().floor().exp2();
+    let partial = |hz: f64, k: f64, age_s: f64| sine(hz * k, age_s) * (-age_s * (1.0 + 0.3 * k)).exp() / k;
+    let string = |cents: f64, age_s: f64| (1..=6).map(move |k| partial(shifted(root_hz, cents), k.into(), age_s));
+    let strike =
+        sampled(SAMPLE_RATE_HZ, 1.0, |t| [0.0, 700.0, 1200.0, 1600.0].into_iter().flat_map(|c| string(c, t)).sum());
+    mixed(&note.samples, &strike.repeat(DURATION_S as usize), 5.0)
+}
+
+/// Checks the median error of the extent, the share of notes with the rate within 1 % and the extent within 5 %,
+/// and the stated intervals.
+fn check(spoil: impl Fn(&Sung, u64) -> Vec<f64>, median_error: f64, least_right: usize) {
+    let measure = |seed: u64| {
+        let note = Sung::new(seed);
+        let analysis = analyze(&spoil(&note, seed + 100));
+        let found = analysis.longest_vibrato().unwrap_or_else(|| panic!("note {seed}: {}", outline(&analysis)));
+        Errors::of(found, note.rate_hz, note.extent_cents)
+    };
+    let notes: Vec<_> = (0..NOTE_COUNT).map(measure).collect();
+    let right = notes.iter().filter(|note| note.rate.0 < 0.01 && note.extent.0 < 0.05).count();
+    assert!(right >= least_right, "{right} right: {notes:.4?}");
+    near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, median_error, "{notes:.4?}");
+    check_intervals(&notes);
+}
+
+/// Each an error and the stated half-width, as shares of the true value.
+#[derive(Debug)]
+struct Errors {
+    rate: (f64, f64),
+    extent: (f64, f64),
+}
+
+impl Errors {
+    fn of(found: &Vibrato, rate_hz: f64, extent_cents: f64) -> Self {
+        let shares = |value: f64, half_width: f64, truth: f64| ((value / truth - 1.0).abs(), half_width / truth);
+        Self {
+            rate: shares(found.rate_hz(), found.rate_uncertainty_hz(), rate_hz),
+            extent: shares(found.extent_cents(), found.extent_uncertainty_cents(), extent_cents),
+        }
+    }
+}
+
+/// The intervals hold the truth nine times in ten, and are no wider than four median errors or 0.5 %.
+fn check_intervals(notes: &[Errors]) {
+    let (rates, extents): (Vec<_>, Vec<_>) = notes.iter().map(|note| (note.rate, note.extent)).unzip();
+    for (measure, pairs) in [("rate", rates), ("extent", extents)] {
+        let held = pairs.iter().filter(|(error, half_width)| error <= half_width).count();
+        let (errors, half_widths): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+        let (error, half_width) = (median(errors), median(half_widths));
+        let report = format!("{measure}: {held} of {} held, error {error:.5}, half-width {half_width:.5}", pairs.len());
+        assert!(10 * held >= 9 * pairs.len() && half_width <= (4.0 * error).max(0.005), "{report}");
+    }
+}
+
+#[test]
+fn notes_with_a_little_breath() {
+    check(|note, seed| with_noise(&note.samples, 35.0, seed), 0.002, 12);
+}
+
+#[test]
+fn notes_in_noise_as_loud_as_they_are() {
+    check(|note, seed| with_noise(&note.samples, 0.0, seed), 0.01, 11);
+}
+
+#[test]
+fn notes_in_a_hall() {
+    check(in_hall, 0.03, 9);
+}
+
+#[test]
+fn notes_over_a_chord() {
+    check(over_chord, 0.03, 9);
+}
+
+#[test]
+fn the_intervals_of_a_rough_contour_hold_the_truth() {
+    for (frame_rate_hz, duration_s, noise_cents) in [(200.0, 3.0, 5.0), (100.0, 1.0, 3.0), (50.0, 2.0, 8.0)] {
+        let measure = |seed: u64| {
+            let mut random = Noise::new(seed);
+            let (rate_hz, noise) = (random.uniform(4.5, 7.5), random.normals(600));
+            let cents = |t: f64| 50.0 * sine(rate_hz, t) + noise_cents * noise[(t * frame_rate_hz).round() as usize];
+            let analysis = analyze_pitch(contour_at(frame_rate_hz, duration_s, cents));
+            Errors::of(analysis.longest_vibrato().unwrap(), rate_hz, 50.0)
+        };
+        check_intervals(&(0..200).map(measure).collect::<Vec<_>>());
+    }
+}
