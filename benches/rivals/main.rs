@@ -5,11 +5,16 @@
 #[cfg(rivals)]
 #[path = "../../tests/common/mod.rs"]
 mod common;
+#[cfg(rivals)]
+#[path = "../sounds/mod.rs"]
+mod sounds;
 
 #[cfg(rivals)]
 mod biquad;
 #[cfg(rivals)]
 mod linear_predictive_coding;
+#[cfg(rivals)]
+mod pitch_detection;
 #[cfg(rivals)]
 mod ruststft;
 
@@ -24,6 +29,7 @@ fn main() {
         .configure_from_args();
     biquad::compare(&mut criterion);
     linear_predictive_coding::compare(&mut criterion);
+    pitch_detection::compare(&mut criterion);
     ruststft::compare(&mut criterion);
     criterion.final_summary();
 }
