@@ -53,7 +53,7 @@ impl Image {
         // The curves of one row differ only in their centre, so they share their sines.
         for (row, sums) in integrals_s.chunks_exact_mut(shifts.len()).enumerate() {
             let about_zero = Curve { centre_hz: 0.0, ..space.curve_at(space.indices(row * shifts.len())) };
-            for (frame, position) in self.trace(about_zero, 0..self.frame_count()) {
+            for (frame, position) in self.trace(about_zero, 0..self.frame_count(), 1) {
                 sums.iter_mut().zip(&shifts).for_each(|(sum, shift)| *sum += read_linear(frame, position + shift));
             }
             sums.iter_mut().for_each(|sum| *sum /= self.frame_rate_hz());

@@ -16,7 +16,11 @@ const MIN_FRAMES_PER_CYCLE: f64 = 3.0;
 const MIN_BINS: usize = 16;
 const HALVING_TAPS: [f32; 3] = [0.25, 0.5, 0.25];
 const LEAST_CYCLES: f64 = 2.5;
-const LEAST_COVERAGE: f64 = 0.8;
+/// Noise has ridges of its own, and a shorter curve can string a few of them together.
+const LEAST_DURATION_S: f64 = 0.4;
+/// At the finest scale.
+const LEAST_CONTRAST: f64 = 0.2;
+
 /// A seed is followed if its block alone has this share of the significance that a ridge needs.
 const SEED_SHARE: f64 = 0.5;
 /// A finer scale's fit replaces a coarser one's if it lasts this share as long.
@@ -29,7 +33,7 @@ const MAX_CLAIMED_SHARE: f64 = 0.6;
 /// belong to one voice.
 ///
 /// A coarse transform of each half second proposes curves. Each is refined off the grid, extended along its time
-/// accumulator, and kept if it lasts 2.5 cycles and stands well above curves of other rates.
+/// accumulator, and kept if it is unbroken, lasts 0.4 s and 2.5 cycles, and stands well above curves of other rates.
 ///
 /// The defaults are rates of 3 to 12 Hz, extents of 10 to 300 cents and a threshold of 6 deviations. Audio is
 /// [reassigned](Image::reassigned) from 80 to 3000 Hz with a window of 0.04 s.
@@ -150,7 +154,7 @@ impl RidgeFinder {
 
         let mut claims = Claims::new(image);
         for seed in seeds {
-            if !claims.cover(&seed.stretch)
+            if !claims.cover(&seed.stretch, 0.0)
                 && let Some(found) = self.follow(seed, &scales, &claims)
             {
                 claims.add(found);
@@ -180,12 +184,15 @@ impl RidgeFinder {
     /// scale at which it still holds together gives the ridge.
     fn follow(&self, seed: Seed, scales: &[Scale], claims: &Claims<'_>) -> Option<Found> {
         let mut block = seed.stretch;
-        let mut best: Option<(Stretch, &Scale)> = None;
-        for scale in scales[..=seed.scale].iter().rev() {
+        let mut best: Option<(Stretch, usize)> = None;
+        for (index, scale) in scales[..=seed.scale].iter().enumerate().rev() {
             let start = scale.refined(best.as_ref().map_or(&block, |best| &best.0), ROUGHLY);
             if best.is_none() {
                 block = start.clone();
-                if claims.cover(&block) {
+                if claims.cover(&block, 0.0) {
+                    return None;
+                }
+                if !scale.is_unbroken(&block) {
                     return None;
                 }
                 if scale.significance(&block) < SEED_SHARE * self.min_significance {
@@ -195,19 +202,22 @@ impl RidgeFinder {
             let grown = scale.grown(start);
             let least_len = best.as_ref().map_or(0.0, |best| LEAST_KEPT_SHARE * best.0.frames.len() as f64);
             if grown.frames.len() as f64 >= least_len && self.significance_of_ridge(&grown, scale).is_some() {
-                best = Some((grown, scale));
+                best = Some((grown, index));
             } else if best.is_some() {
                 break;
             }
         }
-        let (stretch, scale) = best?;
-        let stretch = scale.refined(&stretch, FINELY);
+        let (stretch, index) = best?;
+        let scale = &scales[index];
+        // A thick ridge is best read through a wide blur, which sees its middle and not its brightest part.
+        let contrast = |scale: &&Scale| scale.contrast.mean_along(stretch.curve, &stretch.frames);
+        let clearest = scales[index..].iter().take(2).max_by(|a, b| contrast(a).total_cmp(&contrast(b)))?;
+        let stretch = clearest.refined(&stretch, FINELY);
         let significance = self.significance_of_ridge(&stretch, scale)?;
-        (!claims.cover(&stretch)).then_some(Found {
-            stretch,
-            significance,
-            claim_hz: CLAIM_BINS * scale.contrast.bin_hz,
-        })
+        let claim_hz = CLAIM_BINS * scale.contrast.bin_hz;
+        // Where a scale blurs several partials together, their beats can look like one wide swing.
+        let is_in_image = scales[0].contrast.mean_along(stretch.curve, &stretch.frames) >= LEAST_CONTRAST;
+        (is_in_image && !claims.cover(&stretch, claim_hz)).then_some(Found { stretch, significance, claim_hz })
     }
 
     /// `None` for a stretch that is no ridge.
@@ -215,7 +225,8 @@ impl RidgeFinder {
         let is_plausible = self.rate_range_hz.contains(&stretch.curve.rate_hz)
             && self.extent_range_cents.contains(&extent_cents(stretch.curve))
             && cycles(&scale.contrast, stretch.curve.rate_hz, stretch.frames.len()) >= LEAST_CYCLES
-            && scale.coverage(stretch) >= LEAST_COVERAGE;
+            && stretch.frames.len() as f64 >= LEAST_DURATION_S * scale.contrast.frame_rate_hz()
+            && scale.is_unbroken(stretch);
         is_plausible.then(|| scale.significance(stretch)).filter(|&significance| significance >= self.min_significance)
     }
 }
@@ -258,15 +269,17 @@ impl<'a> Claims<'a> {
         self.found.push(found);
     }
 
-    fn cover(&self, Stretch { curve, frames }: &Stretch) -> bool {
+    /// Whether a stretch lies mostly within the ridges' claims, or within its own claim of them.
+    fn cover(&self, Stretch { curve, frames }: &Stretch, own_claim_hz: f64) -> bool {
         let is_claimed = |&frame: &usize| {
             let time_s = self.image.time_s(frame);
             let frequency_hz = curve.frequency_hz(time_s);
             self.by_block[frame / self.block_len].iter().map(|&index| &self.found[index]).any(|found| {
                 let Stretch { curve: other, frames } = &found.stretch;
+                let claim_hz = found.claim_hz.max(own_claim_hz);
                 frames.contains(&frame)
-                    && (frequency_hz - other.centre_hz).abs() <= other.extent_hz + found.claim_hz
-                    && (frequency_hz - other.frequency_hz(time_s)).abs() <= found.claim_hz
+                    && (frequency_hz - other.centre_hz).abs() <= other.extent_hz + claim_hz
+                    && (frequency_hz - other.frequency_hz(time_s)).abs() <= claim_hz
             })
         };
         frames.clone().filter(is_claimed).count() as f64 > MAX_CLAIMED_SHARE * frames.len() as f64

@@ -137,28 +137,38 @@ impl Image {
     }
 
     fn brightness_along(&self, curve: Curve) -> impl Iterator<Item = f64> {
-        self.trace(curve, 0..self.frame_count()).map(|(frame, position)| read_linear(frame, position))
+        self.trace(curve, 0..self.frame_count(), 1).map(|(frame, position)| read_linear(frame, position))
     }
 
     /// The values along a curve. Unlike straight interpolation, it does not favour the bins' centres.
-    pub(super) fn smoothly_along(&self, curve: Curve, frames: Range<usize>) -> impl Iterator<Item = f64> {
-        self.trace(curve, frames).map(|(frame, position)| read_smooth(frame, position))
+    pub(super) fn smoothly_along(
+        &self,
+        curve: Curve,
+        frames: Range<usize>,
+        stride: usize,
+    ) -> impl Iterator<Item = f64> {
+        self.trace(curve, frames, stride).map(|(frame, position)| read_smooth(frame, position))
     }
 
     pub(super) fn mean_along(&self, curve: Curve, frames: &Range<usize>) -> f64 {
-        self.smoothly_along(curve, frames.clone()).sum::<f64>() / frames.len() as f64
+        self.smoothly_along(curve, frames.clone(), 1).sum::<f64>() / frames.len() as f64
     }
 
-    /// Each of `frames`, and the fractional bin at which the curve crosses it.
-    pub(super) fn trace(&self, curve: Curve, frames: Range<usize>) -> impl Iterator<Item = (&[f32], f64)> {
+    /// Every `stride`th of `frames`, and the fractional bin at which the curve crosses it.
+    pub(super) fn trace(
+        &self,
+        curve: Curve,
+        frames: Range<usize>,
+        stride: usize,
+    ) -> impl Iterator<Item = (&[f32], f64)> {
         let centre = (curve.centre_hz - self.lowest_hz) / self.bin_hz;
         // A turning phasor costs a tenth of a sine.
-        let turn = Complex::cis(TAU * curve.rate_hz / self.frame_rate_hz());
+        let turn = Complex::cis(TAU * curve.rate_hz * stride as f64 / self.frame_rate_hz());
         let mut swing = Complex::from_polar(curve.extent_hz / self.bin_hz, curve.angle_rad(self.time_s(frames.start)));
-        self.frames().skip(frames.start).take(frames.len()).map(move |frame| {
+        frames.step_by(stride).map(move |frame| {
             let position = centre + swing.im;
             swing *= turn;
-            (frame, position)
+            (&self.values[frame * self.bin_count..][..self.bin_count], position)
         })
     }
 

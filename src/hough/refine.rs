@@ -8,9 +8,18 @@ use super::kmeans::Point;
 use super::{Curve, Image};
 
 const MAX_STEPS: usize = 400;
-/// Tolerances, in bins by which the curve moves.
-pub(super) const ROUGHLY: f64 = 0.1;
-pub(super) const FINELY: f64 = 1e-3;
+
+/// How closely a curve is fitted.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Care {
+    /// In bins by which the curve moves.
+    tolerance: f64,
+    /// Frames beyond these are skipped.
+    frames_per_cycle: f64,
+}
+
+pub(super) const ROUGHLY: Care = Care { tolerance: 0.15, frames_per_cycle: 10.0 };
+pub(super) const FINELY: Care = Care { tolerance: 1e-3, frames_per_cycle: f64::INFINITY };
 
 impl Image {
     /// The nearby curve with the greatest integral, free of any grid, by Nelder and Mead's simplex.
@@ -20,10 +29,10 @@ impl Image {
         self.refine_within(curve, &(0..self.frame_count()), FINELY)
     }
 
-    pub(super) fn refine_within(&self, curve: Curve, frames: &Range<usize>, tolerance: f64) -> Curve {
+    pub(super) fn refine_within(&self, curve: Curve, frames: &Range<usize>, care: Care) -> Curve {
         // With the phase held at the middle it is independent of the rate, and a unit of each moves the curve a bin.
         let middle_s = self.middle_s(frames);
-        let step_rad = (self.bin_hz / curve.extent_hz).min(0.5);
+        let step_rad = self.bin_hz / curve.extent_hz.max(2.0 * self.bin_hz);
         let rate_step_hz = step_rad * self.frame_rate_hz() / (PI * frames.len() as f64);
         let moved = |[extent, rate, phase, centre]: Point| {
             Curve::through(
@@ -33,7 +42,8 @@ impl Image {
                 (curve.centre_hz + centre * self.bin_hz).max(0.0),
             )
         };
-        moved(maximise(|point| self.mean_along(moved(point), frames), tolerance))
+        let stride = ((self.frame_rate_hz() / curve.rate_hz.max(1.0) / care.frames_per_cycle) as usize).max(1);
+        moved(maximise(|point| self.smoothly_along(moved(point), frames.clone(), stride).sum(), care.tolerance))
     }
 }
 

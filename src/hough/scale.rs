@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::enhance::gaussian_taps;
-use super::refine::ROUGHLY;
+use super::refine::{Care, ROUGHLY};
 use super::{Curve, Image};
-use crate::stats::Summary;
+use crate::stats::BoxPlot;
 
 /// The blurs, in bins, that give a ridge's own brightness and that of its surroundings.
 const RIDGE_DEVIATION: f64 = 1.3;
@@ -14,12 +14,19 @@ const SURROUND_DEVIATION: f64 = 6.0;
 /// Ridges fade out about 50 dB under the brightest.
 const DARKNESS: f32 = 5e-4;
 const MAX_GROWTH_ROUNDS: usize = 12;
+/// A ridge goes on while it gains this share of what it has gained so far.
+const LEAST_LEAD_SHARE: f64 = 0.4;
 /// Curves of other rates and phases that a ridge is held against.
 const DECOYS: usize = 48;
 /// The golden ratio's fraction, which spreads the decoys' phases evenly over any run of them.
 const PHASE_STRIDE: f64 = 0.618_033_988_749_895;
-/// A frame is on the ridge if it has this share of the ridge's mean contrast.
+/// The distance between the quartiles of normal values, in deviations.
+const NORMAL_QUARTILE_SPAN: f64 = 1.349;
+/// A frame is lit if it has this share of the ridge's usual contrast or brightness.
 const LIT_SHARE: f64 = 0.25;
+/// The shares of a ridge's frames that must be lit. Where ridges cross, contrast falls but brightness does not.
+const LEAST_IN_CONTRAST: f64 = 0.7;
+const LEAST_BRIGHT: f64 = 0.8;
 
 /// A curve over some frames.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,48 +35,58 @@ pub(super) struct Stretch {
     pub frames: Range<usize>,
 }
 
-/// How far each cell stands above its surroundings, relative to them: a faint harmonic counts as much as a loud one.
 #[derive(Debug)]
 pub(super) struct Scale {
+    brightness: Image,
+    /// How far each cell stands above its surroundings, relative to them: a faint harmonic counts as much as a loud one.
     pub contrast: Image,
 }
 
 impl Scale {
     pub fn new(image: &Image) -> Self {
-        let mut contrast = image.filter_bins(&gaussian_taps(RIDGE_DEVIATION), 1);
-        let surround = image.filter_bins(&gaussian_taps(SURROUND_DEVIATION), 1).values;
-        contrast.values.iter_mut().zip(surround).for_each(|(own, around)| *own = (*own - around) / (around + DARKNESS));
-        Self { contrast }
+        let brightness = image.filter_bins(&gaussian_taps(RIDGE_DEVIATION), 1);
+        let mut contrast = image.filter_bins(&gaussian_taps(SURROUND_DEVIATION), 1);
+        let cells = contrast.values.iter_mut().zip(&brightness.values);
+        cells.for_each(|(around, own)| *around = (own - *around) / (*around + DARKNESS));
+        Self { brightness, contrast }
     }
 
-    pub fn refined(&self, stretch: &Stretch, tolerance: f64) -> Stretch {
-        let curve = self.contrast.refine_within(stretch.curve, &stretch.frames, tolerance);
+    pub fn refined(&self, stretch: &Stretch, care: Care) -> Stretch {
+        let curve = self.contrast.refine_within(stretch.curve, &stretch.frames, care);
         Stretch { curve, frames: stretch.frames.clone() }
     }
 
-    /// Moves the ends to where the ridge leaves the curve, and refits the curve, until neither changes.
+    /// Moves the ends to where the ridge leaves the curve, and refits the curve, until they move by under a twentieth.
     pub fn grown(&self, mut stretch: Stretch) -> Stretch {
         for _ in 0..MAX_GROWTH_ROUNDS {
             let frames = self.steepest_climb(&stretch);
-            if frames == stretch.frames || frames.is_empty() {
+            if frames.is_empty() {
                 break;
+            }
+            let change = frames.start.abs_diff(stretch.frames.start) + frames.end.abs_diff(stretch.frames.end);
+            if change * 20 < frames.len() {
+                return Stretch { frames, ..stretch };
             }
             stretch = self.refined(&Stretch { frames, ..stretch }, ROUGHLY);
         }
         stretch
     }
 
-    /// Section 5.3: the frames over which the time accumulator gains most on a baseline. That lies halfway down to
-    /// what the curve would collect from a straight tone, so a vibrato ends even if its note goes on.
+    /// Section 5.3: the frames over which the curve's time accumulator gains most on that of the straight line through
+    /// its centre. So a vibrato ends even if its note goes on.
     fn steepest_climb(&self, Stretch { curve, frames }: &Stretch) -> Range<usize> {
         let straight = Curve { extent_hz: 0.0, ..*curve };
-        let baseline = 0.5 * (self.contrast.mean_along(*curve, frames) + self.contrast.mean_along(straight, frames));
+        let leads = |frames: &Range<usize>| {
+            let along = |curve| self.contrast.smoothly_along(curve, frames.clone(), 1);
+            along(*curve).zip(along(straight)).map(|(on_curve, on_line)| on_curve - on_line)
+        };
+        let baseline = LEAST_LEAD_SHARE * leads(frames).sum::<f64>().max(0.0) / frames.len() as f64;
         let reach =
             frames.start.saturating_sub(frames.len())..(frames.end + frames.len()).min(self.contrast.frame_count());
         let (mut best, mut best_gain) = (0..0, 0.0);
         let (mut start, mut gain) = (reach.start, 0.0);
-        for (frame, contrast) in reach.clone().zip(self.contrast.smoothly_along(*curve, reach)) {
-            gain += contrast - baseline;
+        for (frame, lead) in reach.clone().zip(leads(&reach)) {
+            gain += lead - baseline;
             if gain <= 0.0 {
                 (start, gain) = (frame + 1, 0.0);
             } else if gain > best_gain && start < frames.end && frame >= frames.start {
@@ -89,14 +106,22 @@ impl Scale {
         };
         let apart = (0..DECOYS).map(decoy).filter(|decoy| (decoy.rate_hz - curve.rate_hz).abs() > resolution_hz);
         let means: Vec<f64> = apart.map(|decoy| self.contrast.mean_along(decoy, frames)).collect();
-        let Ok(decoys) = Summary::new(&means) else { return 0.0 };
-        (self.contrast.mean_along(*curve, frames) - decoys.mean()) / decoys.population_deviation().max(1e-6)
+        // Quartiles, since some decoys run along other ridges.
+        let Ok(decoys) = BoxPlot::new(&means) else { return 0.0 };
+        let deviation = (decoys.quartiles().end - decoys.quartiles().start) / NORMAL_QUARTILE_SPAN;
+        (self.contrast.mean_along(*curve, frames) - decoys.median()) / deviation.max(1e-3)
     }
 
-    /// The share of the frames in which the curve is on a ridge. One that only touches the crests of another has little.
-    pub fn coverage(&self, Stretch { curve, frames }: &Stretch) -> f64 {
-        let least = LIT_SHARE * self.contrast.mean_along(*curve, frames).max(0.0);
-        let lit = self.contrast.smoothly_along(*curve, frames.clone()).filter(|&contrast| contrast > least);
-        lit.count() as f64 / frames.len() as f64
+    /// Whether the curve stays on one ridge. One that hops between ridges crosses the dark, and one that only touches
+    /// the crests of another spends its time in that ridge's shadow.
+    pub fn is_unbroken(&self, Stretch { curve, frames }: &Stretch) -> bool {
+        let along = |image: &Image| image.smoothly_along(*curve, frames.clone(), 1).collect::<Vec<_>>();
+        let lit_share = |values: &[f64], usual: f64| {
+            values.iter().filter(|&&value| value > LIT_SHARE * usual.max(0.0)).count() as f64 / values.len() as f64
+        };
+        let (contrasts, brightness) = (along(&self.contrast), along(&self.brightness));
+        lit_share(&contrasts, contrasts.iter().sum::<f64>() / contrasts.len() as f64) >= LEAST_IN_CONTRAST
+            && BoxPlot::new(&brightness)
+                .is_ok_and(|usual| lit_share(&brightness, usual.quartiles().end) >= LEAST_BRIGHT)
     }
 }

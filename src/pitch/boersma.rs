@@ -11,8 +11,6 @@ const PERIODS: f64 = 3.0;
 const MAX_VOICED_CANDIDATES: usize = 14;
 /// The costs of changes are stated for frames this far apart.
 const COST_HOP_S: f64 = 0.01;
-/// Lags are interpolated to at least this rate, where a parabola errs by a small fraction of a cent.
-const LAG_RATE_HZ: f64 = 80_000.0;
 
 /// Boersma's method, as in Praat's *To Pitch (ac)*: a frame's autocorrelation over that of its window gives
 /// candidates, and the best path through them gives the pitch and the voicing.
@@ -168,7 +166,7 @@ struct State {
 impl PitchTracker for BoersmaTracker {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
         let mut frames = self.frames.frames(audio)?;
-        let steps_per_lag = ((LAG_RATE_HZ / audio.sample_rate_hz()).ceil() as usize).next_power_of_two().min(8);
+        let steps_per_lag = frames.steps_per_lag();
         let lag_rate_hz = steps_per_lag as f64 * audio.sample_rate_hz();
         let mut correlator = Correlator::new(frames.taper.len(), frames.max_lag(), steps_per_lag);
         let of_taper = correlator.correlate(frames.taper.iter().copied()).to_vec();

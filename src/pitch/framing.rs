@@ -68,6 +68,7 @@ impl FrameSettings {
     }
 }
 
+const LAG_RATE_HZ: f64 = 80_000.0;
 /// Room for the longest period and its neighbours, however few samples it has.
 const MIN_WINDOW_LEN: usize = 16;
 
@@ -94,6 +95,11 @@ impl Frames<'_> {
     /// The lag just past the longest period, so that a peak there has both of its neighbours.
     pub fn max_lag(&self) -> usize {
         (self.sample_rate_hz() / self.pitch_range_hz.start).ceil() as usize + 1
+    }
+
+    /// How finely lags must be interpolated for a parabola to place a peak within a fraction of a cent.
+    pub fn steps_per_lag(&self) -> usize {
+        ((LAG_RATE_HZ / self.sample_rate_hz()).ceil() as usize).next_power_of_two().min(8)
     }
 
     /// Calls `read` with each frame, free of its mean and scaled to a peak of 1, and with the peak that it had.

@@ -100,13 +100,15 @@ fn deepest_near(dips: &[Candidate], f0_hz: f64) -> Option<Candidate> {
 /// The difference function of one frame after another.
 struct Difference {
     correlator: Correlator,
+    steps_per_lag: usize,
     normalised: Vec<f64>,
 }
 
 impl Difference {
     fn new(frames: &Frames<'_>) -> Self {
-        let max_lag = frames.max_lag();
-        Self { correlator: Correlator::new(frames.taper.len(), max_lag, 1), normalised: vec![1.0; max_lag + 1] }
+        let (max_lag, steps_per_lag) = (frames.max_lag(), frames.steps_per_lag());
+        let correlator = Correlator::new(frames.taper.len(), max_lag, steps_per_lag);
+        Self { correlator, steps_per_lag, normalised: vec![1.0; max_lag * steps_per_lag + 1] }
     }
 
     /// The dips that are deep enough to be voiced, the shortest period first.
@@ -114,10 +116,13 @@ impl Difference {
         // Steps 2 and 3: equation 7 as a mean over the pairs, then equation 8.
         let raw = self.correlator.correlate(samples.iter().copied());
         let (mut energy, mut total) = (2.0 * raw[0], f64::MIN_POSITIVE);
+        let (step, mut pairs) = ((self.steps_per_lag as f64).recip(), samples.len() as f64);
         raw[0] = 0.0;
         for lag in 1..raw.len() {
-            energy -= samples[lag - 1].powi(2) + samples[samples.len() - lag].powi(2);
-            raw[lag] = (energy - 2.0 * raw[lag]).max(0.0) / (samples.len() - lag) as f64;
+            let leaving = (lag - 1) >> self.steps_per_lag.ilog2();
+            energy -= step * (samples[leaving].powi(2) + samples[samples.len() - 1 - leaving].powi(2));
+            pairs -= step;
+            raw[lag] = (energy - 2.0 * raw[lag]).max(0.0) / pairs;
             total += raw[lag];
             self.normalised[lag] = raw[lag] * lag as f64 / total;
         }
@@ -126,7 +131,7 @@ impl Difference {
         let normalised = &self.normalised;
         let is_dip = |&lag: &usize| normalised[lag] < normalised[lag - 1] && normalised[lag] <= normalised[lag + 1];
         let candidate = |lag: usize| Candidate {
-            f0_hz: frames.sample_rate_hz() / refine_peak(raw, lag).0,
+            f0_hz: frames.sample_rate_hz() / (step * refine_peak(raw, lag).0),
             strength: 1.0 - refine_peak(normalised, lag).1.max(0.0),
         };
         let is_voiced = |dip: &Candidate| dip.strength >= least_strength && frames.pitch_range_hz.contains(&dip.f0_hz);

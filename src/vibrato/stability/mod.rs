@@ -18,17 +18,19 @@ use crate::signal::{Track, Unit};
 const TASK: &str = "measure the stability";
 /// Bins for each lag, which puts about 20 across the narrowest peak.
 const BINS_PER_LAG: usize = 32;
+/// Enough lags to place the rate within 1 %.
+const SHORT_LAG_S: f64 = 0.5;
 /// A wave this much smaller than its track is rounding error.
 const ROUNDING: f64 = 1e-12;
 
 /// Measures a note's vibrato by its autocorrelation and power spectral density: width, rate and stability.
 ///
 /// It takes a track of pitch, level or [spectral centroid](crate::harmonics::spectral_centroid). By default it drops
-/// 15 % at each end, subtracts a polynomial of degree 5, keeps lags up to half of what is left, and looks for a rate
-/// of 3 to 10 Hz.
+/// 15 % at each end, subtracts a polynomial of degree 5, and looks for a rate of 3 to 10 Hz. It keeps lags up to
+/// 0.5 s, but at least a fifth and at most half of what is left of the note.
 ///
 /// Stability is 1 over the width of the density's peak at half its height. The longest lag caps it: a steady sinusoid
-/// gives 1.657 times that lag. So compare notes only at one lag, as [`analyze_set`](Self::analyze_set) does.
+/// gives about 1.657 times that lag. So compare notes only at one lag, as [`analyze_set`](Self::analyze_set) does.
 ///
 /// ```
 /// use vibrato_dsp::signal::{Hertz, Track};
@@ -96,7 +98,7 @@ impl StabilityAnalyzer {
         let frame_rate_hz = track.frame_rate_hz();
         let rates_hz = usable_rates_hz(&self.rate_range_hz, frame_rate_hz)?;
         let kept = self.kept_frames(track.len());
-        let max_lag = self.max_lag_s.map_or(kept.len() / 2, |lag_s| (lag_s * frame_rate_hz).round().max(1.0) as usize);
+        let max_lag = (self.max_lag_s.unwrap_or(self.own_lag_s(track)) * frame_rate_hz).round().max(1.0) as usize;
         let least_kept = ((2.0 * frame_rate_hz / rates_hz.start) as usize).max(max_lag + 1).max(self.trend_degree + 2);
         if kept.len() < least_kept {
             let about = (least_kept as f64 / (1.0 - 2.0 * self.trim)) as usize;
@@ -124,16 +126,21 @@ impl StabilityAnalyzer {
         Ok(Stability { trend, wave, autocorrelation, density, bin_hz, rate_hz, bandwidth_hz })
     }
 
-    /// Measures several notes at one longest lag: the one that was set, or else half of the shortest trimmed note.
+    /// Measures several notes at one longest lag: the one that was set, or else the shortest note's default.
     ///
     /// # Errors
     /// If there are no notes, or [`analyze`](Self::analyze) fails for one.
     pub fn analyze_set<U: Unit>(&self, notes: &[Track<U>]) -> Result<StabilitySet<U>> {
-        let own_lag_s = |note: &Track<U>| (self.kept_frames(note.len()).len() / 2) as f64 / note.frame_rate_hz();
-        let shortest_s =
-            notes.iter().map(own_lag_s).reduce(f64::min).ok_or(Error::Empty { what: "the set of notes" })?;
+        let lags_s = notes.iter().map(|note| self.own_lag_s(note));
+        let shortest_s = lags_s.reduce(f64::min).ok_or(Error::Empty { what: "the set of notes" })?;
         let alike = Self { max_lag_s: self.max_lag_s.or(Some(shortest_s)), ..self.clone() };
         StabilitySet::new(notes.iter().map(|note| alike.analyze(note)).collect::<Result<_>>()?)
+    }
+
+    /// Lags near the note's length show the chance ripples of its own spectrum, which are as narrow for any process.
+    fn own_lag_s<U: Unit>(&self, note: &Track<U>) -> f64 {
+        let duration_s = self.kept_frames(note.len()).len() as f64 / note.frame_rate_hz();
+        SHORT_LAG_S.clamp(0.2 * duration_s, 0.5 * duration_s)
     }
 
     fn kept_frames(&self, len: usize) -> Range<usize> {
@@ -155,7 +162,10 @@ fn one_sided_density(autocorrelation: &[f64], frame_rate_hz: f64) -> (Vec<f64>, 
     let bin_hz = frame_rate_hz / fft.len() as f64;
     // The negative lags mirror the positive ones, and lag 0 counts once.
     let bins = fft.forward_of(autocorrelation.iter().copied());
-    (bins.iter().map(|bin| 2.0 * (2.0 * bin.re - autocorrelation[0]) / frame_rate_hz).collect(), bin_hz)
+    let mut density: Vec<f64> = bins.iter().map(|bin| (2.0 * bin.re - autocorrelation[0]) / frame_rate_hz).collect();
+    let last = density.len() - 1;
+    density[1..last].iter_mut().for_each(|value| *value *= 2.0);
+    (density, bin_hz)
 }
 
 /// The frequency of the highest peak in a band, and its full width at half of its height.
