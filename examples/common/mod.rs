@@ -8,3 +8,4 @@ pub mod audio;
 pub mod cli;
 pub mod figure;
 pub mod output;
+pub mod report;

@@ -12,6 +12,8 @@ const MAX_PHASE_GAP_RAD: f64 = 1.0;
 const LEAST_SHARED_CYCLES: f64 = 1.0;
 /// How far their rates may differ, as a fraction.
 const MAX_RATE_GAP: f64 = 0.12;
+/// From this many ridges on, a group does not trust its earliest start or its latest end.
+const MANY_RIDGES: usize = 4;
 
 /// One partial, for as long as it follows one sinusoid.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,6 +50,16 @@ impl Ridge {
         self.significance
     }
 
+    /// Whether this may be made by `other` and a neighbour of it. A partial that comes near another pulls on it once
+    /// a cycle, and a curve can change between the two once or twice a cycle.
+    fn is_echo_of(&self, other: &Self) -> bool {
+        let (own, others) = (self.curve, other.curve);
+        let resolution_hz = 0.5 / (self.end_s - self.start_s);
+        self.start_s.max(other.start_s) < self.end_s.min(other.end_s)
+            && [0.5, 1.0, 2.0].iter().any(|ratio| (own.rate_hz - ratio * others.rate_hz).abs() <= resolution_hz)
+            && (own.centre_hz - others.centre_hz).abs() < own.extent_hz + 2.0 * others.extent_hz
+    }
+
     fn moves_with(&self, other: &Self) -> bool {
         let shared_s: Range<f64> = self.start_s.max(other.start_s)..self.end_s.min(other.end_s);
         let (rate_hz, other_hz) = (self.curve.rate_hz, other.curve.rate_hz);
@@ -78,14 +90,20 @@ impl RidgeGroup {
         &self.ridges
     }
 
-    /// The start of its first ridge.
+    /// The start of its first ridge; of the second if it has four or more, as one may run on by chance.
     pub fn start_s(&self) -> f64 {
-        self.ridges.iter().map(Ridge::start_s).fold(f64::INFINITY, f64::min)
+        self.outermost(Ridge::start_s)
     }
 
-    /// The end of its last ridge.
+    /// The end of its last ridge; of the last but one if it has four or more.
     pub fn end_s(&self) -> f64 {
-        self.ridges.iter().map(Ridge::end_s).fold(f64::NEG_INFINITY, f64::max)
+        -self.outermost(|ridge| -ridge.end_s)
+    }
+
+    fn outermost(&self, time_s: impl Fn(&Ridge) -> f64) -> f64 {
+        let mut times_s: Vec<f64> = self.ridges.iter().map(time_s).collect();
+        times_s.sort_by(f64::total_cmp);
+        times_s[usize::from(times_s.len() >= MANY_RIDGES)]
     }
 
     /// The mean over time of the median rate of the ridges that last through each moment.
@@ -100,16 +118,18 @@ impl RidgeGroup {
 
     fn mean_over_time(&self, measure: impl Fn(&Ridge) -> f64) -> f64 {
         let mut times_s: Vec<f64> = self.ridges.iter().flat_map(|ridge| [ridge.start_s, ridge.end_s]).collect();
+        let span_s = self.start_s()..=self.end_s();
+        times_s.retain(|time_s| span_s.contains(time_s));
         times_s.sort_by(f64::total_cmp);
         let integral = times_s.windows(2).filter_map(|part| {
             let lasting = self.ridges.iter().filter(|ridge| ridge.start_s <= part[0] && ridge.end_s >= part[1]);
             Some(BoxPlot::new(&lasting.map(&measure).collect::<Vec<_>>()).ok()?.median() * (part[1] - part[0]))
         });
-        integral.sum::<f64>() / (self.end_s() - self.start_s())
+        integral.sum::<f64>() / (span_s.end() - span_s.start())
     }
 }
 
-/// The groups in order of their start.
+/// The groups in order of their start, without the lone ridges that only echo a voice's.
 pub(super) fn group(mut ridges: Vec<Ridge>) -> Vec<RidgeGroup> {
     ridges.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     // Each ridge points to an earlier one of its group, and the first to itself.
@@ -129,7 +149,14 @@ pub(super) fn group(mut ridges: Vec<Ridge>) -> Vec<RidgeGroup> {
     }
     let mut groups = vec![RidgeGroup { ridges: Vec::new() }; ridges.len()];
     ridges.iter().enumerate().for_each(|(index, &ridge)| groups[first_of(&parents, index)].ridges.push(ridge));
-    groups.retain(|group| !group.ridges.is_empty());
+    let of_voices: Vec<Ridge> =
+        groups.iter().filter(|group| group.ridges.len() > 1).flat_map(|group| group.ridges.clone()).collect();
+    groups.retain(|group| match group.ridges[..] {
+        [] => false,
+        [lone] => !of_voices.iter().any(|other| lone.is_echo_of(other)),
+        _ => true,
+    });
     groups.iter_mut().for_each(|group| group.ridges.sort_by(|a, b| a.curve.centre_hz.total_cmp(&b.curve.centre_hz)));
+    groups.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
     groups
 }

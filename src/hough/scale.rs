@@ -76,9 +76,13 @@ impl Scale {
     /// its centre. So a vibrato ends even if its note goes on.
     fn steepest_climb(&self, Stretch { curve, frames }: &Stretch) -> Range<usize> {
         let straight = Curve { extent_hz: 0.0, ..*curve };
+        // Beside a ridge, any wavering curve gains on a straight line.
+        let least_lit = LIT_SHARE * self.contrast.mean_along(*curve, frames);
         let leads = |frames: &Range<usize>| {
             let along = |curve| self.contrast.smoothly_along(curve, frames.clone(), 1);
-            along(*curve).zip(along(straight)).map(|(on_curve, on_line)| on_curve - on_line)
+            along(*curve)
+                .zip(along(straight))
+                .map(move |(on_curve, on_line)| on_curve.max(least_lit) - on_line.max(least_lit))
         };
         let baseline = LEAST_LEAD_SHARE * leads(frames).sum::<f64>().max(0.0) / frames.len() as f64;
         let reach =

@@ -118,13 +118,13 @@ impl Difference {
         let (mut energy, mut total) = (2.0 * raw[0], f64::MIN_POSITIVE);
         let (step, mut pairs) = ((self.steps_per_lag as f64).recip(), samples.len() as f64);
         raw[0] = 0.0;
-        for lag in 1..raw.len() {
+        for (lag, (raw, normalised)) in raw.iter_mut().zip(&mut self.normalised).enumerate().skip(1) {
             let leaving = (lag - 1) >> self.steps_per_lag.ilog2();
             energy -= step * (samples[leaving].powi(2) + samples[samples.len() - 1 - leaving].powi(2));
             pairs -= step;
-            raw[lag] = (energy - 2.0 * raw[lag]).max(0.0) / pairs;
-            total += raw[lag];
-            self.normalised[lag] = raw[lag] * lag as f64 / total;
+            *raw = (energy - 2.0 * *raw).max(0.0) / pairs;
+            total += *raw;
+            *normalised = *raw * lag as f64 / total;
         }
 
         // Step 5: the depth comes from the normalised function, and the period from the raw one, which has no bias.

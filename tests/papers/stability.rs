@@ -1,0 +1,106 @@
+//! Width, rate and stability against closed forms.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use vibrato_dsp::Error;
+use vibrato_dsp::signal::{Decibels, Hertz, Track};
+use vibrato_dsp::vibrato::StabilityAnalyzer;
+
+use crate::common::{Noise, shifted, vibrato};
+use crate::{assert_near, track};
+
+/// sin x / x falls to a half at x = 1.895494, and lags of ±L give x = 2π·f·L.
+const STEADY_STABILITY_PER_LAG: f64 = TAU / (2.0 * 1.895_494);
+
+/// The whole closed form at 200 frames a second: a Dirichlet kernel at the rate, and its mirror image.
+fn steady_stability_s(rate_hz: f64, lag_s: f64) -> f64 {
+    let kernel = |hz: f64| (TAU * hz * (lag_s + 0.0025)).sin() / (TAU * hz * 0.0025).sin();
+    let around_hz = (-10_000..10_000).map(|step| rate_hz + 1e-4 * (f64::from(step) + 0.5));
+    let density: Vec<f64> = around_hz.map(|hz| kernel(hz - rate_hz) + kernel(hz + rate_hz)).collect();
+    let half = 0.5 * density.iter().copied().fold(0.0, f64::max);
+    1e4 / density.iter().filter(|&&value| value > half).count() as f64
+}
+
+/// A vibrato whose phase takes a random walk, which gives its spectrum a Lorentzian peak `line_width_hz` wide.
+fn wandering(line_width_hz: f64, duration_s: f64, seed: u64) -> Track<Hertz> {
+    let (mut noise, mut phase_rad) = (Noise::new(seed), 0.0);
+    let values = (0..(100.0 * duration_s) as usize).map(|_| {
+        phase_rad += TAU * 6.0 / 100.0 + (TAU * line_width_hz / 100.0).sqrt() * noise.normal();
+        shifted(440.0, 50.0 * phase_rad.sin())
+    });
+    Track::new(values.collect(), 100.0, 0.0).unwrap()
+}
+
+#[test]
+fn a_steady_vibrato_on_a_drift_matches_the_closed_forms() {
+    let wave: Track<Hertz> =
+        track(200.0, 20.0, |time_s| vibrato(440.0, 5.6, 50.0)(time_s) + 0.02 * (time_s - 10.0).powi(3));
+    for lag_s in [0.5, 1.0, 3.0] {
+        let found = StabilityAnalyzer::default().with_max_lag_s(lag_s).unwrap().analyze(&wave).unwrap();
+        let expected_s = steady_stability_s(5.6, lag_s);
+        println!("lag {lag_s} s: {:.4} s against {expected_s:.4}", found.stability_s());
+        assert_near(found.stability_s() / expected_s, 1.0, 0.003);
+        assert_near(found.stability_s() / lag_s / STEADY_STABILITY_PER_LAG, 1.0, 0.02);
+        assert_near(found.rate_hz(), 5.6, 0.03);
+        assert_near(found.width_cents().unwrap(), SQRT_2 * 50.0, 0.2);
+        assert_eq!((found.wave().start_s(), found.wave().len()), (3.0, 2800));
+        let variance = found.deviation().powi(2);
+        found
+            .autocorrelation()
+            .for_each(|(lag_s, value)| assert_near(value / variance, (TAU * 5.6 * lag_s).cos(), 0.01));
+        let bin_hz = found.density().nth(1).unwrap().0;
+        assert_near(found.density().map(|(_, density)| density * bin_hz).sum::<f64>() / variance, 1.0, 0.001);
+    }
+}
+
+#[test]
+fn stability_falls_as_phase_noise_grows() {
+    let stabilities_s = [0.0, 0.1, 0.3, 1.0, 3.0].map(|line_width_hz| {
+        let notes: Vec<_> = (0..40).map(|seed| wandering(line_width_hz, 10.0, seed)).collect();
+        StabilityAnalyzer::default().with_max_lag_s(0.5).unwrap().analyze_set(&notes).unwrap().stability_s().mean()
+    });
+    println!("{stabilities_s:.3?}");
+    assert!(stabilities_s.is_sorted_by(|a, b| a > b) && stabilities_s[4] < 0.7 * stabilities_s[0]);
+}
+
+#[test]
+fn a_long_note_gives_the_coherence_time_of_its_process() {
+    let analyzer = StabilityAnalyzer::default().with_trim(0.0).unwrap().with_max_lag_s(2.0).unwrap();
+    for line_width_hz in [1.0, 2.0] {
+        let found = analyzer.analyze(&wandering(line_width_hz, 4000.0, 1)).unwrap();
+        assert_near(found.stability_s() * line_width_hz, 1.0, 0.08);
+    }
+}
+
+#[test]
+fn a_set_shares_the_shortest_notes_lag() {
+    let notes = [(2.0, 5.0), (6.0, 7.0)]
+        .map(|(duration_s, rate_hz)| track::<Hertz>(200.0, duration_s, vibrato(300.0, rate_hz, 40.0)));
+    let set = StabilityAnalyzer::default().analyze_set(&notes).unwrap();
+    assert!(set.notes().iter().all(|note| note.max_lag_s() == 0.5));
+    assert_near(set.stability_s().mean(), STEADY_STABILITY_PER_LAG * 0.5, 0.03);
+    assert_near(set.rate_hz().mean(), 6.0, 0.03);
+    assert_near(set.width_cents().unwrap().max(), SQRT_2 * 40.0, 0.3);
+}
+
+#[test]
+fn a_levels_rate_is_found_beside_a_stronger_multiple() {
+    let level: Track<Decibels> =
+        track(200.0, 24.0, |time_s| -20.0 + (TAU * 4.5 * time_s).sin() + 2.0 * (TAU * 9.0 * time_s).sin());
+    assert_near(StabilityAnalyzer::default().analyze(&level).unwrap().rate_hz(), 9.0, 0.02);
+    let found = StabilityAnalyzer::default().with_rate_range_hz(3.0..7.0).unwrap().analyze(&level).unwrap();
+    assert_near(found.rate_hz(), 4.5, 0.02);
+    assert_near(found.width_db(), 10_f64.sqrt(), 0.02);
+}
+
+#[test]
+fn short_and_straight_notes_are_errors() {
+    let note = |frames: usize| track::<Hertz>(100.0, frames as f64 / 100.0, vibrato(300.0, 6.0, 40.0));
+    let analyzer = StabilityAnalyzer::default();
+    let Err(Error::TooShort { min_len, .. }) = analyzer.analyze(&note(20)) else { panic!() };
+    assert!(analyzer.analyze(&note(min_len)).is_ok() && analyzer.analyze(&note(min_len - 1)).is_err());
+    assert!(matches!(
+        analyzer.analyze(&track::<Hertz>(100.0, 2.0, |time_s| 300.0 + time_s)),
+        Err(Error::Degenerate { .. })
+    ));
+}
