@@ -54,3 +54,8 @@ impl<'a> Report<'a> {
         self.line(&format!("\n{} figures are in {}", self.figure_count, printable(&self.folder.display().to_string())))
     }
 }
+
+/// A number to three decimals, as the dissertation prints most; a dash for none.
+pub fn cell(value: impl Into<Option<f64>>) -> String {
+    value.into().map_or_else(|| "-".to_owned(), |value| format!("{value:.3}"))
+}

@@ -9,8 +9,8 @@ use vibrato_dsp::{Autocorrelation, Covariance, Ellip, InstantaneousAnalyzer, Lpc
 
 use crate::common::cli::Outcome;
 use crate::common::figure::{Axis, CYAN, Figure, GREEN, HeatMap, PURPLE, Panel};
+use crate::common::report::{Report, cell};
 use crate::panels::{EXTENT, FREQUENCY, LEVEL, Quantity, RATE, SHOWN_HZ, TIME, WAVE, bins, figure, poles, spectrogram};
-use crate::report::{Report, cell};
 use crate::subject::{Subject, extent_hz};
 
 const RATES_HZ: std::ops::Range<f64> = 3.0..10.0;

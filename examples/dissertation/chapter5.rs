@@ -3,8 +3,8 @@
 use vibrato_dsp::model::Preset;
 
 use crate::common::cli::Outcome;
+use crate::common::report::Report;
 use crate::panels::{EXTENT, LEVEL, RATE, WAVE, figure};
-use crate::report::Report;
 use crate::subject::{Subject, extent_hz, low_passed};
 
 /// Table 5.2's cutoff for both of the resynthesised notes.

@@ -7,8 +7,8 @@ use vibrato_dsp::{InstantaneousAnalyzer, Result, VibratoModel};
 
 use crate::common::cli::Outcome;
 use crate::common::figure::{Axis, BLUE, Colour, GREEN, Panel, RED};
+use crate::common::report::{Report, cell};
 use crate::panels::{LEVEL, TIME, WAVE, figure};
-use crate::report::{Report, cell};
 use crate::subject::{Subject, low_passed};
 
 /// What the chapter prints for a note. Each error is its maximum, its minimum and its mean size.

@@ -3,7 +3,7 @@
 use vibrato_dsp::stats::Summary;
 
 use crate::common::cli::Outcome;
-use crate::report::{Report, cell};
+use crate::common::report::{Report, cell};
 use crate::tables::{PRINTED_TABLE_7_2, model_column};
 
 pub fn run(report: &mut Report) -> Outcome {

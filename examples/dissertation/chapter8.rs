@@ -6,8 +6,8 @@ use vibrato_dsp::{FormantLpc, Result};
 
 use crate::common::cli::Outcome;
 use crate::common::figure::{Axis, BLUE, Figure, INK, Panel, RED};
+use crate::common::report::{Report, cell};
 use crate::panels::{FREQUENCY, figure};
-use crate::report::{Report, cell};
 use crate::subject::{SAMPLE_RATE_HZ, Subject};
 use crate::tables::{MEASURES, Singer, singers};
 

@@ -13,7 +13,6 @@ mod chapter6;
 mod chapter7;
 mod chapter8;
 mod panels;
-mod report;
 mod subject;
 mod tables;
 mod validation;
@@ -23,7 +22,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use common::cli::{self, Blame, Outcome, Stdout};
-use report::Report;
+use common::report::Report;
 use subject::Subject;
 
 /// Draws the figures of Diaz's dissertation on vibrato, and prints its tables beside ours.

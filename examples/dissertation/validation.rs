@@ -8,8 +8,8 @@ use vibrato_dsp::{HarmonicTracker, InstantaneousAnalyzer, Result};
 
 use crate::common::cli::Outcome;
 use crate::common::figure::GREEN;
+use crate::common::report::{Report, cell};
 use crate::panels::{EXTENT, LEVEL, RATE, WAVE, figure, spectrogram};
-use crate::report::{Report, cell};
 use crate::subject::{SAMPLE_RATE_HZ, Subject, extent_hz, low_passed};
 
 const BAND_HZ: std::ops::Range<f64> = 2_800.0..3_200.0;
