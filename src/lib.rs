@@ -47,6 +47,8 @@
 
 // Each group uses only those above it.
 mod error;
+#[cfg(feature = "serde")]
+mod format_version;
 mod parallel;
 pub mod signal;
 

@@ -4,6 +4,9 @@ use crate::signal::PitchTrack;
 use crate::vibrato::{Note, Vibrato};
 
 /// The pitch, the notes and the vibratos of a recording, as [`Analyzer`](crate::Analyzer) finds them.
+///
+/// With the `serde` feature it can be stored, and comes back equal to the bit if the format keeps every digit
+/// (`serde_json` needs its `float_roundtrip` feature for that). A damaged file is refused when it is read.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Analysis {
     pub(super) pitch: PitchTrack,

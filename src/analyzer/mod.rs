@@ -1,6 +1,8 @@
 //! The one call: from audio to notes and their vibrato.
 
 mod analysis;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -80,7 +82,7 @@ impl Analyzer {
     }
 
     /// Lets another detector say where the vibratos are. They are measured as before, and the rate range and
-    /// the least extent still apply.
+    /// the least extent still apply. Spans are cut at rests and changes of note, and those under a cycle are dropped.
     #[must_use]
     pub fn with_detector(self, detector: impl VibratoDetector + 'static) -> Self {
         Self { detector: Some(Arc::new(detector)), ..self }

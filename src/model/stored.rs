@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::{Curve, LevelComponent, VibratoModel};
 use crate::error::Result;
+use crate::format_version::known_version;
 use crate::signal::Unit;
 
 const FORMAT_VERSION: u32 = 1;
@@ -12,7 +13,7 @@ const FORMAT_VERSION: u32 = 1;
 #[serde(rename = "VibratoModel", deny_unknown_fields)]
 struct StoredModel {
     /// First, so that a newer file is refused for its version and not for a field that follows.
-    #[serde(deserialize_with = "known_version")]
+    #[serde(deserialize_with = "known_version::<FORMAT_VERSION, _>")]
     format_version: u32,
     phase_rad: f64,
     rate_hz: StoredCurve,
@@ -42,13 +43,6 @@ struct StoredSinusoid {
 struct StoredComponent {
     depth_db: f64,
     phase_rad: f64,
-}
-
-fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
-    match u32::deserialize(deserializer)? {
-        FORMAT_VERSION => Ok(FORMAT_VERSION),
-        other => Err(de::Error::custom(format!("format_version is {other}, but this release reads {FORMAT_VERSION}"))),
-    }
 }
 
 impl StoredCurve {

@@ -41,6 +41,8 @@ pub use span::Vibrato;
 pub use stability::{Stability, StabilityAnalyzer, StabilitySet};
 pub use suppressor::VibratoSuppressor;
 pub use ventura::VenturaDetector;
+#[cfg(feature = "serde")]
+pub(crate) use {shape::Waveform, trust::Estimate};
 
 use std::fmt::Debug;
 use std::ops::Range;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Vibrato;
+use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{NoteName, Tuning};
 
 /// A stretch of sound that stays around one pitch.
@@ -18,7 +19,8 @@ pub struct Note {
 }
 
 impl Note {
-    pub(super) fn new(time_s: Range<f64>, pitch_hz: f64, tuning: Tuning, vibratos: &[Vibrato]) -> Self {
+    pub(crate) fn new(time_s: Range<f64>, pitch_hz: f64, tuning: Tuning, vibratos: &[Vibrato]) -> Self {
+        let pitch_hz = pitch_hz.clamp(MIN_PITCH_HZ, MAX_PITCH_HZ);
         let (name, cents_off) = tuning.name_of(pitch_hz);
         let vibrato_s = vibratos.iter().fold(0.0, |sum, vibrato| sum + vibrato.duration_s());
         Self {

@@ -16,4 +16,6 @@ mod recorded;
 mod rooms;
 mod settings;
 mod signal;
+#[cfg(feature = "serde")]
+mod stored;
 mod support;
