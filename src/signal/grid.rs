@@ -35,9 +35,10 @@ impl Grid {
 
     /// Which of `len` frames have their centres in `time_s`, both ends included.
     pub fn frames_within(self, time_s: &Range<f64>, len: usize) -> Range<usize> {
-        const ROUNDING: f64 = 1e-6;
-        let first = ((self.position(time_s.start) - ROUNDING).ceil().max(0.0) as usize).min(len);
-        let end = ((self.position(time_s.end) + ROUNDING).floor() + 1.0).max(0.0) as usize;
+        // Times far from zero are rounded more coarsely.
+        let rounding = 1e-6 + 2.0 * f64::EPSILON * self.start_s.abs() * self.frame_rate_hz;
+        let first = ((self.position(time_s.start) - rounding).ceil().max(0.0) as usize).min(len);
+        let end = ((self.position(time_s.end) + rounding).floor() + 1.0).max(0.0) as usize;
         first..end.clamp(first, len)
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::oscillation;
-use crate::error::Result;
+use crate::error::{Result, check_finite};
 use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{Cents, Hertz, Track, cents_to_ratio};
 
@@ -26,11 +26,14 @@ impl VibratoCurves {
         let rates = rate_range_hz.start / frame_rate_hz..rate_range_hz.end / frame_rate_hz;
         let fit = oscillation::fit(wave.to_cents(reference_hz)?.values(), weights, &rates);
         let centre_hz = |cents| (reference_hz * cents_to_ratio(cents)).clamp(MIN_PITCH_HZ, MAX_PITCH_HZ);
-        let start_s = wave.start_s();
+        for curve in [&fit.centre_cents, &fit.rate, &fit.extent_cents, &fit.phase_rad] {
+            check_finite("a fitted curve", curve)?;
+        }
+        let grid = wave.grid();
         Ok(Self {
-            centre: Track::new(fit.centre_cents.into_iter().map(centre_hz).collect(), frame_rate_hz, start_s)?,
-            rate: Track::new(fit.rate.into_iter().map(|rate| rate * frame_rate_hz).collect(), frame_rate_hz, start_s)?,
-            extent: Track::new(fit.extent_cents, frame_rate_hz, start_s)?,
+            centre: Track::on_grid(fit.centre_cents.into_iter().map(centre_hz).collect(), grid),
+            rate: Track::on_grid(fit.rate.into_iter().map(|rate| rate * frame_rate_hz).collect(), grid),
+            extent: Track::on_grid(fit.extent_cents, grid),
             phase_rad: fit.phase_rad,
             wave,
         })

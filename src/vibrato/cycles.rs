@@ -1,10 +1,14 @@
 //! A vibrato's cycles one by one, and how alike they are.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::VibratoCurves;
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::stats::{deviation, mean};
+
+/// A top is flat if it fills this share of its half-cycle. A sine's fills 0.2.
+const FLAT_TOP_SHARE: f64 = 0.35;
 
 /// One cycle, from a trough over a crest to the next trough.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -136,16 +140,22 @@ pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cy
 fn flat_top_middle(heights: &[f64]) -> (f64, f64) {
     let peak = argmax(heights);
     let (place, height) = refine_peak(heights, peak);
-    let edge = 0.95 * heights[peak];
-    let crossing = |(outer, inner): (usize, usize)| {
+    let Some(top) = stretch_above(heights, 0.95 * heights[peak]) else { return (place, height) };
+    let middle = top.start.midpoint(top.end);
+    // The middle leans towards the gentler flank, and four times as far at four times the depth.
+    let lean =
+        stretch_above(heights, 0.8 * heights[peak]).map_or(0.0, |wide| (wide.start.midpoint(wide.end) - middle) / 3.0);
+    // A parabola would overshoot the corner of a flat top.
+    let is_flat = top.end - top.start > FLAT_TOP_SHARE * heights.len() as f64;
+    ((middle - lean).max(top.start).min(top.end), if is_flat { heights[peak] } else { height })
+}
+
+/// From the first rise through `edge` to the last fall through it, if three frames or more lie between them.
+fn stretch_above(heights: &[f64], edge: f64) -> Option<Range<f64>> {
+    let crossing = |outer: usize, inner: usize| {
         outer as f64 + (inner as f64 - outer as f64) * (edge - heights[outer]) / (heights[inner] - heights[outer])
     };
-    let before = heights.iter().position(|&value| value > edge).filter(|&inner| inner > 0);
-    let after = heights.iter().rposition(|&value| value > edge).filter(|&inner| inner + 1 < heights.len());
-    match before.zip(after) {
-        Some((before, after)) if after >= before + 2 => {
-            (0.5 * (crossing((before - 1, before)) + crossing((after + 1, after))), height)
-        }
-        _ => (place, height),
-    }
+    let first = heights.iter().position(|&value| value > edge).filter(|&inner| inner > 0)?;
+    let last = heights.iter().rposition(|&value| value > edge).filter(|&inner| inner + 1 < heights.len())?;
+    (last >= first + 2).then(|| crossing(first - 1, first)..crossing(last + 1, last))
 }

@@ -49,7 +49,9 @@ impl Describer {
             }
         }
 
-        let note_frames: Vec<Range<usize>> = (split_notes(&trend_cents, frame_rate_hz).into_iter())
+        let mut is_centre = vec![false; run.len()];
+        measured.iter().for_each(|(span, _)| is_centre[span.start - run.start..span.end - run.start].fill(true));
+        let note_frames: Vec<Range<usize>> = (split_notes(&trend_cents, &is_centre, frame_rate_hz).into_iter())
             .map(|frames| run.start + frames.start..run.start + frames.end)
             .collect();
         let mut vibratos = Vec::new();
@@ -69,6 +71,7 @@ impl Describer {
                 }
             }
         }
+        vibratos.retain(|vibrato| vibrato.rate_hz() * vibrato.duration_s() >= 1.0);
         let rates_hz = self.rate_range_hz.start / RANGE_SLACK..self.rate_range_hz.end * RANGE_SLACK;
         vibratos
             .retain(|vibrato| rates_hz.contains(&vibrato.rate_hz()) && vibrato.extent_cents() >= self.min_extent_cents);

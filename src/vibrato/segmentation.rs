@@ -15,16 +15,19 @@ const SLOPE_REACH_S: f64 = 0.06;
 const LEAST_INTERVAL_CENTS: f64 = 55.0;
 /// The pitch moves faster than this in a glide, which is no note of its own.
 const GLIDE_CENTS_PER_S: f64 = 1200.0;
+/// The same under a vibrato, whose centre spreads a change of note over more than a cycle.
+const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
 
-/// The frames of each note. Together they cover the trend.
-pub(super) fn split_notes(trend_cents: &[f64], frame_rate_hz: f64) -> Vec<Range<usize>> {
+/// The frames of each note. Together they cover the trend, which is a vibrato's centre where `is_centre` says so.
+pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz: f64) -> Vec<Range<usize>> {
     let reach = ((SLOPE_REACH_S * frame_rate_hz) as usize).max(1);
     let slope = |frame: usize, reach: usize| {
         let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
         (trend_cents[after] - trend_cents[before]).abs() * frame_rate_hz / (after - before).max(1) as f64
     };
+    let glide = |frame: usize| if is_centre[frame] { CENTRE_GLIDE_CENTS_PER_S } else { GLIDE_CENTS_PER_S };
     let holding: Vec<f64> =
-        (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / GLIDE_CENTS_PER_S).powi(2))).collect();
+        (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / glide(frame)).powi(2))).collect();
     let mut notes: Vec<Range<usize>> = Vec::new();
     let mut previous_cents = 0.0;
     for piece in level_pieces(trend_cents, &holding, LEAST_NOTE_S * frame_rate_hz) {

@@ -1,6 +1,6 @@
 //! The ways in which pitch trackers and vibrato meters commonly go wrong.
 
-use vibrato_dsp::{Analyzer, Audio};
+use vibrato_dsp::{Analysis, Analyzer, Audio};
 
 use crate::common::{Noise, cents, harmonics, sampled, shifted, tone, vibrato};
 use crate::support::*;
@@ -117,22 +117,33 @@ fn times_stay_true_when_a_frame_is_no_whole_number_of_samples() {
     }
 }
 
+/// E4 and G4 with vibrato, and 60 ms of another note between them.
+fn phrase_around(brief_hz: f64, rest_s: f64) -> Analysis {
+    let notes = [
+        tone(SAMPLE_RATE_HZ, 1.0, vibrato(330.0, 5.0, 40.0)),
+        tone(SAMPLE_RATE_HZ, 0.06, |_| brief_hz),
+        tone(SAMPLE_RATE_HZ, 1.0, vibrato(392.0, 6.0, 70.0)),
+    ];
+    analyze(&notes.join(&vec![0.0; (rest_s * SAMPLE_RATE_HZ) as usize][..]))
+}
+
 #[test]
 fn a_note_of_60_ms_does_not_spoil_its_phrase() {
-    for rest_s in [0.0, 0.1] {
-        let rest = vec![0.0; (rest_s * SAMPLE_RATE_HZ) as usize];
-        let notes = [
-            tone(SAMPLE_RATE_HZ, 1.0, vibrato(330.0, 5.0, 40.0)),
-            tone(SAMPLE_RATE_HZ, 0.06, |_| 494.0),
-            tone(SAMPLE_RATE_HZ, 1.0, vibrato(392.0, 6.0, 70.0)),
-        ];
-        let analysis = analyze(&notes.join(&rest[..]));
-        assert_eq!(names(&analysis), ["E4", "B4", "G4"], "rests of {rest_s} s: {}", outline(&analysis));
+    for (brief_hz, rest_s) in [(494.0, 0.0), (494.0, 0.1), (277.0, 0.0), (70.0, 0.05)] {
+        let analysis = phrase_around(brief_hz, rest_s);
         let [first, last] = analysis.vibratos() else { panic!("{}", outline(&analysis)) };
-        for (found, note_index, rate_hz, extent_cents) in [(first, 0, 5.0, 40.0), (last, 2, 6.0, 70.0)] {
-            assert_eq!(found.note_index(), note_index);
-            near!(found.rate_hz(), rate_hz, 0.05, "rests of {rest_s} s");
-            near!(found.extent_cents(), extent_cents, 1.0, "rests of {rest_s} s");
+        for (found, name, rate_hz, extent_cents) in [(first, "E4", 5.0, 40.0), (last, "G4", 6.0, 70.0)] {
+            assert_eq!(names(&analysis)[found.note_index()], name);
+            near!(found.rate_hz(), rate_hz, 0.05, "{brief_hz} Hz, rests of {rest_s} s");
+            near!(found.extent_cents(), extent_cents, 1.0, "{brief_hz} Hz, rests of {rest_s} s");
         }
+    }
+}
+
+#[test]
+fn a_note_of_60_ms_is_itself_found() {
+    for rest_s in [0.1, 0.0] {
+        let analysis = phrase_around(494.0, rest_s);
+        assert_eq!(names(&analysis), ["E4", "B4", "G4"], "rests of {rest_s} s: {}", outline(&analysis));
     }
 }

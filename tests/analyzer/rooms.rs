@@ -1,6 +1,7 @@
 //! Notes in noise, in a hall and over a chord, and how far their measures say they can be trusted.
 
 use std::f64::consts::TAU;
+use std::sync::LazyLock;
 
 use realfft::RealFftPlanner;
 use vibrato_dsp::vibrato::Vibrato;
@@ -63,24 +64,30 @@ fn over_chord(note: &Sung, _seed: u64) -> Vec<f64> {
     mixed(&note.samples, &strike.repeat(DURATION_S as usize), 5.0)
 }
 
-/// Checks the median error of the extent, the share of notes with the rate within 1 % and the extent within 5 %,
-/// and the stated intervals.
-fn check(spoil: impl Fn(&Sung, u64) -> Vec<f64>, median_error: f64, least_right: usize) {
-    let measure = |seed: u64| {
-        let note = Sung::new(seed);
-        let analysis = analyze(&spoil(&note, seed + 100));
-        let found = analysis.longest_vibrato().unwrap_or_else(|| panic!("note {seed}: {}", outline(&analysis)));
+fn errors(spoil: impl Fn(&Sung, u64) -> Vec<f64>) -> Vec<Errors> {
+    static NOTES: LazyLock<Vec<Sung>> = LazyLock::new(|| (0..NOTE_COUNT).map(Sung::new).collect());
+    let measure = |(note, seed): (&Sung, u64)| {
+        let analysis = analyze(&spoil(note, seed));
+        let found = analysis.longest_vibrato().unwrap_or_else(|| panic!("seed {seed}: {}", outline(&analysis)));
         Errors::of(found, note.rate_hz, note.extent_cents)
     };
-    let notes: Vec<_> = (0..NOTE_COUNT).map(measure).collect();
+    NOTES.iter().zip(100..).map(measure).collect()
+}
+
+static BREATHY: LazyLock<Vec<Errors>> = LazyLock::new(|| errors(|note, seed| with_noise(&note.samples, 35.0, seed)));
+static NOISY: LazyLock<Vec<Errors>> = LazyLock::new(|| errors(|note, seed| with_noise(&note.samples, 0.0, seed)));
+static IN_HALL: LazyLock<Vec<Errors>> = LazyLock::new(|| errors(in_hall));
+static OVER_CHORD: LazyLock<Vec<Errors>> = LazyLock::new(|| errors(over_chord));
+
+/// Checks the median error of the extent, and how many notes have the rate within 1 % and the extent within 5 %.
+fn check(notes: &[Errors], median_error: f64, least_right: usize) {
     let right = notes.iter().filter(|note| note.rate.0 < 0.01 && note.extent.0 < 0.05).count();
     assert!(right >= least_right, "{right} right: {notes:.4?}");
     near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, median_error, "{notes:.4?}");
-    check_intervals(&notes);
 }
 
 /// Each an error and the stated half-width, as shares of the true value.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 struct Errors {
     rate: (f64, f64),
     extent: (f64, f64),
@@ -96,36 +103,41 @@ impl Errors {
     }
 }
 
-/// The intervals hold the truth nine times in ten, and are no wider than four median errors or 0.5 %.
-fn check_intervals(notes: &[Errors]) {
+/// The intervals hold the truth nine times in ten, and are no wider than four median errors or `narrow_enough`.
+fn check_intervals(notes: &[Errors], narrow_enough: f64) {
     let (rates, extents): (Vec<_>, Vec<_>) = notes.iter().map(|note| (note.rate, note.extent)).unzip();
     for (measure, pairs) in [("rate", rates), ("extent", extents)] {
         let held = pairs.iter().filter(|(error, half_width)| error <= half_width).count();
         let (errors, half_widths): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
         let (error, half_width) = (median(errors), median(half_widths));
         let report = format!("{measure}: {held} of {} held, error {error:.5}, half-width {half_width:.5}", pairs.len());
-        assert!(10 * held >= 9 * pairs.len() && half_width <= (4.0 * error).max(0.005), "{report}");
+        assert!(10 * held >= 9 * pairs.len() && half_width <= (4.0 * error).max(narrow_enough), "{report}");
     }
 }
 
 #[test]
 fn notes_with_a_little_breath() {
-    check(|note, seed| with_noise(&note.samples, 35.0, seed), 0.002, 12);
+    check(&BREATHY, 0.002, 12);
 }
 
 #[test]
 fn notes_in_noise_as_loud_as_they_are() {
-    check(|note, seed| with_noise(&note.samples, 0.0, seed), 0.01, 11);
+    check(&NOISY, 0.005, 11);
 }
 
 #[test]
 fn notes_in_a_hall() {
-    check(in_hall, 0.03, 9);
+    check(&IN_HALL, 0.015, 9);
 }
 
 #[test]
 fn notes_over_a_chord() {
-    check(over_chord, 0.03, 9);
+    check(&OVER_CHORD, 0.015, 9);
+}
+
+#[test]
+fn the_intervals_hold_the_truth_and_are_narrow() {
+    check_intervals(&[&BREATHY, &NOISY, &IN_HALL, &OVER_CHORD].map(|notes| &notes[..]).concat(), 0.005);
 }
 
 #[test]
@@ -138,6 +150,6 @@ fn the_intervals_of_a_rough_contour_hold_the_truth() {
             let analysis = analyze_pitch(contour_at(frame_rate_hz, duration_s, cents));
             Errors::of(analysis.longest_vibrato().unwrap(), rate_hz, 50.0)
         };
-        check_intervals(&(0..200).map(measure).collect::<Vec<_>>());
+        check_intervals(&(0..200).map(measure).collect::<Vec<_>>(), 0.005);
     }
 }
