@@ -15,6 +15,8 @@ const EDGE_S: f64 = 0.1;
 const LEAST_COVER: f64 = 0.7;
 const RIGHT_RATE_PERCENT: f64 = 1.0;
 const RIGHT_EXTENT_PERCENT: f64 = 5.0;
+const MIDDLE_PITCH_HZ: f64 = 293.66;
+const MIDDLE_EXTENT_CENTS: f64 = 70.0;
 
 type Recorder = fn(&Song, &mut Noise) -> Vec<f64>;
 
@@ -35,6 +37,8 @@ const RATE: usize = 0;
 const EXTENT: usize = 1;
 
 struct Score {
+    is_low: bool,
+    is_narrow: bool,
     pitch_cents: f64,
     /// Of the rate and of the extent; `None` if the note is missed.
     misses: Option<[Miss; 2]>,
@@ -56,7 +60,12 @@ impl Score {
                 Miss::new(found.extent_cents(), found.extent_uncertainty_cents(), extent_cents),
             ]
         });
-        Self { pitch_cents: if is_tracked { common::rms(&errors_cents) } else { f64::INFINITY }, misses }
+        Self {
+            is_low: song.mean(0.0..song.duration_s(), |truth| truth.pitch_hz) < MIDDLE_PITCH_HZ,
+            is_narrow: song.mean(0.0..song.duration_s(), |truth| truth.extent_cents) < MIDDLE_EXTENT_CENTS,
+            pitch_cents: if is_tracked { common::rms(&errors_cents) } else { f64::INFINITY },
+            misses,
+        }
     }
 
     fn error(&self, measure: usize) -> f64 {
@@ -68,11 +77,18 @@ impl Score {
     }
 }
 
+/// One condition's notes, by each tracker.
+struct Row {
+    name: &'static str,
+    default: Vec<Score>,
+    boersma: Vec<Score>,
+}
+
 pub fn print(seed: u64) {
     let mut noise = Noise::new(seed);
     let [steady, natural] =
         [0.0, 1.0].map(|unrest| (0..NOTE_COUNT).map(|_| singing::held_note(&mut noise, unrest)).collect::<Vec<_>>());
-    let conditions: [(&str, &[Song], Recorder); 6] = [
+    let conditions: [(&'static str, &[Song], Recorder); 6] = [
         ("Steady", &steady, |song, _| song.samples.clone()),
         ("Natural", &natural, |song, _| song.samples.clone()),
         ("Noise", &natural, |song, noise| common::mixed(&song.samples, &noise.normals(song.samples.len()), 0.0)),
@@ -83,18 +99,23 @@ pub fn print(seed: u64) {
         }),
     ];
     let analyzers = [Analyzer::default(), Analyzer::default().with_tracker(BoersmaTracker::default())];
-    let results = conditions.map(|(name, songs, record)| {
+    let rows = conditions.map(|(name, songs, record)| {
         let score = |song: &Song| {
             let samples = record(song, &mut noise);
             analyzers.each_ref().map(|analyzer| Score::new(song, &analyze(analyzer, &samples))).into()
         };
         let (default, boersma): (Vec<Score>, Vec<Score>) = songs.iter().map(score).unzip();
-        (name, default, boersma)
+        Row { name, default, boersma }
     });
+    print_errors(&rows);
+    print_kinds(&rows);
+    print_intervals(&rows);
+}
 
+fn print_errors(rows: &[Row]) {
     let columns = ["Sound", "Pitch, cents", "Rate, %", "Extent, %", "Right, %", "Missed, %"];
     print_head("Errors on held notes", &[&columns[..], &["Boersma: extent, %", "Boersma: right, %"]].concat());
-    for (name, default, boersma) in &results {
+    for Row { name, default, boersma } in rows {
         println!(
             "| {name} | {} | {} | {} | {:.0} | {:.0} | {} | {:.0} |",
             median_cell(default, |score| score.pitch_cents),
@@ -106,10 +127,25 @@ pub fn print(seed: u64) {
             share(boersma, Score::is_right),
         );
     }
+}
 
+fn print_kinds(rows: &[Row]) {
+    print_head("Notes right, %", &["Sound", "Below D4", "Above D4", "Under ±70 cents", "Over ±70 cents"]);
+    let kinds: [fn(&&Score) -> bool; 4] =
+        [|score| score.is_low, |score| !score.is_low, |score| score.is_narrow, |score| !score.is_narrow];
+    for Row { name, default, .. } in rows {
+        let cells = kinds.map(|kind| {
+            let scores: Vec<&Score> = default.iter().filter(kind).collect();
+            format!("{:.0}", share(&scores, |score| score.is_right()))
+        });
+        println!("| {name} | {} |", cells.join(" | "));
+    }
+}
+
+fn print_intervals(rows: &[Row]) {
     let columns = ["Sound", "Rate: covered, %", "Rate: half-width, %", "Extent: covered, %", "Extent: half-width, %"];
     print_head("The 95 % intervals", &columns);
-    for (name, default, _) in &results {
+    for Row { name, default, .. } in rows {
         let [rate, extent] = [RATE, EXTENT].map(|measure| {
             let found: Vec<Miss> = default.iter().filter_map(|score| Some(score.misses?[measure])).collect();
             let covered = share(&found, |miss| miss.error <= miss.half_width);
