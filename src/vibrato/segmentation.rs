@@ -15,7 +15,8 @@ const SLOPE_REACH_S: f64 = 0.06;
 const LEAST_INTERVAL_CENTS: f64 = 55.0;
 /// The pitch moves faster than this in a glide, which is no note of its own.
 const GLIDE_CENTS_PER_S: f64 = 1200.0;
-/// The same under a vibrato, whose centre spreads a change of note over more than a cycle.
+/// The two slopes under a vibrato, whose centre spreads a change of note over about two cycles.
+const CENTRE_DRIFT_CENTS_PER_S: f64 = 130.0;
 const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
 
 /// The frames of each note. Together they cover the trend, which is a vibrato's centre where `is_centre` says so.
@@ -25,6 +26,7 @@ pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz
         let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
         (trend_cents[after] - trend_cents[before]).abs() * frame_rate_hz / (after - before).max(1) as f64
     };
+    let drift = |frame: usize| if is_centre[frame] { CENTRE_DRIFT_CENTS_PER_S } else { DRIFT_CENTS_PER_S };
     let glide = |frame: usize| if is_centre[frame] { CENTRE_GLIDE_CENTS_PER_S } else { GLIDE_CENTS_PER_S };
     let holding: Vec<f64> =
         (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / glide(frame)).powi(2))).collect();
@@ -34,7 +36,7 @@ pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz
         let cents = centre_cents(&trend_cents[piece.clone()]);
         let near_start = piece.start.saturating_sub(reach)..(piece.start + reach).min(piece.end);
         let is_step = (cents - previous_cents).abs() > LEAST_INTERVAL_CENTS
-            && near_start.into_iter().any(|frame| slope(frame, reach) > DRIFT_CENTS_PER_S);
+            && near_start.into_iter().any(|frame| slope(frame, reach) > drift(frame));
         match notes.last_mut() {
             Some(note) if !is_step => note.end = piece.end,
             _ => notes.push(piece),

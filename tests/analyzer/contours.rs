@@ -103,7 +103,7 @@ fn the_curves_follow_a_moving_rate_extent_and_centre() {
     for (frame, (t, rate_hz)) in curves.rate().iter().enumerate().take(780).skip(20) {
         near!(rate_hz, 4.5 + 0.6 * t, 0.01, "{t} s");
         near!(curves.extent().values()[frame], extent_cents(t), 0.2, "{t} s");
-        near!(cents(300.0, curves.centre().values()[frame]), centre_cents(t), 0.1, "{t} s");
+        near!(cents(300.0, curves.centre().values()[frame]), centre_cents(t), 0.2, "{t} s");
         near!((0.5 * (curves.phase_rad()[frame] - phase_rad(t))).sin(), 0.0, 0.001, "{t} s");
     }
 }

@@ -70,9 +70,12 @@ fn a_quick_scale_is_its_notes_and_no_vibrato() {
 
 #[test]
 fn a_scoop_into_a_note_moves_neither_its_pitch_nor_its_vibrato() {
-    let analysis = analyze_pitch(contour(2.0, |t| 50.0 * sine(6.0, t.max(0.25)) - 250.0 * (1.0 - t / 0.12).max(0.0)));
-    near!(only_vibrato(&analysis).extent_cents(), 50.0, 1.0, "{}", outline(&analysis));
-    near!(analysis.notes()[0].cents_off(), 0.0, 2.0);
+    let [plain, scooped] = [0.0, 250.0].map(|scoop_cents| {
+        analyze_pitch(contour(2.0, |t| 50.0 * sine(6.0, t.max(0.25)) - scoop_cents * (1.0 - t / 0.12).max(0.0)))
+    });
+    near!(only_vibrato(&scooped).extent_cents(), only_vibrato(&plain).extent_cents(), 0.5);
+    near!(only_vibrato(&scooped).extent_cents(), 50.0, 1.5);
+    near!(scooped.notes()[0].cents_off(), 0.0, 2.0);
 }
 
 #[test]

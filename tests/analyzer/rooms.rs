@@ -150,6 +150,7 @@ fn the_intervals_of_a_rough_contour_hold_the_truth() {
             let analysis = analyze_pitch(contour_at(frame_rate_hz, duration_s, cents));
             Errors::of(analysis.longest_vibrato().unwrap(), rate_hz, 50.0)
         };
-        check_intervals(&(0..200).map(measure).collect::<Vec<_>>(), 0.005);
+        // Jitter far above the rate widens the intervals, though it does little harm.
+        check_intervals(&(0..200).map(measure).collect::<Vec<_>>(), noise_cents / 50.0);
     }
 }

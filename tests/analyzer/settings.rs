@@ -47,10 +47,18 @@ fn the_defaults_reach_from_40_to_2200_hz_and_from_3_to_10_cycles_a_second() {
             let (found, case) = (only_vibrato(&analysis), format!("{pitch_hz} Hz, {rate_hz} cycles a second"));
             near!(cents(pitch_hz, analysis.notes()[0].pitch_hz()), 0.0, 1.0, "{case}");
             near!(found.rate_hz(), rate_hz, 0.02, "{case}");
-            near!(found.extent_cents(), 50.0, 1.0, "{case}");
+            if pitch_hz > 4.0 * rate_hz {
+                near!(found.extent_cents(), 50.0, 1.0, "{case}");
+            }
             near!(analysis.notes()[0].vibrato_share(), 1.0, 0.05, "{case}");
         }
     }
+}
+
+#[test]
+fn the_fastest_vibrato_on_the_lowest_note_keeps_its_extent() {
+    let analysis = analyze(&tone(SAMPLE_RATE_HZ, 2.5, vibrato(40.0, 10.0, 50.0)));
+    near!(only_vibrato(&analysis).extent_cents(), 50.0, 1.0);
 }
 
 #[test]
