@@ -31,6 +31,7 @@ pub use lpc::{Autocorrelation, Burg, Covariance, Lpc, LpcMethod, LpcModel, Order
 pub use power_spectrum::PowerSpectrum;
 pub(crate) use power_spectrum::power_to_db;
 pub use series::Series;
+pub(crate) use series::subtract_mean;
 pub use sinusoid::Sinusoid;
 pub use stft::{Framing, InverseStftStream, Spectrogram, Stft, StftStream};
 pub use subspace::{Esprit, Music};

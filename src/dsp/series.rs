@@ -90,10 +90,7 @@ impl View<'_> {
         }
         let mean_removed = remove_mean.unwrap_or(self.has_centre);
         if mean_removed {
-            // Measured from the first value, a constant leaves exact zeros.
-            let first = values[0];
-            let offset = values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64;
-            values.iter_mut().for_each(|value| *value = *value - first - offset);
+            subtract_mean(&mut values);
             energy = dot(&values, &values);
         }
         let mut scale = 1.0;
@@ -125,4 +122,11 @@ pub(super) fn lagged_products(values: &[f64], size: usize) -> Vec<f64> {
         }
     }
     products
+}
+
+/// Measures from the first value, so that a constant leaves exact zeros. There must be one.
+pub(crate) fn subtract_mean(values: &mut [f64]) {
+    let first = values[0];
+    let offset = values.iter().map(|value| value - first).sum::<f64>() / values.len() as f64;
+    values.iter_mut().for_each(|value| *value = *value - first - offset);
 }

@@ -1,7 +1,7 @@
 //! What [`FormantLpc`](super::FormantLpc) returns.
 
 use crate::dsp::PowerSpectrum;
-use crate::stats::BoxPlot;
+use crate::stats;
 
 /// A resonance of the vocal tract.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -143,5 +143,6 @@ impl FormantTrack {
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    BoxPlot::new(&values.collect::<Vec<_>>()).ok().map(|plot| plot.median())
+    let mut values: Vec<f64> = values.collect();
+    (!values.is_empty()).then(|| stats::median(&mut values))
 }

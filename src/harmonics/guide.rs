@@ -6,6 +6,7 @@ use super::baseband::sharpen;
 use crate::dsp::continuation;
 use crate::dsp::spline::cubic_basis;
 use crate::signal::Grid;
+use crate::stats;
 
 /// The knots of a guide to a second. It follows whatever moves at up to about 25 Hz.
 pub(super) const KNOT_RATE_HZ: f64 = 80.0;
@@ -78,7 +79,7 @@ impl Guide {
     }
 
     pub fn mean_hz(&self) -> f64 {
-        self.measured_hz().iter().sum::<f64>() / self.measured_hz().len() as f64
+        stats::mean(self.measured_hz())
     }
 
     /// The frequency that a share, from 0 to 1, of the measured knots lie under.

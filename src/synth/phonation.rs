@@ -9,6 +9,7 @@ use super::glottis::{Glottis, Motion, pulse_harmonic};
 use super::tract::Tract;
 use crate::dsp::curve::smooth_step;
 use crate::dsp::simd::vectorized;
+use crate::dsp::spline::cubic_through;
 use crate::signal::{Decibels, Grid, Hertz, Track};
 
 /// The lowest pitch that is sung.
@@ -144,11 +145,10 @@ fn pitch_at(pitch: &Track<Hertz>, time_s: f64) -> f64 {
     let Some(&[before, from, to, after]) = frame.checked_sub(1).and_then(|first| values.get(first..first + 4)) else {
         return pitch.value_at(time_s);
     };
-    let x = position - frame as f64;
-    let bend = (2.0 - x) * (before - 2.0 * from + to) + (1.0 + x) * (from - 2.0 * to + after);
     // A leap between two frames must not overshoot by more than a crest can.
     const OVERSHOOT: f64 = 1.02;
-    (from + x * (to - from) - x * (1.0 - x) * bend / 6.0).clamp(from.min(to) / OVERSHOOT, from.max(to) * OVERSHOOT)
+    cubic_through([before, from, to, after], position - frame as f64)
+        .clamp(from.min(to) / OVERSHOOT, from.max(to) * OVERSHOOT)
 }
 
 /// Horner's rule over the harmonics, whose amplitudes move from `from` to `to`, for a block of samples at once.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::sliding_lpc::DISSERTATION_WINDOW_LEN;
 use super::{SlidingLpc, VibratoCurves};
 use crate::dsp::lstsq;
+use crate::dsp::spline::cubic_through;
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::{MAX_MATRIX_CELLS, MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{Grid, Hertz, Track};
@@ -57,11 +58,8 @@ fn at_dissertation_rate(wave: &Track<Hertz>) -> Result<Track<Hertz>> {
     }
     let value = |frame: usize| {
         let first = ((frame as f64 * step) as usize).saturating_sub(1).min(wave.len() - 4);
-        let (near, x) = (&wave.values()[first..], frame as f64 * step - first as f64);
-        let differences =
-            [near[1] - near[0], near[2] - 2.0 * near[1] + near[0], near[3] - 3.0 * (near[2] - near[1]) - near[0]];
-        let hz = near[0] + x * (differences[0] + (x - 1.0) / 2.0 * (differences[1] + (x - 2.0) / 3.0 * differences[2]));
-        hz.clamp(MIN_PITCH_HZ, MAX_PITCH_HZ)
+        let near = std::array::from_fn(|index| wave.values()[first + index]);
+        cubic_through(near, frame as f64 * step - (first + 1) as f64).clamp(MIN_PITCH_HZ, MAX_PITCH_HZ)
     };
     Ok(Track::on_grid((0..size as usize).map(value).collect(), Grid { frame_rate_hz: FRAME_RATE_HZ, ..wave.grid() }))
 }

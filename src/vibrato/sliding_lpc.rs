@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::dsp::fft::RealFft;
 use crate::dsp::peak::argmax;
-use crate::dsp::{Autocorrelation, Covariance, Lpc, LpcMethod, LpcModel, PowerSpectrum};
+use crate::dsp::{Autocorrelation, Covariance, Lpc, LpcMethod, LpcModel, PowerSpectrum, subtract_mean};
 use crate::error::{Error, Result, check_band, check_count, check_values};
 use crate::signal::limits::{MAX_FFT_LEN, MAX_OUTPUT_LEN};
 use crate::signal::{Grid, Hertz, Track, Unit};
@@ -92,10 +92,8 @@ impl<M: LpcMethod> SlidingLpc<M> {
         if size > MAX_OUTPUT_LEN as f64 {
             return Err(Error::TooLarge { what: "the values in all windows", size, limit: MAX_OUTPUT_LEN as f64 });
         }
-        // Measured from the first value, a constant leaves exact zeros.
-        let first = track.values()[0];
-        let offset = track.values().iter().map(|value| value - first).sum::<f64>() / track.len() as f64;
-        let centred: Vec<f64> = track.values().iter().map(|value| value - first - offset).collect();
+        let mut centred = track.values().to_vec();
+        subtract_mean(&mut centred);
 
         let mut fft = RealFft::new(self.fft_len);
         let fit = |window: &[f64]| match self.lpc.fit(&Track::<U>::on_grid(window.to_vec(), track.grid())) {

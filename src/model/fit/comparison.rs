@@ -7,6 +7,7 @@ use super::search::FULL_STEPS;
 use crate::error::Result;
 use crate::model::VibratoModel;
 use crate::signal::{Cents, Hertz, Track};
+use crate::stats;
 
 /// How closely a model and the best pure sine follow one wave. See [`VibratoModel::compare`].
 #[derive(Debug, Clone, PartialEq)]
@@ -77,7 +78,7 @@ impl VibratoModel {
         let cents = wave.to_cents(wave.mean())?;
         let miss = |(time_s, cents): (f64, f64)| cents - self.modulation_at(time_s - wave.start_s()).pitch_cents();
         let mut residual: Vec<f64> = cents.iter().map(miss).collect();
-        let centre_cents = residual.iter().sum::<f64>() / residual.len() as f64;
+        let centre_cents = stats::mean(&residual);
         residual.iter_mut().for_each(|cents| *cents -= centre_cents);
         Ok(Comparison {
             model: Approximation::new(wave, cents.values(), &residual)?,
