@@ -85,7 +85,7 @@ fn sing(arguments: Arguments, out: &mut Stdout) -> Outcome {
 
     let (mut samples, mut lines, mut panels) = (Vec::new(), Vec::new(), Vec::new());
     for (name, source) in sources(&arguments)? {
-        let source = source.with_onset(arguments.delay, arguments.ramp).in_option("--delay or --ramp")?;
+        let source = source.with_onset_s(arguments.delay, arguments.ramp).in_option("--delay or --ramp")?;
         let contour = source.render(pitch_hz, arguments.duration).in_option("--note")?;
         lines.push(format!("{:6.1} s  {name}", samples.len() as f64 / f64::from(SAMPLE_RATE_HZ)));
         samples.extend(voice.sing(&contour, SAMPLE_RATE_HZ.into()).in_option("--note")?);

@@ -51,7 +51,7 @@ pub fn phrase() -> vibrato_dsp::Result<Mono> {
                 let model = VibratoModel::new(rate_hz, extent_cents)?
                     .with_rate(Curve::new(rate_hz)?.with_sinusoid(turn_hz, 0.3, PI)?)?
                     .with_extent(Curve::new(extent_cents)?.with_sinusoid(1.7 * turn_hz, 0.15 * extent_cents, PI)?)?;
-                model.modulator(FRAME_RATE_HZ)?.with_onset(delay_s, ONSET_S)
+                model.modulator(FRAME_RATE_HZ)?.with_onset_s(delay_s, ONSET_S)
             })
             .transpose()?;
         for time_s in frames(sung.duration_s).map(|frame| frame as f64 / FRAME_RATE_HZ) {

@@ -56,7 +56,7 @@ pub struct VibratoEditor {
     rate_hz: Option<f64>,
     pattern: Option<Pattern>,
     delay_s: f64,
-    rise_s: f64,
+    ramp_s: f64,
     /// In order, and apart from each other.
     spans_s: Vec<Range<f64>>,
 }
@@ -64,7 +64,7 @@ pub struct VibratoEditor {
 impl Default for VibratoEditor {
     fn default() -> Self {
         let spans_s = vec![Range { start: -MAX_TIME_S, end: MAX_TIME_S }];
-        Self { extent_scale: 1.0, rate_hz: None, pattern: None, delay_s: 0.1, rise_s: 0.2, spans_s }
+        Self { extent_scale: 1.0, rate_hz: None, pattern: None, delay_s: 0.1, ramp_s: 0.2, spans_s }
     }
 }
 
@@ -111,14 +111,14 @@ impl VibratoEditor {
     }
 
     /// Sets how long after a note's start a vibrato that is put in begins, and how long it takes to reach its full
-    /// extent; by default 0.1 and 0.2 s. The rise lasts half a cycle at least.
+    /// extent; by default 0.1 and 0.2 s. The ramp lasts half a cycle at least.
     ///
     /// # Errors
     /// If either lies outside 0 to 60 s.
-    pub fn with_onset_s(self, delay_s: f64, rise_s: f64) -> Result<Self> {
+    pub fn with_onset_s(self, delay_s: f64, ramp_s: f64) -> Result<Self> {
         Ok(Self {
             delay_s: check_range("delay_s", delay_s, 0.0..=60.0)?,
-            rise_s: check_range("rise_s", rise_s, 0.0..=60.0)?,
+            ramp_s: check_range("ramp_s", ramp_s, 0.0..=60.0)?,
             ..self
         })
     }
@@ -244,7 +244,7 @@ impl VibratoEditor {
         if old_start_s.is_some() || (chosen_s.end - onset_s) * rate_hz >= MIN_ADDED_CYCLES {
             let rad_per_hz = TAU * rate_hz / pattern.mean_rate_hz() / pitch.frame_rate_hz();
             let (mut phase_rad, fall_s) = (pattern.first_phase_rad(), FALL_CYCLES / rate_hz);
-            plan.add(onset_s..chosen_s.end, self.rise_s.max(fall_s), fall_s, |time_s| {
+            plan.add(onset_s..chosen_s.end, self.ramp_s.max(fall_s), fall_s, |time_s| {
                 let (rate_hz, swing, gain_db) = pattern.at(time_s - onset_s, phase_rad);
                 phase_rad += rad_per_hz * rate_hz;
                 (swing * self.extent_scale, (gain_db * self.extent_scale).clamp(-MAX_SWING_DB, MAX_SWING_DB))

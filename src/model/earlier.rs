@@ -124,6 +124,7 @@ impl MaherBeauchamp {
     }
 
     /// Seeds the three random functions. The default is 0.
+    #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }

@@ -102,7 +102,7 @@ impl State {
 /// ```
 /// use vibrato_dsp::VibratoModel;
 ///
-/// let mut vibrato = VibratoModel::preset("kbat22")?.modulator(48_000.0)?.with_onset(0.3, 0.4)?;
+/// let mut vibrato = VibratoModel::preset("kbat22")?.modulator(48_000.0)?.with_onset_s(0.3, 0.4)?;
 /// let (mut turns, mut block) = (0.0_f64, [0.0; 64]);
 /// for sample in &mut block {
 ///     let now = vibrato.tick();
@@ -151,7 +151,7 @@ impl Modulator {
     ///
     /// # Errors
     /// If a time is negative, or passes the [limits](crate::signal::limits).
-    pub fn with_onset(self, delay_s: f64, ramp_s: f64) -> Result<Self> {
+    pub fn with_onset_s(self, delay_s: f64, ramp_s: f64) -> Result<Self> {
         let delay_s = check_range("delay_s", delay_s, 0.0..=MAX_TIME_S)?;
         Ok(Self { delay_s, ramp_s: check_range("ramp_s", ramp_s, 0.0..=MAX_TIME_S)?, ..self })
     }

@@ -68,6 +68,7 @@ impl Voice {
     }
 
     /// Sets the vowel. The default is /a/.
+    #[must_use]
     pub fn with_vowel(self, vowel: Vowel) -> Self {
         Self { vowel, ..self }
     }
@@ -123,6 +124,7 @@ impl Voice {
     }
 
     /// Seeds the breath, jitter and shimmer. The default is 0.
+    #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }

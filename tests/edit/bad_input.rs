@@ -117,7 +117,7 @@ fn absurd_settings_are_refused_by_name() {
             (plain().with_extent_scale(value), "extent_scale"),
             (plain().with_rate_hz(value), "rate_hz"),
             (plain().with_onset_s(value, 0.1), "delay_s"),
-            (plain().with_onset_s(0.1, value), "rise_s"),
+            (plain().with_onset_s(0.1, value), "ramp_s"),
             (plain().with_spans_s([0.0..1.0, 2.0..value]), "a span's time in seconds"),
         ] {
             assert!(

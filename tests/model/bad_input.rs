@@ -29,7 +29,7 @@ fn tried<T: Clone>(value: T, set: impl FnOnce(T) -> Result<T>) -> T {
 
 fn assert_runs(source: Result<Modulator>, [delay_s, ramp_s, pitch_hz, duration_s]: [f64; 4]) {
     let Ok(source) = source else { return };
-    let mut source = tried(source, |source| source.with_onset(delay_s, ramp_s));
+    let mut source = tried(source, |source| source.with_onset_s(delay_s, ramp_s));
     for _ in 0..50 {
         let now = source.tick();
         assert!(all_finite(&[now.pitch_cents(), now.pitch_ratio(), now.level_db(), now.gain()]));

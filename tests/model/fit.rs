@@ -137,7 +137,7 @@ fn a_span_of_a_sung_note_gives_back_its_vibrato() {
     let samples = Voice::default().sing(&truth.render(262.0, 2.5, 200.0).unwrap(), 22_050.0).unwrap();
     let analysis = Analyzer::default().analyze(Audio::new(&samples, 22_050.0).unwrap()).unwrap();
     let span = &analysis.vibratos()[0];
-    let model = ModelFitter::default().fit_span(span, analysis.pitch()).unwrap();
+    let model = ModelFitter::default().fit_vibrato(span, analysis.pitch()).unwrap();
     let miss = |time_s: f64| {
         model.modulation_at(time_s).pitch_cents() - truth.modulation_at(span.start_s() + time_s).pitch_cents()
     };

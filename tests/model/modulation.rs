@@ -74,12 +74,12 @@ fn the_phase_is_exact_after_ten_hours() {
 #[test]
 fn the_onset_waits_and_then_ramps() {
     let source = VibratoModel::new(5.0, 80.0).unwrap().modulator(100.0).unwrap();
-    let ramped = pitches_cents(source.clone().with_onset(0.4, 0.8).unwrap(), 200);
+    let ramped = pitches_cents(source.clone().with_onset_s(0.4, 0.8).unwrap(), 200);
     assert!(ramped[..=40].iter().all(|&cents| cents == 0.0));
     for (crest, share) in [(60, 0.5 - 0.5 * (PI / 4.0).cos()), (80, 0.5), (120, 1.0), (180, 1.0)] {
         assert_abs_diff_eq!(ramped[crest], 80.0 * share, epsilon = 1e-9);
     }
-    let sudden = pitches_cents(source.with_onset(0.4, 0.0).unwrap(), 41);
+    let sudden = pitches_cents(source.with_onset_s(0.4, 0.0).unwrap(), 41);
     assert_eq!((sudden[39], sudden[40]), (0.0, 80.0));
 }
 
@@ -91,7 +91,7 @@ fn no_source_allocates_and_each_repeats_after_a_reset() {
         MaherBeauchamp::new(6.0, 50.0).unwrap().modulator(48_000.0),
     ];
     for source in sources {
-        let mut source = source.unwrap().with_onset(0.01, 0.02).unwrap();
+        let mut source = source.unwrap().with_onset_s(0.01, 0.02).unwrap();
         let mut run = || {
             source.reset();
             std::array::from_fn::<_, 2_000, _>(|_| source.tick())

@@ -54,6 +54,7 @@ impl ModelFitter {
     }
 
     /// Also fits a slow drift of the centre pitch, as three sinusoids under a third of the rate. The default is none.
+    #[must_use]
     pub fn with_drift(self, drift: bool) -> Self {
         Self { drift, ..self }
     }
@@ -81,17 +82,17 @@ impl ModelFitter {
         least_squares::fit_level(model, &level, start_s, source)
     }
 
-    /// The model of a span that an analysis found. `pitch` is that analysis's pitch track, which holds the level.
+    /// The model of a vibrato that an analysis found. `pitch` is that analysis's pitch track, which holds the level.
     ///
     /// # Errors
     /// As [`Self::fit`].
-    pub fn fit_span(&self, vibrato: &Vibrato, pitch: &PitchTrack) -> Result<VibratoModel> {
+    pub fn fit_vibrato(&self, vibrato: &Vibrato, pitch: &PitchTrack) -> Result<VibratoModel> {
         self.fit(vibrato.curves(), pitch.level())
     }
 }
 
 impl VibratoModel {
-    /// The default fit to curves and their level. [`ModelFitter`] has the choices, and fits a span of an analysis.
+    /// The default fit to curves and their level. [`ModelFitter`] has the choices, and fits a vibrato of an analysis.
     ///
     /// # Errors
     /// As [`ModelFitter::fit`].
