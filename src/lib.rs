@@ -20,7 +20,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Measure a recording, or another tracker's contour | [`Analyzer`] |
-//! | Give feedback from an audio callback | `LiveAnalyzer` |
+//! | Give feedback from an audio callback | [`LiveAnalyzer`] |
 //! | Remove, scale, retime or replace a recorded vibrato | [`edit::VibratoEditor`] |
 //! | Fit a singer's vibrato, or play it | [`VibratoModel`], [`synth::Voice`] |
 //! | Follow Diaz's dissertation stage by stage | [`Stft`], [`HarmonicTracker`], [`Ellip`], [`Lpc`] or [`Music`], [`InstantaneousAnalyzer`] |
@@ -94,4 +94,8 @@ mod manual {
     mod choosing {}
     #[doc = include_str!("../docs/model.md")]
     mod model {}
+    #[doc = include_str!("../docs/live.md")]
+    mod live {}
+    #[doc = include_str!("../docs/editing.md")]
+    mod editing {}
 }
