@@ -260,7 +260,7 @@ impl<V: Vector> Phasors<V> {
         Self { re: self.re.mul_add(factor, term.re), im: self.im.mul_add(factor, term.im) }
     }
 
-    #[inline(always)]
+    #[cfg(test)]
     pub fn lanes(self) -> Phasors {
         Phasors { re: self.re.lanes(), im: self.im.lanes() }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::dsp::correlator::quick_len;
-use crate::dsp::{Symmetry, Window};
+use crate::dsp::{Symmetry, Window, subtract_mean};
 use crate::error::{Error, Result, check_band, check_range};
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
@@ -110,10 +110,7 @@ impl Frames<'_> {
         self.level_db = vec![MIN_LEVEL_DB; count];
         let read_frame = |frame: usize| {
             self.audio.read((frame * self.hop) as isize, &mut samples);
-            // Measured from the first sample, a constant leaves exact zeros.
-            let first = samples[0];
-            let offset = samples.iter().map(|sample| sample - first).sum::<f64>() / samples.len() as f64;
-            samples.iter_mut().for_each(|sample| *sample = *sample - first - offset);
+            subtract_mean(&mut samples);
             let peak = largest_magnitude(&samples);
             if peak < f64::MIN_POSITIVE {
                 return T::default();

@@ -11,6 +11,7 @@ use crate::dsp::peak::{hann_peak_bin, local_maxima};
 use crate::dsp::{Symmetry, Window, power_to_db};
 use crate::error::{Result, check_range};
 use crate::signal::PitchTrack;
+use crate::stats;
 
 const PAPER_FRAME_RATE_HZ: f64 = 22_050.0 / 512.0;
 const FLOOR_COEFFICIENTS: usize = 4;
@@ -130,7 +131,7 @@ impl Reader {
     }
 
     fn read(&mut self, cents: &[f64]) -> Option<RateAndExtent> {
-        let mean = cents.iter().sum::<f64>() / cents.len() as f64;
+        let mean = stats::mean(cents);
         let bins = self.fft.forward_of(cents.iter().zip(&self.taper).map(|(cents, weight)| (cents - mean) * weight));
         let magnitudes: Vec<f64> = bins[..self.bin_count].iter().map(|bin| bin.norm()).collect();
         let in_band = local_maxima(&magnitudes).filter(|bin| self.band.contains(bin));
