@@ -107,7 +107,7 @@ proptest! {
         values in values(900), frame_rate_hz in frame_rate_hz(), trim in number(0.0..0.45), degree in count(0..16),
         lag_s in number(-1.0..2.0), low in number(1.0..10.0), span in number(0.1..10.0),
     ) {
-        let analyzer = set!(StabilityAnalyzer::default(), with_trim(trim), with_trend_degree(degree), with_max_lag_s(lag_s),
+        let analyzer = set!(StabilityAnalyzer::default(), with_trim_share(trim), with_trend_degree(degree), with_max_lag_s(lag_s),
             with_rate_range_hz(low..low + span));
         attempt(|| {
             let set = analyzer.analyze_set(&[Track::<Hertz>::new(values, frame_rate_hz, 0.0)?])?;

@@ -65,7 +65,7 @@ fn stability_falls_as_phase_noise_grows() {
 
 #[test]
 fn a_long_note_gives_the_coherence_time_of_its_process() {
-    let analyzer = StabilityAnalyzer::default().with_trim(0.0).unwrap().with_max_lag_s(2.0).unwrap();
+    let analyzer = StabilityAnalyzer::default().with_trim_share(0.0).unwrap().with_max_lag_s(2.0).unwrap();
     for line_width_hz in [1.0, 2.0] {
         let found = analyzer.analyze(&wandering(line_width_hz, 4000.0, 1)).unwrap();
         assert_near(found.stability_s() * line_width_hz, 1.0, 0.08);

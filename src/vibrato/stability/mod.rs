@@ -44,7 +44,7 @@ const ROUNDING: f64 = 1e-12;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct StabilityAnalyzer {
-    trim: f64,
+    trim_share: f64,
     trend_degree: usize,
     max_lag_s: Option<f64>,
     rate_range_hz: Range<f64>,
@@ -52,7 +52,7 @@ pub struct StabilityAnalyzer {
 
 impl Default for StabilityAnalyzer {
     fn default() -> Self {
-        Self { trim: 0.15, trend_degree: 5, max_lag_s: None, rate_range_hz: DEFAULT_RATE_RANGE_HZ }
+        Self { trim_share: 0.15, trend_degree: 5, max_lag_s: None, rate_range_hz: DEFAULT_RATE_RANGE_HZ }
     }
 }
 
@@ -61,8 +61,8 @@ impl StabilityAnalyzer {
     ///
     /// # Errors
     /// Outside 0 to 0.45.
-    pub fn with_trim(self, trim: f64) -> Result<Self> {
-        Ok(Self { trim: check_range("trim", trim, 0.0..=0.45)?, ..self })
+    pub fn with_trim_share(self, trim_share: f64) -> Result<Self> {
+        Ok(Self { trim_share: check_range("trim_share", trim_share, 0.0..=0.45)?, ..self })
     }
 
     /// Sets the degree of the trend. Keep it under the number of cycles, or the trend follows the vibrato.
@@ -101,7 +101,7 @@ impl StabilityAnalyzer {
         let max_lag = (self.max_lag_s.unwrap_or(self.own_lag_s(track)) * frame_rate_hz).round().max(1.0) as usize;
         let least_kept = ((2.0 * frame_rate_hz / rates_hz.start) as usize).max(max_lag + 1).max(self.trend_degree + 2);
         if kept.len() < least_kept {
-            let about = (least_kept as f64 / (1.0 - 2.0 * self.trim)) as usize;
+            let about = (least_kept as f64 / (1.0 - 2.0 * self.trim_share)) as usize;
             let min_len = (about.saturating_sub(32)..).find(|&len| self.kept_frames(len).len() >= least_kept);
             return Err(Error::TooShort { what: "the note", len: track.len(), min_len: min_len.unwrap_or(about) });
         }
@@ -144,7 +144,7 @@ impl StabilityAnalyzer {
     }
 
     fn kept_frames(&self, len: usize) -> Range<usize> {
-        let dropped = (self.trim * len as f64) as usize;
+        let dropped = (self.trim_share * len as f64) as usize;
         dropped..len - dropped
     }
 }
