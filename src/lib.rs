@@ -98,4 +98,6 @@ mod manual {
     mod live {}
     #[doc = include_str!("../docs/editing.md")]
     mod editing {}
+    #[doc = include_str!("../docs/trackers.md")]
+    mod trackers {}
 }
