@@ -45,6 +45,7 @@ impl Describer {
                 let vibrato = Vibrato::measure(pitch, span.clone(), &self.rate_range_hz)?;
                 let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
                 trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
+                absorb_last_swings(&mut trend_cents, span.start - run.start..span.end - run.start, &vibrato);
                 measured.push((span, vibrato));
             }
         }
@@ -103,6 +104,24 @@ pub(crate) fn span_frames(pitch: &PitchTrack, mut spans_s: Vec<Range<f64>>) -> R
 pub(crate) fn of_note(vibratos: &[Vibrato], note_index: usize) -> &[Vibrato] {
     let later = &vibratos[vibratos.partition_point(|vibrato| vibrato.note_index < note_index)..];
     &later[..later.partition_point(|vibrato| vibrato.note_index == note_index)]
+}
+
+/// Holds the trend level for up to a cycle beside a span, while the contour stays within the vibrato's reach.
+/// Its first and last swings would otherwise count as notes.
+fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vibrato) {
+    let frames = (vibrato.curves.rate.frame_rate_hz() / vibrato.rate_hz().max(1.0)) as usize;
+    let (before, after) =
+        ((span.start.saturating_sub(frames)..span.start).rev(), (span.end..trend_cents.len()).take(frames));
+    let sides: [(usize, Vec<usize>); 2] = [(span.start, before.collect()), (span.end - 1, after.collect())];
+    for (edge, outside) in sides {
+        let centre_cents = trend_cents[edge];
+        for frame in outside {
+            if (trend_cents[frame] - centre_cents).abs() > 1.3 * vibrato.extent_cents() {
+                break;
+            }
+            trend_cents[frame] = centre_cents;
+        }
+    }
 }
 
 fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {

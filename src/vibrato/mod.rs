@@ -1,5 +1,6 @@
 //! From tracks to notes, vibrato spans and their measures.
 
+mod chains;
 mod contour_windows;
 mod curves;
 mod cycle_detector;

@@ -4,11 +4,15 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::trust::{Estimate, discount_glides, frame_weights};
+use super::trust::{Estimate, discount_glides, frame_weights, lost_share};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::signal::{PitchTrack, Track, cents_between};
 
+/// Half-widths for each unit of roughness, chosen so that the intervals hold on synthetic singing.
+const RATE_SPREAD: f64 = 0.7;
+const LOST_SPREAD: f64 = 2.0;
+const EXTENT_SPREAD: f64 = 1.3;
 /// One unbroken stretch of vibrato within a note.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vibrato {
@@ -27,6 +31,7 @@ impl Vibrato {
     pub(crate) fn measure(pitch: &PitchTrack, frames: Range<usize>, rate_range_hz: &Range<f64>) -> Result<Self> {
         let f0_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
         let mut weights = frame_weights(&pitch.confidence()[frames.clone()]);
+        let lost_share = lost_share(&pitch.confidence()[frames.clone()], &weights);
         discount_glides(&f0_hz, &mut weights, pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt());
         let wave = Track::on_grid(f0_hz, pitch.grid().skipping(frames.start));
         let curves = VibratoCurves::fit(wave, &weights, rate_range_hz)?;
@@ -43,8 +48,12 @@ impl Vibrato {
         let roughness = (1.0 - waveform.sine_likeness).sqrt();
         Ok(Self {
             note_index: 0,
-            rate_hz: Estimate::of(curves.rate.values(), &weights, 0.7_f64 * roughness / cycle_count),
-            extent_cents: Estimate::of(curves.extent.values(), &weights, 1.3_f64 * roughness / cycle_count.sqrt()),
+            rate_hz: Estimate::of(curves.rate.values(), &weights, (RATE_SPREAD * roughness + lost_share) / cycle_count),
+            extent_cents: Estimate::of(
+                curves.extent.values(),
+                &weights,
+                (EXTENT_SPREAD * roughness + LOST_SPREAD * lost_share) / cycle_count.sqrt(),
+            ),
             regularity: Regularity::measure(&curves, &cycles),
             waveform,
             level_swing,

@@ -2,13 +2,23 @@
 
 use crate::signal::PitchTrack;
 
+/// A frame is an outlier past this many times the better frames' error, plus the slack.
+const OUTLIER_RATIO: f64 = 3.0;
+const OUTLIER_SLACK_CENTS: f64 = 2.0;
 /// The weight of each frame: its confidence, and less where its error is far above the span's better frames'.
 pub(super) fn frame_weights(confidence: &[f64]) -> Vec<f64> {
     let mut sorted = confidence.to_vec();
     let good = *sorted.select_nth_unstable_by(3 * confidence.len() / 4, f64::total_cmp).1;
-    let outlier_cents = 3.0_f64 * PitchTrack::error_cents_at(good) + 2.0_f64;
+    let outlier_cents = OUTLIER_RATIO * PitchTrack::error_cents_at(good) + OUTLIER_SLACK_CENTS;
     let weight = |&sure: &f64| sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(4));
     confidence.iter().map(|sure| weight(sure).max(1e-6)).collect()
+}
+
+/// The share of the frames, away from the ends, in which the tracker all but lost the sound.
+pub(super) fn lost_share(confidence: &[f64], weights: &[f64]) -> f64 {
+    let inner = confidence.len() / 20..confidence.len() - confidence.len() / 20;
+    let lost = inner.clone().map(|frame| (1.0 - weights[frame] / confidence[frame].max(1e-6)).max(0.0).powi(2));
+    lost.sum::<f64>() / inner.len() as f64
 }
 
 /// Takes the weight from the frames at either end that glide beyond the swings further in.
@@ -47,4 +57,4 @@ impl Estimate {
 }
 
 /// What the splines' stiffness can cost a mean, above all at the ends of a span.
-const SPLINE_BIAS: f64 = 0.001;
+const SPLINE_BIAS: f64 = 0.002;

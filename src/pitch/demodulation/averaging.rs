@@ -7,8 +7,8 @@ use super::FRAME_RATE_HZ;
 pub(crate) trait Value: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self> {}
 impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Value for T {}
 
-/// A Gaussian this many periods wide lets through 4 % of what lies half-way to the next harmonic.
-const DEVIATION_PERIODS: f64 = 0.8;
+/// A Gaussian this many periods wide lets through under 1 % of what lies half-way to the next harmonic.
+const DEVIATION_PERIODS: f64 = 1.0;
 const LEAST_DEVIATION_FRAMES: f64 = 0.75;
 const MOST_DEVIATION_FRAMES: f64 = 6.0;
 const WIDTHS_PER_FRAME: f64 = 8.0;
@@ -23,7 +23,7 @@ pub(crate) struct PitchWindows {
 impl Default for PitchWindows {
     fn default() -> Self {
         let half = |width: usize| {
-            let deviation = (width as f64 / WIDTHS_PER_FRAME).max(0.75_f64);
+            let deviation = (width as f64 / WIDTHS_PER_FRAME).max(LEAST_DEVIATION_FRAMES);
             let bell = (0..=(3.5 * deviation) as usize).map(move |tap| (-0.5 * (tap as f64 / deviation).powi(2)).exp());
             let sum = 2.0 * bell.clone().sum::<f64>() - 1.0;
             bell.map(|weight| (weight / sum) as f32).collect()
@@ -36,7 +36,7 @@ impl PitchWindows {
     /// The window for a pitch, from its centre outwards.
     #[inline(always)]
     pub fn half(&self, pitch_hz: f64) -> &[f32] {
-        let width = (1.0_f64 * FRAME_RATE_HZ * WIDTHS_PER_FRAME / pitch_hz) as usize;
+        let width = (DEVIATION_PERIODS * FRAME_RATE_HZ * WIDTHS_PER_FRAME / pitch_hz) as usize;
         &self.halves[width.min(self.halves.len() - 1)]
     }
 

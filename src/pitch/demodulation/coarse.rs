@@ -12,8 +12,16 @@ use crate::dsp::segments::best_segments;
 const STRIDE: usize = 2;
 const BATCH: usize = 8;
 /// Frames this far under the loudest are silence.
-const SILENCE_POWER: f32 = 1e-5;
+const SILENCE_POWER: f32 = 3e-5;
+const DIP_REACH_STEPS: usize = 8;
 const MIN_RUN_STEPS: usize = 4;
+/// In a dip of level, a pitch must be this salient.
+const CLEAR_SALIENCE: f64 = 0.45;
+const DIP_POWER_RATIO: f32 = 5.0;
+/// About what noise alone reaches along a path.
+const LEAST_SALIENCE: f64 = 0.3;
+/// The summed shortfall of salience that breaks a run.
+const RUN_COST: f64 = 0.5;
 
 /// The search's plans and memory.
 #[derive(Debug, Clone)]
@@ -44,15 +52,18 @@ impl CoarseSearch {
         self.measure(signal, kernels, frames.start, steps);
         let path = self.best_path(kernels.group_count(), steps);
         let groups = kernels.group_count();
-        let floor = 3e-5_f64 as f32 * self.powers.iter().copied().fold(1e-12, f32::max);
+        let floor = SILENCE_POWER * self.powers.iter().copied().fold(1e-12, f32::max);
         let summit_at = |step: usize| summit(&self.saliences[step * groups..][..groups], path[step]);
         let summits: Vec<(f64, f64)> = (0..steps).map(summit_at).collect();
-        let evidence = summits
-            .iter()
-            .zip(&self.powers)
-            .map(|(&(_, height), &power)| if power > floor { height - 0.3_f64 } else { -1.0 });
+        let evidence = (0..steps).map(|step| {
+            let (height, power) = (summits[step].1, self.powers[step]);
+            let near = &self.powers[step.saturating_sub(DIP_REACH_STEPS)..(step + DIP_REACH_STEPS + 1).min(steps)];
+            // Noise hides a pitch for a moment without a dip in level; a consonant or a breath ends it.
+            let is_break = height < CLEAR_SALIENCE && near.iter().any(|&other| other > DIP_POWER_RATIO * power);
+            if power <= floor || is_break { f64::NEG_INFINITY } else { height - LEAST_SALIENCE }
+        });
         let mut points: Vec<(usize, Option<f64>)> = path.iter().map(|&candidate| (candidate, None)).collect();
-        for step in best_segments(evidence, 0.1_f64).into_iter().flatten() {
+        for step in best_segments(evidence, RUN_COST).into_iter().flatten() {
             points[step].1 = Some(summits[step].0);
         }
 

@@ -9,7 +9,7 @@ use super::averaging::moving_mean;
 use super::demodulator::Demodulator;
 use super::refine::{BANDWIDTH_HZ, UNIT_ERROR_HZ};
 use super::run::CENTS_PER_UNIT;
-use super::slope::{TINY_POWER, in_band};
+use super::slope::{LEAKAGE, TINY_POWER, in_band};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 
@@ -17,6 +17,22 @@ use crate::dsp::lanes::{Phasors, Vector};
 const LEAST_WOBBLE: f32 = 0.01;
 /// Noise alone leaves about this many frames' worth of power in a mean.
 const NOISE_FRAMES: f32 = 3.0;
+/// A shorter run has no mean to lock to.
+const MIN_LOCK_S: f64 = 0.3;
+const SCORE_MEAN_S: f64 = 0.25;
+/// Locking finds some steadiness in noise too.
+const CHANCE_MARGIN: f32 = 1.5;
+/// Keeps the contour still where hardly any harmonic is steady.
+const HOLD: f32 = 10.0;
+
+/// How well a contour explains a frame. Only differences between contours mean anything.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Score {
+    /// The log-likelihood that each harmonic is steady, however weak it is. It tells a lock from a near miss.
+    pub steadiness: f32,
+    /// Of the steady part of all the harmonics. It tells the soloist from the accompaniment.
+    pub log_power: f32,
+}
 
 /// How a locking pass runs.
 #[derive(Debug, Clone, Copy)]
@@ -44,8 +60,7 @@ impl<V: Vector> Coherence<V> {
 
     /// Corrects the contour along which `demodulator` has read, and sets the run's errors.
     pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run, pass: Pass) {
-        // A shorter run has no mean to lock to.
-        if (run.block_hz.len() as f64) < 0.3_f64 * FRAME_RATE_HZ {
+        if (run.block_hz.len() as f64) < MIN_LOCK_S * FRAME_RATE_HZ {
             return;
         }
         for _ in 0..pass.rounds {
@@ -53,27 +68,24 @@ impl<V: Vector> Coherence<V> {
             self.find_corrections(demodulator, signal, run, pass.mean_s);
             demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, pass.bandwidth_hz / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
-            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, 1.0_f64 * BANDWIDTH_HZ / FRAME_RATE_HZ);
+            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
             demodulator.adopt(run, &self.target_hz);
         }
     }
 
-    /// For each frame, how well the contour explains the sound. Only differences between contours mean anything.
-    ///
-    /// One term is the log-likelihood that each harmonic is steady, however weak it is; it tells a lock from a near
-    /// miss. The other is the steady power, which tells the soloist from the accompaniment. The likelihood
-    /// counts only the harmonics under each frame's `ceiling_hz`, so that a higher contour gains nothing by reaching further.
+    /// How well the contour explains each frame. Steadiness counts only the harmonics under the frame's
+    /// `ceiling_hz`, so that a higher contour gains nothing by reaching further.
     pub fn scores(
         &mut self,
         demodulator: &Demodulator<V>,
         signal: &Signal,
         run: &Run,
         ceiling_hz: impl Fn(usize) -> f64,
-    ) -> Vec<f32> {
-        let mean_s = 0.25_f64;
+    ) -> Vec<Score> {
+        let mean_s = SCORE_MEAN_S;
         self.measure(demodulator, mean_s);
-        let chance = 1.5_f64 as f32 * noise_share(run, mean_s);
-        let mut scores = vec![0.0; self.steady.len()];
+        let chance = CHANCE_MARGIN * noise_share(run, mean_s);
+        let mut scores = vec![Score::default(); self.steady.len()];
         demodulator.zero.enter(
             #[inline(always)]
             || {
@@ -82,7 +94,7 @@ impl<V: Vector> Coherence<V> {
                     let counted = in_band(demodulator.zero, run.hz_near(frame), ceiling_hz(frame));
                     let unsteady = steady * counted / (self.power[frame] + TINY_POWER) * -1.0 + (1.0 + chance);
                     let likelihood: f32 = unsteady.clamp(2.0 * LEAST_WOBBLE, 1.0).lanes().0.iter().product();
-                    *score = 10.0_f64 as f32 * (steady.sum() + TINY_POWER).ln() - likelihood.ln();
+                    *score = Score { steadiness: -likelihood.ln(), log_power: (steady.sum() + TINY_POWER).ln() };
                 }
             },
         );
@@ -95,7 +107,7 @@ impl<V: Vector> Coherence<V> {
             #[inline(always)]
             || {
                 for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
-                    *power = amplitude.power();
+                    *power = amplitude.power() + LEAKAGE * amplitude.power().largest();
                 }
                 moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady);
                 moving_mean(&self.frame_power, mean_s, &mut self.power);
@@ -116,7 +128,7 @@ impl<V: Vector> Coherence<V> {
                     let variance = (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_WOBBLE;
                     let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
                     let gains = real_share * signal.in_band(zero, hz) * zero.counting() / variance;
-                    let information = (gains * zero.counting() * steady_power).sum() + 10.0_f64 as f32;
+                    let information = (gains * zero.counting() * steady_power).sum() + HOLD;
                     let lag_rad = (gains * amplitude.against(steady).im).sum() / information;
                     if frame > 0 {
                         self.target_hz[frame - 1] = f64::from((lag_rad - previous_rad) / TAU) * FRAME_RATE_HZ;

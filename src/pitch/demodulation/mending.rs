@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::averaging::blur;
 use crate::dsp::peak::{argmax, refine_peak};
-use crate::stats::{deviation, median};
+use crate::stats::{deviation, mean, median};
 
 /// The periods tried, in frames: 10 Hz to 3.3 Hz.
 const PERIODS: RangeInclusive<usize> = 20..=60;
@@ -13,9 +13,17 @@ const STRETCH_BLOCKS: usize = 60;
 /// A block this far from its neighbouring cycles, as a share of the deviation, is replaced in full.
 const LOST_SHARE: f64 = 0.35;
 
-/// The contour with each block that disagrees with the cycles around it replaced by their median;
+/// What a block should be, going by the same point of the cycles around it.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Model {
+    /// The one furthest from the centre. An echo only ever shortens a swing, and may do so in most cycles.
+    Widest,
+    Median,
+}
+
+/// The contour with each block that disagrees with the cycles around it replaced;
 /// `None` if it is too short to have any.
-pub(super) fn mended(block_hz: &[f64]) -> Option<Vec<f64>> {
+pub(super) fn mended(block_hz: &[f64], model: Model) -> Option<Vec<f64>> {
     if block_hz.len() < 2 * PERIODS.end() {
         return None;
     }
@@ -23,9 +31,16 @@ pub(super) fn mended(block_hz: &[f64]) -> Option<Vec<f64>> {
     for first in (0..block_hz.len()).step_by(STRETCH_BLOCKS) {
         let start = first.saturating_sub(STRETCH_BLOCKS).min(block_hz.len() - 2 * PERIODS.end());
         let around = &block_hz[start..(start + 3 * STRETCH_BLOCKS).min(block_hz.len())];
-        let (period, deviation_hz) = (period(around), deviation(around));
+        let (period, centre_hz, deviation_hz) = (period(around), mean(around), deviation(around));
         for block in first..(first + STRETCH_BLOCKS).min(block_hz.len()) {
-            changes_hz.push(cycle_median(block_hz, block, period) - block_hz[block]);
+            let (mut cycles_hz, count) = same_points(block_hz, block, period);
+            let model_hz = match model {
+                Model::Widest => cycles_hz[..count].iter().fold(centre_hz, |widest, &hz| {
+                    if (hz - centre_hz).abs() > (widest - centre_hz).abs() { hz } else { widest }
+                }),
+                Model::Median => median(&mut cycles_hz[..count]),
+            };
+            changes_hz.push(model_hz - block_hz[block]);
             deviations_hz.push(deviation_hz + 1e-9);
         }
     }
@@ -48,8 +63,8 @@ fn period(block_hz: &[f64]) -> f64 {
     *PERIODS.start() as f64 + refine_peak(&likenesses, argmax(&likenesses)).0
 }
 
-/// The median of a block and of those up to two periods away.
-fn cycle_median(block_hz: &[f64], block: usize, period: f64) -> f64 {
+/// A block and those up to two periods away, and how many of the five exist.
+fn same_points(block_hz: &[f64], block: usize, period: f64) -> ([f64; 5], usize) {
     let (mut values, mut count) = ([0.0; 5], 0);
     for position in (-2..=2).map(|cycles| block as f64 + f64::from(cycles) * period) {
         if (0.0..=(block_hz.len() - 1) as f64).contains(&position) {
@@ -59,5 +74,5 @@ fn cycle_median(block_hz: &[f64], block: usize, period: f64) -> f64 {
             count += 1;
         }
     }
-    median(&mut values[..count])
+    (values, count)
 }

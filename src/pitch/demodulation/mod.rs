@@ -37,6 +37,24 @@ const PIECE_FRAMES: usize = 4000;
 const MARGIN_FRAMES: usize = 200;
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
+///
+/// It finds a coarse contour in the spectrum, then turns each harmonic back by that contour's phase and corrects the
+/// contour until the harmonics stand still. In a hall or over an accompaniment it also tries rival contours, and locks
+/// to the part of each harmonic that keeps its phase; that takes some times longer.
+///
+/// The track has 200 frames a second, each with a confidence and a level, and holds movement up to 22 Hz.
+/// [`track`](PitchTracker::track) fails only if the pitch range reaches half of the sample rate.
+///
+/// ```
+/// use std::f64::consts::TAU;
+/// use vibrato_dsp::Audio;
+/// use vibrato_dsp::pitch::{DemodulationTracker, PitchTracker};
+///
+/// let samples: Vec<f64> = (0..8_000).map(|n| (TAU * 220.0 * n as f64 / 16_000.0).sin()).collect();
+/// let pitch = DemodulationTracker::default().track(Audio::new(&samples, 16_000.0)?)?;
+/// assert!((pitch.f0_hz()[50].unwrap() - 220.0).abs() < 0.01);
+/// # Ok::<(), vibrato_dsp::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct DemodulationTracker {
     pub(super) pitch_range_hz: Range<f64>,

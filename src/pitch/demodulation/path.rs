@@ -3,17 +3,18 @@
 use std::ops::Range;
 
 use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
+use crate::dsp::peak::parabola_vertex;
 
 /// The most candidates that a pitch crosses in one frame without leaping.
 pub(crate) const GLIDE_STEPS: usize = 6;
 const FORBIDDEN: f32 = -1e6;
 
-fn glide_cost(steps: usize) -> f32 {
-    0.02_f64 as f32 * (steps as f32).powf(1.5_f64 as f32)
-}
+/// In salience, of which a clear frame has about 2.
+const LEAP_COST: f32 = 8.0;
+const CLIMB_STEPS: usize = 3;
 
-fn leap_cost() -> f32 {
-    6.0_f64 as f32
+fn glide_cost(steps: usize) -> f32 {
+    0.05 * (steps as f32).powf(1.5)
 }
 
 /// One step of Viterbi's search. Rows of scores have a block of padding at each end.
@@ -21,14 +22,13 @@ fn leap_cost() -> f32 {
 pub(crate) struct Transitions {
     barred: Vec<Lanes>,
     glide_costs: [f32; GLIDE_STEPS + 1],
-    leap_cost: f32,
 }
 
 impl Transitions {
     pub fn new(group_count: usize, allowed: Range<usize>) -> Self {
         let bar = |candidate| if allowed.contains(&candidate) { 0.0 } else { FORBIDDEN };
         let barred = (0..group_count).map(|group| Lanes(std::array::from_fn(|lane| bar(group * LANES + lane))));
-        Self { barred: barred.collect(), glide_costs: std::array::from_fn(glide_cost), leap_cost: leap_cost() }
+        Self { barred: barred.collect(), glide_costs: std::array::from_fn(glide_cost) }
     }
 
     pub fn row_len(&self) -> usize {
@@ -41,7 +41,7 @@ impl Transitions {
             let (blocks, mut top) = (next.as_chunks_mut::<LANES>().0, zero.filled(FORBIDDEN));
             for (group, (salience, barred)) in saliences.iter().zip(&self.barred).enumerate() {
                 let near = &previous[group * LANES..][..3 * LANES];
-                let mut best = zero.loaded(&near[LANES..]).at_least(-self.leap_cost);
+                let mut best = zero.loaded(&near[LANES..]).at_least(-LEAP_COST);
                 for steps in 1..=GLIDE_STEPS {
                     let either = zero.loaded(&near[LANES - steps..]).max(zero.loaded(&near[LANES + steps..]));
                     best = best.max(either - self.glide_costs[steps]);
@@ -67,7 +67,7 @@ impl Transitions {
         let score = |from: usize| row[from] - self.glide_costs[from.abs_diff(candidate + LANES)];
         let near = candidate + LANES - GLIDE_STEPS..=candidate + LANES + GLIDE_STEPS;
         let from = near.fold(candidate + LANES, |best, from| if score(from) > score(best) { from } else { best });
-        if score(from) >= -self.leap_cost { from - LANES } else { self.best(row) }
+        if score(from) >= -LEAP_COST { from - LANES } else { self.best(row) }
     }
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn summit(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
     let last = saliences.len() * LANES - 1;
     let at = |candidate: usize| f64::from(saliences[candidate / LANES].0[candidate % LANES]);
     candidate = candidate.clamp(1, last - 1);
-    for _ in 0..3.0_f64 as usize {
+    for _ in 0..CLIMB_STEPS {
         if at(candidate + 1) > at(candidate) && candidate + 1 < last {
             candidate += 1;
         } else if at(candidate - 1) > at(candidate) && candidate > 1 {
@@ -89,6 +89,6 @@ pub(crate) fn summit(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
     if before > here || after > here {
         return (candidate as f64, here);
     }
-    let (offset, height) = crate::dsp::peak::parabola_vertex(before, here, after);
+    let (offset, height) = parabola_vertex(before, here, after);
     (candidate as f64 + offset, height)
 }

@@ -13,13 +13,22 @@ use super::{Run, Signal, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
+use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
 /// Runs closer than this many frames are one passage.
 const PASSAGE_GAP_FRAMES: usize = 20;
 /// The window for the level of an unvoiced frame is that of this pitch.
 const UNVOICED_HZ: f64 = 100.0;
-const SILENT_DB: f64 = -300.0;
+/// A passage is troubled if this share of its voiced frames is.
+const TROUBLED_SHARE: f64 = 0.25;
+const LEAST_VOICING: f64 = 2.0;
+/// Keeps one loud frame from making a note.
+const MOST_VOICING_EVIDENCE: f64 = 2.0;
+/// The summed evidence that starts or ends a voiced stretch.
+const VOICING_COST: f64 = 16.0;
+const TAPER_FRAMES: f64 = 8.0;
+const MIN_TROUBLED_FRAMES: usize = 60;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Frame {
@@ -68,17 +77,18 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 
     pub fn track(&mut self, audio: Audio<'_>, frames: Range<usize>) -> Vec<Frame> {
         self.signal.load(audio, &self.plan.resampler, frames.clone());
-        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
-        runs.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
+        let runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
 
         let mut found = vec![Frame::default(); frames.len()];
-        for passage in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
-            if is_troubled(passage) {
+        for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
+            let mut passage = coarse.to_vec();
+            passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
+            if is_troubled(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
                 let rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
                 let mut judge =
                     Judge { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
-                judge.settle(frames, passage.to_vec(), rivals).iter().for_each(|run| write_voiced(run, &mut found));
+                judge.settle(frames, &passage, coarse, rivals).iter().for_each(|run| write_voiced(run, &mut found));
             } else {
                 passage.iter().for_each(|run| write_voiced(run, &mut found));
             }
@@ -87,7 +97,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
         let scale_db = 20.0 * self.signal.scale.log10();
         for (frame, level_db) in found.iter_mut().zip(levels_db(&self.signal, &pitches_hz)) {
-            frame.level_db = (f64::from(level_db) + scale_db).max(SILENT_DB);
+            frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
         }
         found
     }
@@ -101,13 +111,13 @@ fn is_troubled(passage: &[Run]) -> bool {
         // The unvoiced frames are all troubled, and say nothing about the others.
         troubled_count += run.troubled_count.saturating_sub(run.frames().len() - voiced);
     }
-    voiced_count >= 60 && troubled_count as f64 > 0.25_f64 * voiced_count as f64
+    voiced_count >= MIN_TROUBLED_FRAMES && troubled_count as f64 > TROUBLED_SHARE * voiced_count as f64
 }
 
 /// The run's own frames in which the harmonics stand clear of what lies between them.
 fn voiced_frames(run: &Run) -> Vec<Range<usize>> {
-    let evidence = run.voicing.iter().map(|&voicing| (f64::from(voicing) - 2.0_f64).min(2.0_f64));
-    best_segments(evidence, 16.0_f64)
+    let evidence = run.voicing.iter().map(|&voicing| (f64::from(voicing) - LEAST_VOICING).min(MOST_VOICING_EVIDENCE));
+    best_segments(evidence, VOICING_COST)
 }
 
 fn write_voiced(run: &Run, found: &mut [Frame]) {
@@ -115,7 +125,7 @@ fn write_voiced(run: &Run, found: &mut [Frame]) {
         for frame in voiced.clone() {
             // Near an end the windows reach past the sound.
             let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
-            let taper = ((inward + 1.0) / 8.0_f64).min(1.0).powi(4);
+            let taper = ((inward + 1.0) / TAPER_FRAMES).min(1.0).powi(4);
             let out = &mut found[run.first_frame + frame];
             out.f0_hz = Some(run.hz_at(frame).clamp(10.0, 0.5 * WORK_RATE_HZ));
             out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());

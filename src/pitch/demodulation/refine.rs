@@ -3,7 +3,7 @@
 use super::averaging::{PitchWindows, blur};
 use super::demodulator::Demodulator;
 use super::run::CENTS_PER_UNIT;
-use super::slope::{self, Slope, TINY_POWER};
+use super::slope::{self, LEAKAGE, Slope, TINY_POWER};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 
@@ -14,6 +14,25 @@ pub(super) const BANDWIDTH_HZ: f64 = 22.0;
 const POWER_BLUR_S: f64 = 0.03;
 /// The error of one harmonic's frequency at an SNR of 1, within [`BANDWIDTH_HZ`].
 pub(super) const UNIT_ERROR_HZ: f64 = 7.7;
+/// Readings of the audio, and corrections after each.
+const EXACT_PASSES: usize = 2;
+const EXACT_ROUNDS: usize = 2;
+/// A frame is troubled if the loudest harmonics would move it this far,
+const LOUDEST_MISS_CENTS: f32 = 2.5;
+/// or all of them evenly this far,
+const EVEN_MISS_CENTS: f32 = 1.5;
+/// or if much of the sound lies between them.
+const LEAST_HARMONICITY: f32 = 6.0;
+/// The coarse contour holds little but noise above this.
+const COARSE_BANDWIDTH_HZ: f64 = 14.0;
+const LOUDEST_ROUNDS: usize = 4;
+const LOUDEST_BANDWIDTH_HZ: f64 = 16.0;
+/// A harmonic speaks for voicing above this SNR.
+const CLEAR_SNR: f32 = 3.0;
+/// What many harmonics together are worth, none of which is clear alone.
+const HARMONICITY_WORTH: f32 = 2.5;
+/// Keeps the smoother's equations regular.
+const LEAST_WEIGHT: f64 = 1e-4;
 
 /// Refines runs by the slopes of their harmonics' phases.
 #[derive(Debug, Clone)]
@@ -34,30 +53,40 @@ impl<V: Vector> Refiner<V> {
 
     /// Weighs each harmonic by its SNR, which is the most exact way for one sound alone, and counts the troubled frames.
     pub fn follow_clearest(&mut self, signal: &Signal, run: &mut Run) {
-        self.follow(signal, run, slope::EXACT_SNR, 2.0_f64 as usize, 2.0_f64 as usize);
-        // For one sound alone, the loudest harmonics agree with the rest.
+        self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS);
+        // For one sound alone, the contour stays where it is however the harmonics are weighed.
         self.average(run);
-        self.aim(run, by_power);
-        let mut misses: Vec<f32> = self
-            .target_hz
-            .iter()
-            .zip(&run.block_hz)
-            .map(|(to, from)| ((to / from - 1.0) * CENTS_PER_UNIT) as f32)
-            .collect();
+        self.aim(run, |gains, _| gains);
+        let own_hz = self.target_hz.clone();
+        let by_loudest = self.misses_cents(run, &own_hz, by_power);
+        let by_all = self
+            .misses_cents(run, &own_hz, |gains, power| gains.min(power.filled(slope::EVEN_SNR) / (power + TINY_POWER)));
+        let is_troubled = |&block: &usize| {
+            by_loudest[block] > LOUDEST_MISS_CENTS
+                || by_all[block] > EVEN_MISS_CENTS
+                || run.harmonicity[block] < LEAST_HARMONICITY
+        };
+        run.troubled_count = (0..run.block_hz.len()).filter(is_troubled).count();
+    }
+
+    /// How far another weighing aims from `own_hz` in each block.
+    fn misses_cents(&mut self, run: &Run, own_hz: &[f64], choose: impl Fn(V, V) -> V) -> Vec<f32> {
+        self.aim(run, choose);
+        let changes = self.target_hz.iter().zip(own_hz).map(|(to, from)| (to / from - 1.0) * CENTS_PER_UNIT);
+        let mut misses: Vec<f32> = changes.map(|cents| cents as f32).collect();
         blur(&mut misses, 0.005);
         misses.iter_mut().for_each(|cents| *cents = cents.abs());
         blur(&mut misses, POWER_BLUR_S);
-        let is_troubled = |&(&miss, &harmonicity): &(&f32, &f32)| miss > 2.5_f64 as f32 || harmonicity < 6.0_f64 as f32;
-        run.troubled_count = misses.iter().zip(&run.harmonicity).filter(is_troubled).count();
+        misses
     }
 
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
-        self.follow(signal, run, 30.0_f64 as f32, 1, 3);
+        self.follow(signal, run, slope::EVEN_SNR, 1, 3);
     }
 
     fn follow(&mut self, signal: &Signal, run: &mut Run, most_snr: f32, passes: usize, rounds: usize) {
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, 14.0_f64 / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.read_noise(signal, run);
         for _ in 0..passes {
             self.demodulator.read(signal, run, 0.0);
@@ -67,7 +96,9 @@ impl<V: Vector> Refiner<V> {
                     self.weigh(signal, run, most_snr);
                 }
                 self.aim(run, |gains, _| gains);
-                let weight = |block: usize| smoothing_weight(run.error_cents[block].into());
+                let weight = |block: usize| {
+                    (smoothing_weight(run.error_cents[block].into()) * run.edge_taper(block)).max(LEAST_WEIGHT)
+                };
                 self.demodulator.smoother.smooth(&mut self.target_hz, weight, BANDWIDTH_HZ / FRAME_RATE_HZ);
                 self.demodulator.adopt(run, &self.target_hz);
             }
@@ -76,13 +107,13 @@ impl<V: Vector> Refiner<V> {
 
     /// Weighs the harmonics by their power, so that an accompaniment or an echo cannot lead through the weak ones.
     pub fn follow_loudest(&mut self, signal: &Signal, run: &mut Run) {
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, 14.0_f64 / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.demodulator.read(signal, run, 0.0);
         self.gains.resize(run.frames().len(), self.demodulator.zero);
-        for _ in 0..4.0_f64 as usize {
+        for _ in 0..LOUDEST_ROUNDS {
             self.average(run);
             self.aim(run, by_power);
-            self.demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, 16.0_f64 / FRAME_RATE_HZ);
+            self.demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, LOUDEST_BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.demodulator.adopt(run, &self.target_hz);
         }
     }
@@ -131,7 +162,8 @@ impl<V: Vector> Refiner<V> {
                 }
                 blur(&mut self.gains, POWER_BLUR_S);
                 for frame in 0..frames {
-                    let (power, noise, hz) = (self.gains[frame], self.noise[frame], run.hz_near(frame));
+                    let (power, hz) = (self.gains[frame], run.hz_near(frame));
+                    let noise = self.noise[frame] + LEAKAGE * power.largest();
                     let in_band = signal.in_band(zero, hz);
                     let snr = slope::excess_snr(power, noise, in_band);
                     let present = (self.averaged[frame].power() / power).min(zero.filled(1.0));
@@ -139,14 +171,14 @@ impl<V: Vector> Refiner<V> {
                     run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
                     let harmonic_power = (self.averaged[frame].power() * in_band).sum();
                     run.harmonicity[frame] = (harmonic_power + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
-                    let clear = self.averaged[frame].power() * in_band / (noise * 3.0_f64 as f32);
+                    let clear = self.averaged[frame].power() * in_band / (noise * CLEAR_SNR);
                     run.voicing[frame] = clear
                         .clamp(1.0, 100.0)
                         .lanes()
                         .0
                         .iter()
                         .product::<f32>()
-                        .max(run.harmonicity[frame] * 2.5_f64 as f32)
+                        .max(run.harmonicity[frame] * HARMONICITY_WORTH)
                         .ln();
                     self.gains[frame] = slope::gains(snr, power, most_snr);
                 }
@@ -176,9 +208,9 @@ fn by_power<V: Vector>(_weighed: V, power: V) -> V {
     power.filled(1e3 / (power.sum() + TINY_POWER)) / (power.counting() * power.counting())
 }
 
-/// Noise narrows the contour's bandwidth by up to a third, and frames that are nothing but noise are bridged.
+/// Noise narrows the contour's bandwidth by up to a quarter, and frames that are nothing but noise are bridged.
 fn smoothing_weight(error_cents: f64) -> f64 {
-    let (clean_cents, noisy_weight, lost_cents) = (1.0_f64, 0.1_f64, 60.0_f64);
+    let (clean_cents, noisy_weight, lost_cents) = (1.0, 0.1, 60.0);
     let weight = noisy_weight + (1.0 - noisy_weight) / (1.0 + (error_cents / clean_cents).powi(2));
-    (weight / (1.0 + (error_cents / lost_cents).powi(2))).max(1e-4)
+    weight / (1.0 + (error_cents / lost_cents).powi(2))
 }

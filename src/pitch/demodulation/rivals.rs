@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::coherence::{Coherence, Pass};
-use super::mending::mended;
+use super::coherence::{Coherence, Pass, Score};
+use super::mending::{Model, mended};
 use super::refine::{BANDWIDTH_HZ, Refiner};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{LANES, Vector};
@@ -11,12 +11,26 @@ use crate::dsp::segments::best_segments;
 
 /// Neighbouring blocks further apart than this ratio belong to different runs.
 const LEAP_RATIO: f64 = 1.15;
+const OTHER_NOTE_OCTAVES: f64 = 0.3;
 const MIN_RUN_BLOCKS: usize = 6;
+
+const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
+const FINAL_PASS: Pass = Pass { mean_s: 0.4, bandwidth_hz: 12.0, rounds: 4 };
+const SAME_NOTE_BAR: Bar = Bar { power_weight: 2.0, cost: 6.0 };
+const OTHER_NOTE_BAR: Bar = Bar { power_weight: 10.0, cost: 60.0 };
+
+/// What a rival must show to take over a stretch.
+struct Bar {
+    /// How much power counts beside steadiness.
+    power_weight: f64,
+    /// The lead, summed over the blocks, that pays for a change.
+    cost: f64,
+}
 
 /// A contour over a passage, with gaps, and each block's score.
 struct Contender {
     block_hz: Vec<Option<f64>>,
-    scores: Vec<f32>,
+    scores: Vec<Score>,
 }
 
 /// Settles troubled passages.
@@ -27,38 +41,43 @@ pub(super) struct Judge<'a, V> {
 }
 
 impl<V: Vector> Judge<'_, V> {
-    /// `runs` are refined and `rivals` coarse. Both lie within `frames`.
-    pub fn settle(&mut self, frames: Range<usize>, runs: Vec<Run>, mut rivals: Vec<Run>) -> Vec<Run> {
-        rivals.iter_mut().for_each(|rival| self.refiner.follow_loudest(self.signal, rival));
-        let mut best = self.contender(&frames, runs, &[]);
+    /// `runs` are refined; `coarse` is what they were before, and `loudest` a coarse search for the loudest sound.
+    pub fn settle(&mut self, frames: Range<usize>, runs: &[Run], coarse: &[Run], loudest: Vec<Run>) -> Vec<Run> {
+        let mut best = self.contender(&frames, runs.to_vec(), |_, _, _| (), &[]);
         let first_hz = best.block_hz.clone();
-        best.absorb(&self.contender(&frames, rivals, &first_hz));
-        for _ in 0..2.0_f64 as usize {
-            let mend = |run: Run| Some(Run::new(run.first_frame, mended(&run.block_hz)?));
-            let mut rivals: Vec<Run> = best.runs(frames.start).into_iter().filter_map(mend).collect();
-            rivals.iter_mut().for_each(|rival| self.refiner.follow_evenly(self.signal, rival));
-            if !best.absorb(&self.contender(&frames, rivals, &first_hz)) {
-                break;
-            }
+        best.absorb(&self.contender(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
+        best.absorb(&self.contender(&frames, loudest, Refiner::follow_loudest, &first_hz));
+        for model in [Model::Widest, Model::Median] {
+            let mend = |run: Run| Some(Run::new(run.first_frame, mended(&run.block_hz, model)?));
+            let mended = best.runs(frames.start).into_iter().filter_map(mend).collect();
+            best.absorb(&self.contender(&frames, mended, Refiner::follow_evenly, &first_hz));
         }
         let mut runs = best.runs(frames.start);
         for run in &mut runs {
             self.refiner.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.refiner.assess(self.signal, run);
-            let pass = Pass { mean_s: 0.4_f64, bandwidth_hz: 12.0_f64, rounds: 4.0_f64 as usize };
-            self.coherence.lock(&mut self.refiner.demodulator, self.signal, run, pass);
+
+            self.coherence.lock(&mut self.refiner.demodulator, self.signal, run, FINAL_PASS);
         }
         runs
     }
 
-    /// Locks and scores `runs`, in the band that the contour `first_hz` reaches.
-    fn contender(&mut self, frames: &Range<usize>, runs: Vec<Run>, first_hz: &[Option<f64>]) -> Contender {
-        let mut contender = Contender { block_hz: vec![None; frames.len()], scores: vec![0.0; frames.len()] };
-        let demodulator = &mut self.refiner.demodulator;
+    /// Follows, locks and scores `runs`, in the band that the contour `first_hz` reaches.
+    fn contender(
+        &mut self,
+        frames: &Range<usize>,
+        runs: Vec<Run>,
+        follow: fn(&mut Refiner<V>, &Signal, &mut Run),
+        first_hz: &[Option<f64>],
+    ) -> Contender {
+        let mut contender =
+            Contender { block_hz: vec![None; frames.len()], scores: vec![Score::default(); frames.len()] };
         for mut run in runs {
+            follow(self.refiner, self.signal, &mut run);
+            let demodulator = &mut self.refiner.demodulator;
             demodulator.read(self.signal, &run, 0.0);
-            let pass = Pass { mean_s: 0.25_f64, bandwidth_hz: 10.0_f64, rounds: 5.0_f64 as usize };
-            self.coherence.lock(demodulator, self.signal, &mut run, pass);
+
+            self.coherence.lock(demodulator, self.signal, &mut run, TRIAL_PASS);
             let first = |frame: usize| first_hz.get(run.first_frame - frames.start + frame).copied().flatten();
             let ceiling_hz = |frame: usize| LANES as f64 * first(frame).unwrap_or(run.hz_near(frame));
             let scores = self.coherence.scores(demodulator, self.signal, &run, ceiling_hz);
@@ -72,23 +91,28 @@ impl<V: Vector> Judge<'_, V> {
 }
 
 impl Contender {
-    /// Takes over the stretches in which `rival` is clearly better, and says whether there were any.
-    fn absorb(&mut self, rival: &Self) -> bool {
-        let lead = (0..self.scores.len()).map(|block| match (self.block_hz[block], rival.block_hz[block]) {
-            // A subharmonic explains all that the pitch does, so a tie goes to the higher contour.
-            (Some(own_hz), Some(hz)) => {
-                f64::from(rival.scores[block] - self.scores[block]) + 1.0_f64 * (hz / own_hz).log2()
-            }
-            (None, Some(_)) => 0.1,
-            _ => -1.0,
-        });
-        let stretches = best_segments(lead, 10.0_f64);
-        for block in stretches.iter().cloned().flatten() {
-            if rival.block_hz[block].is_some() {
-                (self.block_hz[block], self.scores[block]) = (rival.block_hz[block], rival.scores[block]);
+    /// Takes over the stretches in which `rival` is clearly better. Another note needs far more proof than a better
+    /// contour of the same one, and more of it must come from power.
+    fn absorb(&mut self, rival: &Self) {
+        for (is_other_note, Bar { power_weight, cost }) in [(true, OTHER_NOTE_BAR), (false, SAME_NOTE_BAR)] {
+            let lead = |block: usize| match (self.block_hz[block], rival.block_hz[block]) {
+                (Some(own_hz), Some(hz)) if ((hz / own_hz).log2().abs() > OTHER_NOTE_OCTAVES) == is_other_note => {
+                    let (own, other) = (self.scores[block], rival.scores[block]);
+                    // A subharmonic explains all that the pitch does, so a tie goes to the higher contour.
+                    f64::from(other.steadiness - own.steadiness)
+                        + power_weight * f64::from(other.log_power - own.log_power)
+                        + (hz / own_hz).log2()
+                }
+                (Some(_), Some(_)) if !is_other_note => f64::NEG_INFINITY,
+                (None, Some(_)) => 0.1,
+                _ => -1.0,
+            };
+            for block in best_segments((0..self.scores.len()).map(lead), cost).into_iter().flatten() {
+                if rival.block_hz[block].is_some() {
+                    (self.block_hz[block], self.scores[block]) = (rival.block_hz[block], rival.scores[block]);
+                }
             }
         }
-        !stretches.is_empty()
     }
 
     fn runs(&self, first_frame: usize) -> Vec<Run> {

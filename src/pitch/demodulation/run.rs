@@ -2,8 +2,12 @@
 
 use std::ops::Range;
 
+use super::FRAME_RATE_HZ;
+
 /// Cents for each unit of relative change in pitch, when that is small.
 pub(super) const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
+
+const WINDOW_REACH_PERIODS: f64 = 2.5;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Run {
@@ -33,6 +37,12 @@ impl Run {
     #[inline(always)]
     pub fn hz_near(&self, frame: usize) -> f64 {
         self.block_hz[frame.min(self.block_hz.len() - 1)]
+    }
+
+    /// Falls from 1 towards 0 where a block's window reaches past the run's ends.
+    pub fn edge_taper(&self, block: usize) -> f64 {
+        let inward = block.min(self.block_hz.len() - 1 - block) as f64 + 1.0;
+        (inward * self.block_hz[block] / (WINDOW_REACH_PERIODS * FRAME_RATE_HZ)).min(1.0).powi(6)
     }
 
     /// The pitch at a frame's own instant: the phase's derivative, to sixth order.

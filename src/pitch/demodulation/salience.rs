@@ -3,12 +3,12 @@
 //! The kernel is positive at the harmonics and negative between them, and favours the first and the prime
 //! harmonics, after Camacho's SWIPE′: a subharmonic then gains little.
 
-use std::f32::consts::TAU;
 use std::ops::Range;
 
 use super::WORK_RATE_HZ;
 use crate::dsp::fft::RealFft;
 use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, with_vectors};
+use crate::dsp::{Symmetry, Window};
 use crate::signal::{cents_between, cents_to_ratio};
 
 pub(crate) const CANDIDATE_STEP_CENTS: f64 = 25.0;
@@ -21,6 +21,10 @@ const LONG_WINDOW_BELOW_HZ: f64 = 90.0;
 const MOST_HARMONICS: usize = 19;
 /// Below this lies only rumble.
 const LOWEST_HZ: f64 = 25.0;
+/// A moving pitch widens each peak by this share of its frequency.
+const LOBE_SPREAD: f32 = 0.05;
+/// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
+const LOBE_PERIOD_HZ: f32 = 130.0;
 
 /// Which part of the evidence a search trusts.
 #[derive(Debug, Clone, Copy)]
@@ -134,7 +138,7 @@ impl Group {
         let mut weights = vec![Lanes::ZERO; bin_count];
         let mut add_lobes = |number: f32, strength: Lanes| {
             let centres_hz = pitches_hz * number;
-            let periods_hz = pitches_hz.min(centres_hz * 0.05_f64 as f32 + 130.0_f64 as f32);
+            let periods_hz = pitches_hz.min(centres_hz * LOBE_SPREAD + LOBE_PERIOD_HZ);
             let bin_of = |hz: f32| ((hz / bin_hz) as usize).saturating_sub(first_bin).min(bin_count);
             let bins =
                 bin_of(centres_hz.0[0] - periods_hz.0[0])..bin_of(centres_hz.0[LANES - 1] + periods_hz.0[LANES - 1]);
@@ -152,7 +156,7 @@ impl Group {
         for number in 1..=MOST_HARMONICS {
             add_lobes(number as f32, Lanes::splat(emphasis.strength(number)));
             let between = 0.5 * emphasis.between * (emphasis.strength(number - 1) + emphasis.strength(number));
-            let room = (Lanes::splat(1.0) - Lanes::splat(130.0_f64 as f32) / pitches_hz).at_least(0.0);
+            let room = (Lanes::splat(1.0) - Lanes::splat(LOBE_PERIOD_HZ) / pitches_hz).at_least(0.0);
             add_lobes(number as f32 - 0.5, room * -between);
         }
         Self { is_long, first_bin, weights }
@@ -169,7 +173,8 @@ pub(crate) struct Spectrum {
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
-        let window = (0..len).map(|index| 0.5 - 0.5 * (TAU * index as f32 / len as f32).cos()).collect();
+        let hann = Window::Hann.coefficients(len, Symmetry::Periodic).expect("the length is one of two constants");
+        let window = hann.into_iter().map(|weight| weight as f32).collect();
         Self { fft: RealFft::new(len), window, is_compressed: true }
     }
 

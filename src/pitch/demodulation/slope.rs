@@ -8,6 +8,8 @@ use crate::dsp::lanes::{LANES, Phasors, Vector};
 
 /// A power too small to matter in a signal scaled to 1, which keeps divisions finite.
 pub(crate) const TINY_POWER: f32 = 1e-14;
+/// The windows leak about this share of the loudest harmonic's power into the others, where it is not to be believed.
+pub(crate) const LEAKAGE: f32 = 3e-7;
 /// A harmonic that is only noise would vote for the contour as it is, so one under this gets no weight.
 const LEAST_SNR: f32 = 1.5;
 /// Past this SNR a harmonic is limited by its own wobble and not by noise.
