@@ -10,7 +10,7 @@ pub(crate) const GLIDE_STEPS: usize = 6;
 const FORBIDDEN: f32 = -1e6;
 
 /// In salience, of which a clear frame has about 2.
-const LEAP_COST: f32 = 8.0;
+const LEAP_COST: f32 = 3.5;
 const CLIMB_STEPS: usize = 3;
 
 fn glide_cost(steps: usize) -> f32 {
