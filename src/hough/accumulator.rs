@@ -31,7 +31,7 @@ pub enum Threshold {
 ///
 /// let (extents, rates) = (Steps::new(10.0..50.0, 41)?, Steps::new(4.0..8.0, 81)?);
 /// let bins = image.transform(&SearchSpace::new(extents, rates, Steps::fixed(0.0)?, Steps::fixed(500.0)?)?)?;
-/// let found = bins.clusters(Threshold::Quantile(0.998), 1)?[0];
+/// let found = bins.clusters(Threshold::Quantile(0.99), 1)?[0];
 /// assert!((found.extent_hz() - 30.0).abs() < 0.5 && (found.rate_hz() - 6.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
