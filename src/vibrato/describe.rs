@@ -38,13 +38,17 @@ impl Describer {
         }
         let cents_of = |hz: &f64| cents_between(REFERENCE_HZ, *hz);
         let mut trend_cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
+        let measure_into = |trend_cents: &mut [f64], span: Range<usize>| -> Result<Vibrato> {
+            let vibrato = Vibrato::measure(pitch, span.clone(), &self.rate_range_hz)?;
+            let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
+            trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
+            Ok(vibrato)
+        };
         let mut measured = Vec::new();
         let touching = spans[spans.partition_point(|span| span.end <= run.start)..].iter();
         for span in touching.take_while(|span| span.start < run.end).map(|span| overlap(span, &run)) {
             if span.len() >= MIN_SPAN_FRAMES {
-                let vibrato = Vibrato::measure(pitch, span.clone(), &self.rate_range_hz)?;
-                let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
-                trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
+                let vibrato = measure_into(&mut trend_cents, span.clone())?;
                 absorb_last_swings(&mut trend_cents, span.start - run.start..span.end - run.start, &vibrato);
                 measured.push((span, vibrato));
             }
@@ -68,7 +72,8 @@ impl Describer {
             {
                 let part = overlap(&span, note);
                 if part.len() >= least_frames {
-                    vibratos.push(Vibrato { note_index, ..Vibrato::measure(pitch, part, &self.rate_range_hz)? });
+                    // The whole span's centre leans towards the notes beside this one.
+                    vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part)? });
                 }
             }
         }
