@@ -144,7 +144,7 @@ fn whatever_opens_is_safe_to_use() {
             let mut editors = vec![editor().with_rate_hz(6.0), editor().with_model(VibratoModel::random(1))];
             if let Some(vibrato) = analysis.longest_vibrato() {
                 editors.push(editor().with_vibrato_of(vibrato));
-                let model = ModelFitter::default().fit_span(vibrato, analysis.pitch());
+                let model = ModelFitter::default().fit_vibrato(vibrato, analysis.pitch());
                 assert!(model.ok().is_none_or(|model| model.rate().mean().is_finite()), "{place}");
             }
             for edited in editors.into_iter().flatten().filter_map(|editor| editor.edit::<f64>(audio, &analysis).ok()) {
