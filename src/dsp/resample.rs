@@ -34,8 +34,7 @@ impl Resampler {
             let tap = |index: usize| {
                 let distance = index as f64 + 1.0 - reach - phase as f64 / phases as f64;
                 let angle = PI * bandwidth * distance;
-                // A power of a parabola is close to a Kaiser window, at a fraction of the cost.
-                let window = (1.0 - (distance / reach).powi(2)).max(0.0).powi(3);
+                let window = kaiser(distance / reach) / kaiser(0.0);
                 (bandwidth * window * if angle == 0.0 { 1.0 } else { angle.sin() / angle }) as f32
             };
             taps.extend((0..blocks).map(|block| Lanes(std::array::from_fn(|lane| tap(block * LANES + lane)))));
@@ -85,6 +84,12 @@ impl Resampler {
             (start, phase) = (start + samples_step + wraps, phase - wraps * phases);
         });
     }
+}
+
+/// Kaiser's window for β = 6 from −1 to 1, unscaled. Ten terms of its series do, and keep a new table cheap.
+fn kaiser(position: f64) -> f64 {
+    let quarter_square = 9.0 * (1.0 - position * position);
+    (1..=10).rev().fold(1.0, |sum, k: i32| 1.0 + sum * (quarter_square * f64::from(k * k).recip()))
 }
 
 #[cfg(test)]
