@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::chains::{Chain, Stretch};
 use super::swings::find_swings;
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoDetector, check_rate_range, usable_rates_hz};
-use crate::dsp::segments::best_segments;
+
 use crate::dsp::smooth::Smoother;
 use crate::error::{Result, check_range};
 use crate::signal::{PitchTrack, cents_between};

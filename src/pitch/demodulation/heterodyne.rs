@@ -48,8 +48,8 @@ impl Heterodyne {
         let mut sums = [turn * 0.0; 4];
         for (index, &sample) in samples.iter().enumerate() {
             let turned = turn * sample;
-            for frame in 0..4 {
-                sums[frame] = turned.mul_add(multiples.filled(self.weights[frame][index]), sums[frame]);
+            for (sum, weights) in sums.iter_mut().zip(&self.weights) {
+                *sum = turned.mul_add(multiples.filled(weights[index]), *sum);
             }
             (turn, step) = (turn.against(step), step.against(chirp));
         }
