@@ -13,8 +13,9 @@ use vibrato_dsp::LiveAnalyzer;
 const SAMPLE_RATE_HZ: f64 = 48_000.0;
 const BLOCK_LEN: usize = 64;
 const SOUND_S: f64 = 2.0;
-/// Each run plays the sound this many times. The fastest run counts, as the one that the system disturbed least.
+/// Each run plays the sound this many times.
 const REPEATS: usize = 10;
+/// Every run does the same work, so a block's least time is its own, without the system's interruptions.
 const RUNS: usize = 7;
 
 fn sounds() -> Vec<(&'static str, Vec<f64>)> {
@@ -36,14 +37,15 @@ fn sounds() -> Vec<(&'static str, Vec<f64>)> {
 
 /// The time of each block, in rising order.
 fn block_times(live: &mut LiveAnalyzer, samples: &[f32]) -> Vec<Duration> {
-    live.reset();
-    let blocks = samples.chunks(BLOCK_LEN).cycle().take(REPEATS * (SAMPLE_RATE_HZ * SOUND_S) as usize / BLOCK_LEN);
-    let time = |block| {
-        let start = Instant::now();
-        live.push(block, |reading| _ = black_box(reading)).unwrap();
-        start.elapsed()
-    };
-    let mut times: Vec<Duration> = blocks.map(time).collect();
+    let mut times = vec![Duration::MAX; REPEATS * (SAMPLE_RATE_HZ * SOUND_S) as usize / BLOCK_LEN];
+    for _ in 0..RUNS {
+        live.reset();
+        for (least, block) in times.iter_mut().zip(samples.chunks(BLOCK_LEN).cycle()) {
+            let start = Instant::now();
+            live.push(block, |reading| _ = black_box(reading)).unwrap();
+            *least = start.elapsed().min(*least);
+        }
+    }
     times.sort();
     times
 }
@@ -54,9 +56,8 @@ fn main() {
     println!("{:22} {:>16} {:>20}", "sound", "times real time", "99.9th percentile");
     for (name, samples) in sounds() {
         let samples: Vec<f32> = samples.into_iter().map(|sample| sample as f32).collect();
-        let runs = (0..RUNS).map(|_| block_times(&mut live, &samples));
-        let (total, times) = runs.map(|times| (times.iter().sum::<Duration>(), times)).min().unwrap();
-        let speed = REPEATS as f64 * SOUND_S / total.as_secs_f64();
+        let times = block_times(&mut live, &samples);
+        let speed = REPEATS as f64 * SOUND_S / times.iter().sum::<Duration>().as_secs_f64();
         println!("{name:22} {speed:16.0} {:17.0} µs", 1e6 * times[times.len() * 999 / 1000].as_secs_f64());
     }
 }

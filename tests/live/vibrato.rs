@@ -13,7 +13,8 @@ fn a_vibrato_is_found_measured_and_dropped_in_time() {
     const END_S: f64 = 1.5;
     let (mut noise, mut worst) = (Noise::new(5), [0.0_f64; 4]);
     for pitch_hz in [80.0, 95.0, 130.0, 200.0, 330.0, 660.0, 1100.0] {
-        for (rate_hz, extent_cents) in [(3.5, 60.0), (4.5, 120.0), (5.5, 20.0), (6.5, 80.0), (8.0, 40.0)] {
+        for (rate_hz, extent_cents) in [(3.5, 60.0), (4.5, 120.0), (5.5, 20.0), (6.5, 80.0), (7.5, 145.0), (8.0, 40.0)]
+        {
             let (phase_rad, ramp_s) = (noise.uniform(0.0, TAU), noise.uniform(0.02, 0.08));
             let share = |time_s: f64| ((time_s - START_S).min(END_S - time_s) / ramp_s).clamp(0.0, 1.0);
             let swing = |time_s: f64| share(time_s) * extent_cents * (TAU * rate_hz * time_s + phase_rad).sin();

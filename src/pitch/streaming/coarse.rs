@@ -14,6 +14,9 @@ pub(super) const COARSE_LAG: usize = SHORT_WINDOW_LEN / 2 / FRAME_LEN;
 const LEAP_CENTS: f64 = 250.0;
 /// From a level pitch, less will do.
 const LEVEL_LEAP_CENTS: f64 = 120.0;
+/// The lowest pitches are seen through the long window, and so later. A guess that rises out of them catches up at once.
+const LOW_HZ: f64 = 100.0;
+const LOW_LEAP_CENTS: f64 = 450.0;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Guess {
@@ -69,7 +72,11 @@ impl CoarseFollower {
         self.transitions.advance(&self.scores, &self.saliences, &mut self.next_scores);
         std::mem::swap(&mut self.scores, &mut self.next_scores);
         let pitch_hz = self.kernels.pitch_hz(summit(&self.saliences, self.transitions.best(&self.scores)).0);
-        let leap_cents = if was_level { LEVEL_LEAP_CENTS } else { LEAP_CENTS };
+        let leap_cents = match self.last_hz {
+            Some((last_hz, _)) if last_hz < LOW_HZ => LOW_LEAP_CENTS,
+            _ if was_level => LEVEL_LEAP_CENTS,
+            _ => LEAP_CENTS,
+        };
         let glide = self.last_hz.filter(|&(last_hz, _)| cents_between(last_hz, pitch_hz).abs() < leap_cents);
         let (rise_hz, last_rise_hz) = glide.map_or((0.0, 0.0), |(last_hz, rise_hz)| (pitch_hz - last_hz, rise_hz));
         self.last_hz = Some((pitch_hz, rise_hz));

@@ -44,7 +44,7 @@ const PROOFS: [Proof; 3] = [
 const HURRIED_RATE_HZ: f64 = 8.0;
 const SPARE_CYCLES_PER_HZ: f64 = 0.05;
 /// Anything shorter is a syllable.
-const LEAST_PROOF_S: f64 = 0.2;
+const LEAST_PROOF_S: f64 = 0.18;
 /// A swing this wide is more likely a melody, so it too gets half of the misfit, and a wider one is no vibrato.
 const WIDEST_CENTS: f64 = 400.0;
 
@@ -140,6 +140,7 @@ impl StreamingEstimator {
             .filter(|swing| swing.misfit < PROMISING_MISFIT)
             .min_by(|a, b| a.misfit.total_cmp(&b.misfit))?
             .rate;
+        rate = self.fit(frames_of(PROOFS[0].cycles, rate), 0.0, rate, Freedom::Rate)?.rate;
         for proof in &PROOFS {
             let cycles = proof.cycles + SPARE_CYCLES_PER_HZ * (HURRIED_RATE_HZ - rate * STEP_RATE_HZ).max(0.0);
             let age = frames_of(cycles, rate).max((LEAST_PROOF_S * STEP_RATE_HZ) as usize);
