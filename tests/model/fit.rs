@@ -138,11 +138,12 @@ fn a_span_of_a_sung_note_gives_back_its_vibrato() {
     let analysis = Analyzer::default().analyze(Audio::new(&samples, 22_050.0).unwrap()).unwrap();
     let span = &analysis.vibratos()[0];
     let model = ModelFitter::default().fit_vibrato(span, analysis.pitch()).unwrap();
-    let miss = |time_s: f64| {
-        model.modulation_at(time_s).pitch_cents() - truth.modulation_at(span.start_s() + time_s).pitch_cents()
-    };
+    // The vocal tract's resonances delay the sound by about a millisecond, which is worth 1.9 cents here.
+    let sung_s = span.start_s() - 0.001;
+    let miss =
+        |time_s: f64| model.modulation_at(time_s).pitch_cents() - truth.modulation_at(sung_s + time_s).pitch_cents();
     assert!(span.duration_s() > 2.2);
-    assert_abs_diff_eq!(rms(&sampled(200.0, span.duration_s(), miss)), 0.0, epsilon = 1.5);
+    assert_abs_diff_eq!(rms(&sampled(200.0, span.duration_s(), miss)), 0.0, epsilon = 0.75);
     // The level swings by ±3.5 dB about the voice's −21 dB, and the formants add to that.
     let miss = |time_s: f64| model.level().value_at(time_s) + 21.0 - truth.level().value_at(span.start_s() + time_s);
     assert_abs_diff_eq!(rms(&sampled(200.0, span.duration_s(), miss)), 0.0, epsilon = 1.0);
