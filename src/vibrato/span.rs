@@ -11,8 +11,8 @@ use crate::signal::{PitchTrack, Track, cents_between};
 
 /// Half-widths for each unit of roughness, chosen so that the intervals hold on synthetic singing.
 const RATE_SPREAD: f64 = 0.7;
-const LOST_SPREAD: f64 = 2.0;
-const EXTENT_SPREAD: f64 = 1.3;
+const LOST_SPREAD: f64 = 2.5;
+const EXTENT_SPREAD: f64 = 1.0;
 /// One unbroken stretch of vibrato within a note.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vibrato {
