@@ -55,6 +55,8 @@ impl Analyzer {
 
     /// Sets the rates that count as vibrato; by default 3 to 10 Hz.
     ///
+    /// The default tracker holds movement up to 22 Hz, so it reads an extent 3 % short at 14 Hz, and more above that.
+    ///
     /// # Errors
     /// If the range is out of order, or outside 1 to 20 Hz.
     pub fn with_rate_range_hz(self, rate_range_hz: Range<f64>) -> Result<Self> {

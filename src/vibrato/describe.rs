@@ -38,8 +38,8 @@ impl Describer {
         }
         let cents_of = |hz: &f64| cents_between(REFERENCE_HZ, *hz);
         let mut trend_cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
-        let measure_into = |trend_cents: &mut [f64], span: Range<usize>| -> Result<Vibrato> {
-            let vibrato = Vibrato::measure(pitch, span.clone(), &self.rate_range_hz)?;
+        let measure_into = |trend_cents: &mut [f64], span: Range<usize>, glides: [usize; 2]| -> Result<Vibrato> {
+            let vibrato = Vibrato::measure(pitch, span.clone(), glides, &self.rate_range_hz)?;
             let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
             trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
             Ok(vibrato)
@@ -48,7 +48,7 @@ impl Describer {
         let touching = spans[spans.partition_point(|span| span.end <= run.start)..].iter();
         for span in touching.take_while(|span| span.start < run.end).map(|span| overlap(span, &run)) {
             if span.len() >= MIN_SPAN_FRAMES {
-                let vibrato = measure_into(&mut trend_cents, span.clone())?;
+                let vibrato = measure_into(&mut trend_cents, span.clone(), [0, 0])?;
                 absorb_last_swings(&mut trend_cents, span.start - run.start..span.end - run.start, &vibrato);
                 measured.push((span, vibrato));
             }
@@ -72,8 +72,10 @@ impl Describer {
             {
                 let part = overlap(&span, note);
                 if part.len() >= least_frames {
+                    let glides = [part.start > span.start, part.end < span.end]
+                        .map(|is_cut| usize::from(is_cut) * least_frames / 3);
                     // The whole span's centre leans towards the notes beside this one.
-                    vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part)? });
+                    vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part, glides)? });
                 }
             }
         }

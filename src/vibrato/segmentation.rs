@@ -5,7 +5,7 @@ use std::ops::Range;
 /// A pitch this far from its note's counts as no part of it, and costs no more for being further.
 const FOREIGN_CENTS: f64 = 70.0;
 /// A new note must explain at least this long a stretch of foreign pitch.
-const LEAST_NOTE_S: f64 = 0.045;
+const LEAST_NOTE_S: f64 = 0.04;
 /// The pitches tried for a note are this far apart.
 const LEVEL_STEP_CENTS: f64 = 12.5;
 /// Two notes are one if no part of the way between them is steeper than this.
@@ -46,12 +46,14 @@ pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz
     notes
 }
 
-/// The pitch of a note: the mean of the frames near its median, which leaves out the glides at its ends.
+/// The pitch of a note: the mean of the frames near its median, less the highest and the lowest tenth. That leaves
+/// out the glides at its ends.
 pub(super) fn centre_cents(trend_cents: &[f64]) -> f64 {
-    let mut sorted = trend_cents.to_vec();
-    let median = *sorted.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
-    let near = trend_cents.iter().filter(|&cents| (cents - median).abs() < FOREIGN_CENTS);
-    near.clone().sum::<f64>() / near.count() as f64
+    let mut near = trend_cents.to_vec();
+    let median = *near.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
+    near.retain(|cents| (cents - median).abs() < FOREIGN_CENTS);
+    near.sort_unstable_by(f64::total_cmp);
+    crate::stats::mean(&near[near.len() / 10..near.len() - near.len() / 10])
 }
 
 /// The best cover by level pieces, found by Viterbi's search over a grid of levels.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::trust::{Estimate, discount_glides, frame_weights, lost_share};
+use super::trust::{Estimate, discount_glides, fade_ends, frame_weights, lost_share};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::signal::{PitchTrack, Track, cents_between};
@@ -27,12 +27,19 @@ pub struct Vibrato {
 }
 
 impl Vibrato {
-    /// Measures at least four frames of `pitch`, all voiced.
-    pub(crate) fn measure(pitch: &PitchTrack, frames: Range<usize>, rate_range_hz: &Range<f64>) -> Result<Self> {
+    /// Measures at least four frames of `pitch`, all voiced. `glides` counts the frames at each end that lead to
+    /// another note, and so count for less.
+    pub(crate) fn measure(
+        pitch: &PitchTrack,
+        frames: Range<usize>,
+        glides: [usize; 2],
+        rate_range_hz: &Range<f64>,
+    ) -> Result<Self> {
         let f0_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
         let mut weights = frame_weights(&pitch.confidence()[frames.clone()]);
         let lost_share = lost_share(&pitch.confidence()[frames.clone()], &weights);
         discount_glides(&f0_hz, &mut weights, pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt());
+        fade_ends(&mut weights, glides);
         let wave = Track::on_grid(f0_hz, pitch.grid().skipping(frames.start));
         let curves = VibratoCurves::fit(wave, &weights, rate_range_hz)?;
 

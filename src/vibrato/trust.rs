@@ -38,6 +38,15 @@ pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cyc
     }
 }
 
+/// Fades the weights over so many frames at the start and at the end.
+pub(super) fn fade_ends(weights: &mut [f64], [at_start, at_end]: [usize; 2]) {
+    let fade = |weight: &mut f64, inward: usize, len: usize| {
+        *weight = (*weight * (inward as f64 / len as f64).powi(2)).max(1e-6)
+    };
+    weights.iter_mut().take(at_start).enumerate().for_each(|(inward, weight)| fade(weight, inward, at_start));
+    weights.iter_mut().rev().take(at_end).enumerate().for_each(|(inward, weight)| fade(weight, inward, at_end));
+}
+
 /// A curve's weighted mean, and half of the width of its 95 % interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Estimate {

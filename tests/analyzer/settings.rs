@@ -99,11 +99,13 @@ fn the_rate_range_says_what_counts() {
 }
 
 #[test]
-fn a_fast_rate_keeps_its_extent_in_audio() {
+fn a_fast_rate_loses_only_the_trackers_low_pass() {
     let analyzer = Analyzer::default().with_rate_range_hz(8.0..16.0).unwrap();
     let analysis = analyze_with(&analyzer, &tone(SAMPLE_RATE_HZ, 1.5, vibrato(440.0, 14.0, 40.0)), SAMPLE_RATE_HZ);
     near!(only_vibrato(&analysis).rate_hz(), 14.0, 0.02);
-    near!(only_vibrato(&analysis).extent_cents(), 40.0, 1.0);
+    // The tracker's 22 Hz low-pass, whose loss at such rates is documented.
+    let gain = 1.0 / (1.0 + (sine(7.0, 0.005) / sine(11.0, 0.005)).powi(8));
+    near!(only_vibrato(&analysis).extent_cents(), 40.0 * gain, 0.4);
 }
 
 #[test]

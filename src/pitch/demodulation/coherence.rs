@@ -7,7 +7,7 @@ use std::f32::consts::TAU;
 
 use super::averaging::moving_mean;
 use super::demodulator::Demodulator;
-use super::refine::{BANDWIDTH_HZ, UNIT_ERROR_HZ};
+use super::refine::UNIT_ERROR_HZ;
 use super::run::CENTS_PER_UNIT;
 use super::slope::{LEAKAGE, TINY_POWER, in_band};
 use super::{FRAME_RATE_HZ, Run, Signal};
@@ -68,7 +68,7 @@ impl<V: Vector> Coherence<V> {
             self.find_corrections(demodulator, signal, run, pass.mean_s);
             demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, pass.bandwidth_hz / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
-            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
+
             demodulator.adopt(run, &self.target_hz);
         }
     }

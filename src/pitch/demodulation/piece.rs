@@ -27,7 +27,7 @@ const LEAST_VOICING: f64 = 2.0;
 const MOST_VOICING_EVIDENCE: f64 = 2.0;
 /// The summed evidence that starts or ends a voiced stretch.
 const VOICING_COST: f64 = 16.0;
-const TAPER_FRAMES: f64 = 8.0;
+
 const MIN_TROUBLED_FRAMES: usize = 60;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -125,7 +125,7 @@ fn write_voiced(run: &Run, found: &mut [Frame]) {
         for frame in voiced.clone() {
             // Near an end the windows reach past the sound.
             let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
-            let taper = ((inward + 1.0) / TAPER_FRAMES).min(1.0).powi(4);
+            let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(4);
             let out = &mut found[run.first_frame + frame];
             out.f0_hz = Some(run.hz_at(frame).clamp(10.0, 0.5 * WORK_RATE_HZ));
             out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());

@@ -6,6 +6,7 @@ use super::run::CENTS_PER_UNIT;
 use super::slope::{self, LEAKAGE, Slope, TINY_POWER};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
+use crate::stats::mean;
 
 /// The contour of clean sound keeps this much bandwidth, which the shape of a cycle needs.
 pub(super) const BANDWIDTH_HZ: f64 = 22.0;
@@ -23,8 +24,9 @@ const LOUDEST_MISS_CENTS: f32 = 2.5;
 const EVEN_MISS_CENTS: f32 = 1.5;
 /// or if much of the sound lies between them.
 const LEAST_HARMONICITY: f32 = 6.0;
-/// The coarse contour holds little but noise above this.
+/// In troubled sound the coarse contour holds little but noise above this.
 const COARSE_BANDWIDTH_HZ: f64 = 14.0;
+const QUICK_ABOVE_HZ: f64 = 90.0;
 const LOUDEST_ROUNDS: usize = 4;
 const LOUDEST_BANDWIDTH_HZ: f64 = 16.0;
 /// A harmonic speaks for voicing above this SNR.
@@ -32,7 +34,7 @@ const CLEAR_SNR: f32 = 3.0;
 /// What many harmonics together are worth, none of which is clear alone.
 const HARMONICITY_WORTH: f32 = 2.5;
 /// Keeps the smoother's equations regular.
-const LEAST_WEIGHT: f64 = 1e-4;
+const LEAST_WEIGHT: f64 = 1e-6;
 
 /// Refines runs by the slopes of their harmonics' phases.
 #[derive(Debug, Clone)]
@@ -53,7 +55,10 @@ impl<V: Vector> Refiner<V> {
 
     /// Weighs each harmonic by its SNR, which is the most exact way for one sound alone, and counts the troubled frames.
     pub fn follow_clearest(&mut self, signal: &Signal, run: &mut Run) {
-        self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS);
+        // The long windows of a low pitch show only part of what the contour lacks in each round.
+        let slowness = (QUICK_ABOVE_HZ / mean(&run.block_hz)).powi(2).ceil().clamp(1.0, 6.0) as usize;
+        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
+        self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS * slowness);
         // For one sound alone, the contour stays where it is however the harmonics are weighed.
         self.average(run);
         self.aim(run, |gains, _| gains);
@@ -82,11 +87,11 @@ impl<V: Vector> Refiner<V> {
 
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
+        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.follow(signal, run, slope::EVEN_SNR, 1, 3);
     }
 
     fn follow(&mut self, signal: &Signal, run: &mut Run, most_snr: f32, passes: usize, rounds: usize) {
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.read_noise(signal, run);
         for _ in 0..passes {
             self.demodulator.read(signal, run, 0.0);
@@ -97,7 +102,8 @@ impl<V: Vector> Refiner<V> {
                 }
                 self.aim(run, |gains, _| gains);
                 let weight = |block: usize| {
-                    (smoothing_weight(run.error_cents[block].into()) * run.edge_taper(block)).max(LEAST_WEIGHT)
+                    (smoothing_weight(run.error_cents[block].into()) * run.edge_taper(block, signal.frame_count))
+                        .max(LEAST_WEIGHT)
                 };
                 self.demodulator.smoother.smooth(&mut self.target_hz, weight, BANDWIDTH_HZ / FRAME_RATE_HZ);
                 self.demodulator.adopt(run, &self.target_hz);

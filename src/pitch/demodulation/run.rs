@@ -8,6 +8,8 @@ use super::FRAME_RATE_HZ;
 pub(super) const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
 
 const WINDOW_REACH_PERIODS: f64 = 2.5;
+const SPLATTER_PERIODS: f64 = 4.5;
+const LEAST_UNSURE_FRAMES: f64 = 8.0;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Run {
@@ -39,10 +41,19 @@ impl Run {
         self.block_hz[frame.min(self.block_hz.len() - 1)]
     }
 
-    /// Falls from 1 towards 0 where a block's window reaches past the run's ends.
-    pub fn edge_taper(&self, block: usize) -> f64 {
-        let inward = block.min(self.block_hz.len() - 1 - block) as f64 + 1.0;
-        (inward * self.block_hz[block] / (WINDOW_REACH_PERIODS * FRAME_RATE_HZ)).min(1.0).powi(6)
+    /// Falls from 1 towards 0 where a block's window reaches past the run's ends. A sound that the ends of the
+    /// signal's `frame_count` frames cut off splatters further than one that fades.
+    pub fn edge_taper(&self, block: usize, frame_count: usize) -> f64 {
+        let periods = |blocks: usize| (blocks + 1) as f64 * self.block_hz[block] / FRAME_RATE_HZ;
+        let in_run = periods(block.min(self.block_hz.len() - 1 - block)) / WINDOW_REACH_PERIODS;
+        let frame = self.first_frame + block;
+        let in_signal = periods(frame.min(frame_count.saturating_sub(frame + 2))) / SPLATTER_PERIODS;
+        in_run.min(in_signal * in_signal).min(1.0).powi(6)
+    }
+
+    /// The number of frames at each end that are less sure.
+    pub fn unsure_frames(&self, frame: usize) -> f64 {
+        (SPLATTER_PERIODS * FRAME_RATE_HZ / self.hz_near(frame)).max(LEAST_UNSURE_FRAMES)
     }
 
     /// The pitch at a frame's own instant: the phase's derivative, to sixth order.
