@@ -12,7 +12,8 @@ const MIN_NOTE_S: f64 = 0.04;
 /// Keeps a vibrato at the very edge of the rate range from being lost to its measuring error.
 const RANGE_SLACK: f64 = 1.01;
 const MIN_SPAN_FRAMES: usize = 6;
-/// A span that a change of note cuts keeps only the parts that last this many cycles.
+/// A span that a change of note cuts keeps only the parts that last this many cycles, and one more
+/// between two cuts, where a slow step of the centre can pass for a note.
 const MIN_PART_CYCLES: f64 = 1.5;
 
 /// The settings that turn spans into notes and vibratos.
@@ -71,10 +72,9 @@ impl Describer {
                 note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.end)
             {
                 let part = overlap(&span, note);
-                if part.len() >= least_frames {
-                    let glides = [part.start > span.start, part.end < span.end]
-                        .map(|is_cut| usize::from(is_cut) * least_frames / 3);
-                    // The whole span's centre leans towards the notes beside this one.
+                let glides =
+                    [part.start > span.start, part.end < span.end].map(|is_cut| usize::from(is_cut) * least_frames / 3);
+                if part.len() >= least_frames + glides[0].min(glides[1]) * 2 {
                     vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part, glides)? });
                 }
             }

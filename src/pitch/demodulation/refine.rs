@@ -9,7 +9,7 @@ use crate::dsp::lanes::{Phasors, Vector};
 use crate::stats::mean;
 
 /// The contour of clean sound keeps this much bandwidth, which the shape of a cycle needs.
-pub(super) const BANDWIDTH_HZ: f64 = 22.0;
+const BANDWIDTH_HZ: f64 = 22.0;
 
 /// Powers are averaged over about this long.
 const POWER_BLUR_S: f64 = 0.03;

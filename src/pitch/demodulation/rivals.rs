@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::coherence::{Coherence, Pass, Score};
 use super::mending::{Model, mended};
-use super::refine::{BANDWIDTH_HZ, Refiner};
+use super::refine::Refiner;
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{LANES, Vector};
 use crate::dsp::segments::best_segments;
@@ -12,6 +12,8 @@ use crate::dsp::segments::best_segments;
 /// Neighbouring blocks further apart than this ratio belong to different runs.
 const LEAP_RATIO: f64 = 1.15;
 const OTHER_NOTE_OCTAVES: f64 = 0.3;
+/// Rounds the joins between contours, and leaves the corners of a trill.
+const JOIN_BANDWIDTH_HZ: f64 = 35.0;
 const MIN_RUN_BLOCKS: usize = 6;
 
 const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
@@ -54,7 +56,7 @@ impl<V: Vector> Judge<'_, V> {
         }
         let mut runs = best.runs(frames.start);
         for run in &mut runs {
-            self.refiner.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
+            self.refiner.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, JOIN_BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.refiner.assess(self.signal, run);
 
             self.coherence.lock(&mut self.refiner.demodulator, self.signal, run, FINAL_PASS);
