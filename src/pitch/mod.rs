@@ -1,16 +1,11 @@
 //! From audio to a [`PitchTrack`].
 
-mod boersma;
 pub(crate) mod demodulation;
-mod framing;
-mod search_tonal;
+mod papers;
 pub(crate) mod streaming;
-mod yin;
 
-pub use boersma::BoersmaTracker;
 pub use demodulation::DemodulationTracker;
-pub use search_tonal::SearchTonalTracker;
-pub use yin::YinTracker;
+pub use papers::{BoersmaTracker, SearchTonalTracker, YinTracker};
 
 use std::fmt::Debug;
 

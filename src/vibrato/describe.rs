@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::segmentation::{centre_cents, split_notes};
+use super::notes::segmentation::{centre_cents, split_notes};
 use super::{Note, Vibrato};
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};

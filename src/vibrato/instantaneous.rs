@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::sliding_curves::{min_sliding_len, sliding_curves};
+use super::papers::sliding_curves::{min_sliding_len, sliding_curves};
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoCurves, check_rate_range, usable_rates_hz};
 use crate::error::{Error, Result, check_values};
 use crate::signal::{Hertz, Track};

@@ -2,8 +2,8 @@
 
 use super::Signal;
 use super::averaging::PitchWindows;
-use super::heterodyne::Heterodyne;
-use super::slope::TINY_POWER;
+use super::refine::heterodyne::Heterodyne;
+use super::refine::slope::TINY_POWER;
 
 /// In decibels over a sinusoid of the signal's own unit amplitude.
 pub(super) fn levels_db(signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {

@@ -1,20 +1,13 @@
 //! The default tracker: a coarse contour, made exact by demodulating the harmonics along it.
 
 pub(crate) mod averaging;
-mod coarse;
-mod coherence;
-mod demodulator;
-pub(crate) mod heterodyne;
 mod level;
-mod mending;
-pub(crate) mod path;
 mod piece;
-mod refine;
+pub(crate) mod refine;
 mod rivals;
 mod run;
-pub(crate) mod salience;
+pub(crate) mod search;
 mod signal;
-pub(crate) mod slope;
 
 use std::ops::Range;
 

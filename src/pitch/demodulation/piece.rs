@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::coarse::CoarseSearch;
-use super::coherence::Coherence;
 use super::level::levels_db;
 use super::refine::Refiner;
 use super::rivals::Judge;
-use super::salience::{Emphasis, Kernels};
+use super::rivals::coherence::Coherence;
+use super::search::CoarseSearch;
+use super::search::salience::{Emphasis, Kernels};
 use super::{Run, Signal, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;

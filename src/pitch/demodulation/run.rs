@@ -12,7 +12,7 @@ const SPLATTER_PERIODS: f64 = 4.5;
 const LEAST_UNSURE_FRAMES: f64 = 8.0;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub first_frame: usize,
     /// The mean pitch from each frame to the next; the phase is their sum. Never empty.
     pub block_hz: Vec<f64>,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::salience::LONG_WINDOW_LEN;
+use super::search::salience::LONG_WINDOW_LEN;
 use super::{FRAME_LEN, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
@@ -14,7 +14,7 @@ const PADDING: usize = LONG_WINDOW_LEN;
 const STRETCH_LEN: usize = 2048;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Signal {
+pub(crate) struct Signal {
     samples: Vec<f32>,
     input: Vec<f32>,
     pub frame_count: usize,
@@ -68,6 +68,6 @@ impl Signal {
     /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
     #[inline(always)]
     pub fn in_band<V: Vector>(&self, zero: V, pitch_hz: f64) -> V {
-        super::slope::in_band(zero, pitch_hz, self.passband_hz)
+        super::refine::slope::in_band(zero, pitch_hz, self.passband_hz)
     }
 }

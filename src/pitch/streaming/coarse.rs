@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::dsp::lanes::Lanes;
 use crate::pitch::demodulation::FRAME_LEN;
-use crate::pitch::demodulation::path::{Transitions, summit};
-use crate::pitch::demodulation::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
+use crate::pitch::demodulation::search::path::{Transitions, summit};
+use crate::pitch::demodulation::search::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use crate::signal::cents_between;
 
 /// Blocks from the centre of the short window to the newest sample.

@@ -9,8 +9,8 @@ use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
 use crate::dsp::smooth::Smoother;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::pitch::demodulation::averaging::{PitchWindows, Value};
-use crate::pitch::demodulation::heterodyne::{BlockPhase, Heterodyne, wrapped};
-use crate::pitch::demodulation::slope::{self, Slope, TINY_POWER};
+use crate::pitch::demodulation::refine::heterodyne::{BlockPhase, Heterodyne, wrapped};
+use crate::pitch::demodulation::refine::slope::{self, Slope, TINY_POWER};
 
 /// The last frame whose window is whole.
 const LAST_FRAME: usize = BLOCKS - 2;

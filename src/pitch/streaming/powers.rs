@@ -1,7 +1,7 @@
 //! The running mean power at a note's harmonics and between them, which says how far to trust each harmonic.
 
 use crate::dsp::lanes::{Lanes, Vector};
-use crate::pitch::demodulation::slope;
+use crate::pitch::demodulation::refine::slope;
 
 const MEMORY_STEPS: f32 = 10.0;
 /// Over so few frames, noise alone now and then looks like a high harmonic. So the noise is taken as larger than it

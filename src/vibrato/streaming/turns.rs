@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::fit::Swing;
 use crate::dsp::peak::refine_peak;
 use crate::vibrato::Regularity;
-use crate::vibrato::cycles::{relative_change, relative_deviation};
+use crate::vibrato::measure::cycles::{relative_change, relative_deviation};
 
 /// The turns of six cycles.
 const MOST_TURNS: usize = 13;

@@ -20,7 +20,7 @@ const CENTRE_DRIFT_CENTS_PER_S: f64 = 130.0;
 const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
 
 /// The frames of each note. Together they cover the trend, which is a vibrato's centre where `is_centre` says so.
-pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz: f64) -> Vec<Range<usize>> {
+pub(crate) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz: f64) -> Vec<Range<usize>> {
     let reach = ((SLOPE_REACH_S * frame_rate_hz) as usize).max(1);
     let slope = |frame: usize, reach: usize| {
         let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
@@ -48,7 +48,7 @@ pub(super) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz
 
 /// The pitch of a note: the mean of the frames near its median, less the highest and the lowest tenth. That leaves
 /// out the glides at its ends.
-pub(super) fn centre_cents(trend_cents: &[f64]) -> f64 {
+pub(crate) fn centre_cents(trend_cents: &[f64]) -> f64 {
     let mut near = trend_cents.to_vec();
     let median = *near.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
     near.retain(|cents| (cents - median).abs() < FOREIGN_CENTS);

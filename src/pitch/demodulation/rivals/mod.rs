@@ -1,9 +1,12 @@
 //! Where a second sound or an echo troubles a passage, a rival contour is traced, and the better one kept frame by frame.
 
+pub(super) mod coherence;
+mod mending;
+
 use std::ops::Range;
 
-use super::coherence::{Coherence, Pass, Score};
-use super::mending::{Model, mended};
+use self::coherence::{Coherence, Pass, Score};
+use self::mending::{Model, mended};
 use super::refine::Refiner;
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{LANES, Vector};

@@ -1,9 +1,13 @@
 //! From a coarse run to an exact one: demodulate, see what the contour still lacks, add it, and repeat.
 
+pub(super) mod demodulator;
+pub(crate) mod heterodyne;
+pub(crate) mod slope;
+
+use self::demodulator::Demodulator;
+use self::slope::{LEAKAGE, Slope, TINY_POWER};
 use super::averaging::{PitchWindows, blur};
-use super::demodulator::Demodulator;
 use super::run::CENTS_PER_UNIT;
-use super::slope::{self, LEAKAGE, Slope, TINY_POWER};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 use crate::stats::mean;

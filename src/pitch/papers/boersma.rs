@@ -1,10 +1,10 @@
 //! Boersma's autocorrelation method (1993), with the costs that Praat uses by default.
 
-use super::PitchTracker;
 use super::framing::{Candidate, FrameSettings, Frames, frame_setters, largest_magnitude};
 use crate::dsp::correlator::Correlator;
 use crate::dsp::peak::{argmax, local_maxima, refine_peak};
 use crate::error::{Result, check_range};
+use crate::pitch::PitchTracker;
 use crate::signal::{Audio, PitchTrack};
 
 const PERIODS: f64 = 3.0;

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::VibratoDetector;
 use super::contour_windows::{ContourWindows, Findings, RateAndExtent, WindowReading};
 use crate::dsp::cepstrum::Cepstrum;
 use crate::dsp::fft::RealFft;
@@ -12,6 +11,7 @@ use crate::dsp::{Symmetry, Window, power_to_db};
 use crate::error::{Result, check_range};
 use crate::signal::PitchTrack;
 use crate::stats;
+use crate::vibrato::VibratoDetector;
 
 const PAPER_FRAME_RATE_HZ: f64 = 22_050.0 / 512.0;
 const FLOOR_COEFFICIENTS: usize = 4;

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::WORK_RATE_HZ;
 use crate::dsp::fft::RealFft;
 use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, with_vectors};
 use crate::dsp::{Symmetry, Window};
+use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::{cents_between, cents_to_ratio};
 
 pub(crate) const CANDIDATE_STEP_CENTS: f64 = 25.0;

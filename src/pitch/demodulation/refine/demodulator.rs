@@ -1,15 +1,15 @@
 //! The harmonics' amplitudes along a run, kept in step as its contour is corrected.
 
 use super::heterodyne::{BlockPhase, Heterodyne, wrapped};
-use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 use crate::dsp::smooth::Smoother;
+use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
 
 /// One correction moves the pitch by at most this ratio, so that noise cannot throw a contour out of range.
 const MOST_CHANGE: f64 = 1.1;
 
 #[derive(Debug, Clone)]
-pub(super) struct Demodulator<V> {
+pub(crate) struct Demodulator<V> {
     pub zero: V,
     heterodyne: Heterodyne,
     pub smoother: Smoother,

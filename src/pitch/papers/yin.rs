@@ -1,10 +1,10 @@
 //! De Cheveigné and Kawahara's YIN (2002). The step numbers are the paper's.
 
-use super::PitchTracker;
 use super::framing::{Candidate, FrameSettings, Frames, frame_setters};
 use crate::dsp::correlator::Correlator;
 use crate::dsp::peak::refine_peak;
 use crate::error::{Result, check_range};
+use crate::pitch::PitchTracker;
 use crate::signal::{Audio, PitchTrack};
 
 const PERIODS: f64 = 2.0;

@@ -1,9 +1,12 @@
 //! The default detector: a vibrato is a chain of swings that are alike.
 
+mod chains;
+mod swings;
+
 use std::ops::Range;
 
-use super::chains::{Chain, Stretch};
-use super::swings::find_swings;
+use self::chains::{Chain, Stretch};
+use self::swings::find_swings;
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoDetector, check_rate_range, usable_rates_hz};
 
 use crate::dsp::smooth::Smoother;

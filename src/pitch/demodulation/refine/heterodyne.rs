@@ -4,9 +4,9 @@
 //! still, so a window costs no extent. The window is a cubic B-spline four frames long, whose zeros at the multiples
 //! of the frame rate keep the other harmonics from aliasing.
 
-use super::{FRAME_LEN, FRAME_RATE_HZ};
 use crate::dsp::lanes::{LANES, Phasors, Vector, with_vectors};
 use crate::dsp::spline::cubic_basis;
+use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ};
 
 /// A contour's phase over the samples from one frame to the next.
 #[derive(Debug, Clone, Copy)]

@@ -15,7 +15,7 @@ pub(super) const DISSERTATION_WINDOW_LEN: usize = 15;
 
 /// The spectrum and the poles of a frequency wave or a level wave over time.
 ///
-/// [`InstantaneousAnalyzer::dissertation`](super::InstantaneousAnalyzer::dissertation) makes its curves with this.
+/// [`InstantaneousAnalyzer::dissertation`](crate::vibrato::InstantaneousAnalyzer::dissertation) makes its curves with this.
 ///
 /// ```
 /// use vibrato_dsp::signal::{Hertz, Track};

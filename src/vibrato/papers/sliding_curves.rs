@@ -3,13 +3,14 @@
 use std::f64::consts::{FRAC_PI_2, LN_2, TAU};
 use std::ops::Range;
 
+use super::SlidingLpc;
 use super::sliding_lpc::DISSERTATION_WINDOW_LEN;
-use super::{SlidingLpc, VibratoCurves};
 use crate::dsp::lstsq;
 use crate::dsp::spline::cubic_through;
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::{MAX_MATRIX_CELLS, MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{Grid, Hertz, Track};
+use crate::vibrato::VibratoCurves;
 
 /// The window's length and the extent's formula hold only at this rate.
 const FRAME_RATE_HZ: f64 = 22_050.0 / 274.0;
@@ -17,7 +18,7 @@ const FRAME_RATE_HZ: f64 = 22_050.0 / 274.0;
 const FRAME_RATE_TOLERANCE: f64 = 0.01;
 
 /// The wave must have [`min_sliding_len`] frames.
-pub(super) fn sliding_curves(wave: &Track<Hertz>, rates_hz: &Range<f64>) -> Result<VibratoCurves> {
+pub(crate) fn sliding_curves(wave: &Track<Hertz>, rates_hz: &Range<f64>) -> Result<VibratoCurves> {
     for &frequency_hz in wave.values() {
         check_range("frequency_hz", frequency_hz, MIN_PITCH_HZ..=MAX_PITCH_HZ)?;
     }
@@ -42,7 +43,7 @@ fn resampling_step(frame_rate_hz: f64) -> f64 {
 }
 
 /// The fewest frames that fill one window, and that a cubic needs.
-pub(super) fn min_sliding_len(frame_rate_hz: f64) -> usize {
+pub(crate) fn min_sliding_len(frame_rate_hz: f64) -> usize {
     ((DISSERTATION_WINDOW_LEN - 1) as f64 * resampling_step(frame_rate_hz)).ceil().max(3.0) as usize + 1
 }
 

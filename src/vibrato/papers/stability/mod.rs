@@ -6,7 +6,6 @@ use std::ops::Range;
 
 pub use result::{Stability, StabilitySet};
 
-use super::rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
 use crate::dsp::correlator::Correlator;
 use crate::dsp::fft::RealFft;
 use crate::dsp::lstsq::polynomial_trend;
@@ -14,6 +13,7 @@ use crate::dsp::peak::{local_maxima, refine_peak};
 use crate::error::{Error, Result, check_count, check_range};
 use crate::signal::limits::MAX_FFT_LEN;
 use crate::signal::{Track, Unit};
+use crate::vibrato::rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
 
 const TASK: &str = "measure the stability";
 /// Bins for each lag, which puts about 20 across the narrowest peak.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::rates::check_rate_range;
 use crate::error::{Error, Result, check_range};
 use crate::signal::{PitchTrack, cents_between};
+use crate::vibrato::rates::check_rate_range;
 
 /// Fewer frames leave the spectrum no bins around its peak.
 const MIN_WINDOW_LEN: usize = 8;

@@ -5,13 +5,13 @@
 
 use std::f32::consts::TAU;
 
-use super::averaging::moving_mean;
-use super::demodulator::Demodulator;
-use super::refine::UNIT_ERROR_HZ;
-use super::run::CENTS_PER_UNIT;
-use super::slope::{LEAKAGE, TINY_POWER, in_band};
-use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
+use crate::pitch::demodulation::averaging::moving_mean;
+use crate::pitch::demodulation::refine::UNIT_ERROR_HZ;
+use crate::pitch::demodulation::refine::demodulator::Demodulator;
+use crate::pitch::demodulation::refine::slope::{LEAKAGE, TINY_POWER, in_band};
+use crate::pitch::demodulation::run::CENTS_PER_UNIT;
+use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
 
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_WOBBLE: f32 = 0.01;
@@ -27,7 +27,7 @@ const HOLD: f32 = 10.0;
 
 /// How well a contour explains a frame. Only differences between contours mean anything.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Score {
+pub(crate) struct Score {
     /// The log-likelihood that each harmonic is steady, however weak it is. It tells a lock from a near miss.
     pub steadiness: f32,
     /// Of the steady part of all the harmonics. It tells the soloist from the accompaniment.
@@ -36,7 +36,7 @@ pub(super) struct Score {
 
 /// How a locking pass runs.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Pass {
+pub(crate) struct Pass {
     pub mean_s: f64,
     /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
     pub bandwidth_hz: f64,
@@ -44,7 +44,7 @@ pub(super) struct Pass {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Coherence<V> {
+pub(crate) struct Coherence<V> {
     /// Each harmonic's mean amplitude around each frame.
     steady: Vec<Phasors<V>>,
     /// And its mean power.

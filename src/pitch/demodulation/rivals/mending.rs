@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::averaging::blur;
 use crate::dsp::peak::{argmax, refine_peak};
+use crate::pitch::demodulation::averaging::blur;
 use crate::stats::{deviation, mean, median};
 
 /// The periods tried, in frames: 10 Hz to 3.3 Hz.

@@ -1,11 +1,11 @@
 //! SearchTonal, from its outline in Ventura, Sousa and Ferreira's paper on vibrato feedback.
 
-use super::PitchTracker;
 use super::framing::{Candidate, FrameSettings, Frames, frame_setters};
 use crate::dsp::cepstrum::Cepstrum;
 use crate::dsp::fft::RealFft;
 use crate::dsp::peak::{hann_peak_bin, local_maxima, refine_peak};
 use crate::error::{Result, check_count, check_range};
+use crate::pitch::PitchTracker;
 use crate::signal::{Audio, PitchTrack};
 
 /// Hann's main lobe is four bins wide, so this many periods just part the harmonics.

@@ -1,9 +1,12 @@
 //! The coarse contour: the right octave, every 10 ms, in unbroken runs.
 
+pub(crate) mod path;
+pub(crate) mod salience;
+
 use std::ops::Range;
 
-use super::path::{GLIDE_STEPS, Transitions, summit};
-use super::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
+use self::path::{GLIDE_STEPS, Transitions, summit};
+use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use super::{FRAME_LEN, Run, Signal};
 use crate::dsp::lanes::Lanes;
 use crate::dsp::segments::best_segments;

@@ -91,11 +91,11 @@ impl Regularity {
     }
 }
 
-pub(super) fn relative_deviation(values: &[f64]) -> f64 {
+pub(crate) fn relative_deviation(values: &[f64]) -> f64 {
     deviation(values) / mean(values).max(1e-12)
 }
 
-pub(super) fn relative_change(values: &[f64], lag: usize) -> f64 {
+pub(crate) fn relative_change(values: &[f64], lag: usize) -> f64 {
     let changes = values.iter().zip(&values[lag..]).map(|(before, after)| (after - before).abs());
     changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values).max(1e-12)
 }

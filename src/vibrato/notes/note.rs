@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Vibrato;
 use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{NoteName, Tuning};
+use crate::vibrato::Vibrato;
 
 /// A stretch of sound that stays around one pitch.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::FRAME_RATE_HZ;
+use crate::pitch::demodulation::FRAME_RATE_HZ;
 
 use crate::dsp::lanes::{LANES, Phasors, Vector};
 

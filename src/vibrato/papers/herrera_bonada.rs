@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use num_complex::Complex;
 
-use super::VibratoDetector;
 use super::contour_windows::{ContourWindows, Findings, RateAndExtent, WindowReading};
 use crate::dsp::correlator::quick_len;
 use crate::dsp::fft::RealFft;
@@ -13,6 +12,7 @@ use crate::dsp::simd::dot;
 use crate::dsp::{Symmetry, Window, power_to_db};
 use crate::error::{Error, Result};
 use crate::signal::{Hertz, PitchTrack, Track};
+use crate::vibrato::VibratoDetector;
 
 /// Zero padding, without which a parabola misplaces a peak that lies only two bins up.
 const PADDING: usize = 4;

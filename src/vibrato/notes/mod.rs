@@ -1,0 +1,6 @@
+//! Notes, and where one gives way to the next.
+
+mod note;
+pub(super) mod segmentation;
+
+pub use note::Note;
