@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use vibrato_dsp::dsp::Window;
 use vibrato_dsp::signal::{Track, Tuning, Unit};
 use vibrato_dsp::vibrato::{Note, Vibrato, VibratoCurves};
-use vibrato_dsp::{Audio, Result, Stft};
+use vibrato_dsp::{Audio, Result};
 
-use crate::common::figure::{Axis, BLUE, Colour, Figure, GOLD, GREEN, HeatMap, INK, Panel, RED};
+use crate::common::figure::{Axis, BLUE, Colour, Figure, GOLD, GREEN, INK, Panel, RED};
+use crate::common::spectrogram::{Resolution, Scales, heat_map};
 use crate::report::Report;
 use crate::table::tuning;
 
@@ -68,21 +68,12 @@ impl Scene<'_> {
         let mut pitches_hz: Vec<f64> = self.notes.iter().map(|note| note.pitch_hz()).collect();
         pitches_hz.sort_by(f64::total_cmp);
         let pitch_hz = pitches_hz.get(pitches_hz.len() / 2).copied().unwrap_or(300.0);
-        let top_hz = (9.0 * pitch_hz).clamp(1_500.0, 8_000.0).min(audio.sample_rate_hz() / 2.0);
+        let top_hz = (9.0 * pitch_hz).clamp(1_500.0, 8_000.0);
         // Long enough to part the harmonics, and short enough to follow a vibrato.
         let window_s = (10.0 / pitch_hz).clamp(0.02, 0.07);
-        let window_len = (window_s * audio.sample_rate_hz()) as usize;
-
-        let audio = audio.slice(self.time_s.clone())?;
-        let stft = Stft::new(Window::Hann, window_len, audio.len().div_ceil(SPECTRUM_COUNT))?;
-        let spectra = stft.with_fft_len((2 * window_len).next_power_of_two())?.process(audio)?;
-        let (bins, frames) = (spectra.bins_within(0.0..top_hz)?, 0..spectra.frame_count());
-        let map = HeatMap::new(
-            "Level (dB)",
-            self.time_s.start..self.time_s.start + spectra.time_s(frames.end - 1),
-            0.0..spectra.frequency_hz(bins.end - 1) / 1000.0,
-            frames.map(|frame| bins.clone().map(|bin| spectra.level_db(frame, bin)).collect::<Vec<_>>()),
-        );
+        let resolution = Resolution { window_s, padding: 2, spectrum_count: SPECTRUM_COUNT };
+        let spectra = resolution.spectra(audio.slice(self.time_s.clone())?)?;
+        let map = heat_map(&spectra, 0.0..top_hz, Scales { start_s: self.time_s.start, ..Scales::KILOHERTZ })?;
         Ok(self.panel("Frequency (kHz)", 170.0).heat_map(map.depth(DEPTH_DB)))
     }
 

@@ -9,3 +9,4 @@ pub mod cli;
 pub mod figure;
 pub mod output;
 pub mod report;
+pub mod spectrogram;

@@ -7,13 +7,20 @@ use vibrato_dsp::dsp::{LpcModel, Sinusoid};
 use vibrato_dsp::harmonics::strongest_components;
 use vibrato_dsp::signal::{Track, Unit};
 
-use crate::common::figure::{Axis, BLUE, CYAN, Colour, Figure, HeatMap, Panel, RED};
+use crate::common::figure::{Axis, BLUE, CYAN, Colour, Figure, Panel, RED};
+use crate::common::spectrogram::{Scales, heat_map};
 use crate::subject::Subject;
 
 pub const TIME: &str = "Time (s)";
 pub const FREQUENCY: &str = "Frequency (Hz)";
 /// The part of a track's spectrum that is drawn.
 pub const SHOWN_HZ: Range<f64> = 0.0..25.0;
+/// Diaz's levels are those of the unscaled transform.
+const UNSCALED: Scales = Scales {
+    start_s: 0.0,
+    unit_hz: 1.0,
+    level_db: |spectra, frame, bin| 20.0 * (spectra.frame(frame)[bin].norm() + 1e-9).log10(),
+};
 
 /// What a track holds.
 #[derive(Clone, Copy)]
@@ -62,13 +69,7 @@ pub fn figure(title: &str, subject: &Subject) -> Figure {
 }
 
 pub fn spectrogram(title: &str, subject: &Subject, band_hz: Range<f64>) -> Result<Panel> {
-    let spectrogram = &subject.spectrogram;
-    let (frames, bins) = (0..spectrogram.frame_count(), spectrogram.bins_within(band_hz.clone())?);
-    let times_s = spectrogram.time_s(0)..spectrogram.time_s(frames.end - 1);
-    let frequencies_hz = spectrogram.frequency_hz(bins.start)..spectrogram.frequency_hz(bins.end - 1);
-    let columns =
-        spectrogram.frames().map(|frame| frame[bins.clone()].iter().map(|bin| 20.0 * (bin.norm() + 1e-9).log10()));
-    let map = HeatMap::new("Level (dB)", times_s, frequencies_hz, columns).depth(70.0);
+    let map = heat_map(&subject.spectrogram, band_hz.clone(), UNSCALED)?.depth(70.0);
     let panel = Panel::new(TIME, Axis::linear(FREQUENCY).range(band_hz)).title(title).heat_map(map);
     Ok(panel.line("Tracked harmonic", subject.harmonic.frequency().iter()).colour(CYAN))
 }

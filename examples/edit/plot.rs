@@ -2,18 +2,17 @@
 
 use std::ops::Range;
 
-use vibrato_dsp::dsp::Window;
 use vibrato_dsp::signal::Tuning;
-use vibrato_dsp::{Analysis, Analyzer, Audio, Result, Stft};
+use vibrato_dsp::{Analysis, Analyzer, Audio, Result};
 
 use crate::common::figure::{Axis, BLUE, Figure, GOLD, GREY, HeatMap, Panel};
+use crate::common::spectrogram::{Resolution, Scales, heat_map};
 
 /// The level axis reaches this far under the loudest frame.
 const LEVEL_DEPTH_DB: f64 = 12.0;
 const SPECTROGRAM_DEPTH_DB: f64 = 60.0;
 const SPECTROGRAM_TOP_HZ: f64 = 4_000.0;
-const SPECTRUM_COUNT: usize = 800;
-const WINDOW_S: f64 = 0.03;
+const RESOLUTION: Resolution = Resolution { window_s: 0.03, padding: 1, spectrum_count: 800 };
 
 pub fn figure(title: &str, before: Audio, analysis: &Analysis, after: Audio, spans_s: &[Range<f64>]) -> Result<Figure> {
     let edited = Analyzer::default().analyze(after)?;
@@ -35,12 +34,6 @@ pub fn figure(title: &str, before: Audio, analysis: &Analysis, after: Audio, spa
 }
 
 fn spectrogram(audio: Audio, loudest_db: f64) -> Result<HeatMap> {
-    let window_len = (WINDOW_S * audio.sample_rate_hz()) as usize;
-    let stft = Stft::new(Window::Hann, window_len, audio.len().div_ceil(SPECTRUM_COUNT))?;
-    let spectra = stft.with_fft_len(window_len.next_power_of_two())?.process(audio)?;
-    let bins = spectra.bins_within(0.0..SPECTROGRAM_TOP_HZ.min(audio.sample_rate_hz() / 2.0))?;
-    let column = |frame| bins.clone().map(|bin| spectra.level_db(frame, bin)).collect::<Vec<_>>();
-    let (end_s, top_hz) = (spectra.time_s(spectra.frame_count() - 1), spectra.frequency_hz(bins.end - 1));
-    let map = HeatMap::new("Level (dB)", 0.0..end_s, 0.0..top_hz / 1000.0, (0..spectra.frame_count()).map(column));
+    let map = heat_map(&RESOLUTION.spectra(audio)?, 0.0..SPECTROGRAM_TOP_HZ, Scales::KILOHERTZ)?;
     Ok(map.levels(loudest_db - SPECTROGRAM_DEPTH_DB..loudest_db))
 }
