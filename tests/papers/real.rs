@@ -31,15 +31,20 @@ fn gap(tracker: &dyn PitchTracker, name: &str, tool: &str) -> (f64, f64) {
     (gap_cents, share)
 }
 
+/// For each of [`NAMES`], the widest gap in cents and the least share.
+fn assert_agrees(tracker: &dyn PitchTracker, tool: &str, bounds: [(f64, f64); 2]) {
+    for (name, (widest_cents, least_share)) in NAMES.into_iter().zip(bounds) {
+        let (gap_cents, share) = gap(tracker, name, tool);
+        assert!(gap_cents < widest_cents && share > least_share, "{name}: {gap_cents} cents on {share}");
+    }
+}
+
 #[test]
 #[ignore = "needs the recordings"]
 fn yin_agrees_with_librosa() {
     let tracker = YinTracker::default().with_pitch_range_hz(75.0..1000.0).unwrap().with_window_s(0.04).unwrap();
-    for name in NAMES {
-        // librosa gives a pitch for silence too.
-        let (gap_cents, share) = gap(&tracker, name, "librosa");
-        assert!(gap_cents < 2.0 && share > 0.7);
-    }
+    // librosa gives a pitch for silence too.
+    assert_agrees(&tracker, "librosa", [(0.4, 0.76), (0.2, 0.86)]);
 }
 
 #[test]
@@ -47,17 +52,14 @@ fn yin_agrees_with_librosa() {
 fn boersma_and_search_tonal_agree_with_praat() {
     let boersma = BoersmaTracker::default().with_pitch_range_hz(75.0..1000.0).unwrap();
     let search_tonal = SearchTonalTracker::default().with_pitch_range_hz(75.0..1000.0).unwrap();
-    for (tracker, least_share) in [(&boersma as &dyn PitchTracker, 0.98), (&search_tonal, 0.9)] {
-        for name in NAMES {
-            let (gap_cents, share) = gap(tracker, name, "praat");
-            assert!(gap_cents < 2.0 && share > least_share);
-        }
-    }
+    assert_agrees(&boersma, "praat", [(0.12, 0.99); 2]);
+    assert_agrees(&search_tonal, "praat", [(1.05, 0.97), (0.9, 0.96)]);
 }
 
 #[test]
 #[ignore = "needs the recordings"]
-fn ridges_give_the_analyzers_rate_on_steady_notes() {
+fn ridges_give_the_analyzers_rate_and_extent_on_steady_notes() {
+    let mut extent_gaps = Vec::new();
     for note in recordings::steady_notes() {
         let analysis = Analyzer::default().analyze(note.audio()).unwrap();
         let expected = analysis.vibratos().iter().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s())).unwrap();
@@ -65,8 +67,11 @@ fn ridges_give_the_analyzers_rate_on_steady_notes() {
         let [found] = &groups[..] else { panic!("{}: {groups:?}", note.name) };
         let (rate, extent) = (found.rate_hz() / expected.rate_hz(), found.extent_cents() / expected.extent_cents());
         println!("{}: {:.3} Hz; of the analyzer's, rate {rate:.4} and extent {extent:.3}", note.name, found.rate_hz());
-        assert_near(rate, 1.0, 0.02);
+        assert_near(rate, 1.0, 0.005);
+        assert_near(extent, 1.0, 0.1);
+        extent_gaps.push((extent - 1.0).abs());
     }
+    assert_near(median(extent_gaps), 0.0, 0.025);
 }
 
 #[test]
