@@ -230,15 +230,15 @@ pub(crate) struct Phasors<V = Lanes> {
 }
 
 impl<V: Vector> Phasors<V> {
-    /// e^(2πi·turns), within 10⁻⁶, for up to 2²² turns.
+    /// e^(2πi·cycles), within 10⁻⁶, for up to 2²² cycles.
     #[inline(always)]
-    pub fn from_turns(turns: V) -> Self {
+    pub fn from_cycles(cycles: V) -> Self {
         // Adding and removing this leaves no bits for a fraction, which rounds without a special instruction.
         const ROUNDER: f32 = 12_582_912.0;
         // Taylor's series of sin(x)/x and cos(x), in x², from the highest term down.
         const SINE: [f32; 6] = [-1. / 39_916_800., 1. / 362_880., -1. / 5040., 1. / 120., -1. / 6., 1.];
         const COSINE: [f32; 7] = [1. / 479_001_600., -1. / 3_628_800., 1. / 40_320., -1. / 720., 1. / 24., -0.5, 1.];
-        let half_rad = (turns - ((turns + ROUNDER) - ROUNDER)) * PI;
+        let half_rad = (cycles - ((cycles + ROUNDER) - ROUNDER)) * PI;
         let (sin, cos) = (half_rad * series(half_rad * half_rad, SINE), series(half_rad * half_rad, COSINE));
         Self { re: (sin * -2.0).mul_add(sin, sin.filled(1.0)), im: sin * cos * 2.0 }
     }
@@ -306,10 +306,10 @@ mod tests {
     #[test]
     fn phasors_match_the_library_sine_and_cosine() {
         for step in -500..500 {
-            let turns = Lanes::COUNTING * (step as f32 * 0.0137);
-            let phasors = with_vectors!(zero => Phasors::from_turns(zero.loaded(&turns.0)).lanes());
+            let cycles = Lanes::COUNTING * (step as f32 * 0.0137);
+            let phasors = with_vectors!(zero => Phasors::from_cycles(zero.loaded(&cycles.0)).lanes());
             for lane in 0..LANES {
-                let (sin, cos) = (std::f64::consts::TAU * f64::from(turns.0[lane])).sin_cos();
+                let (sin, cos) = (std::f64::consts::TAU * f64::from(cycles.0[lane])).sin_cos();
                 assert!((f64::from(phasors.re.0[lane]) - cos).hypot(f64::from(phasors.im.0[lane]) - sin) < 1e-6);
             }
         }

@@ -11,6 +11,7 @@ mod lpc;
 pub(crate) mod lstsq;
 pub(crate) mod peak;
 mod power_spectrum;
+pub(crate) mod prefix_sums;
 pub(crate) mod random;
 pub(crate) mod resample;
 pub(crate) mod roots;

@@ -1,8 +1,15 @@
 //! Finding a peak, also between samples.
 
+use std::ops::Range;
+
 /// The index of the first largest value; 0 if there are none.
 pub(crate) fn argmax<T: PartialOrd + Copy>(values: &[T]) -> usize {
-    (1..values.len()).fold(0, |best, index| if values[index] > values[best] { index } else { best })
+    argmax_by(0..values.len(), |index| values[index])
+}
+
+/// The first of `indices` with the largest `height`; their start if there are none.
+pub(crate) fn argmax_by<T: PartialOrd>(indices: Range<usize>, height: impl Fn(usize) -> T) -> usize {
+    indices.clone().skip(1).fold(indices.start, |best, index| if height(index) > height(best) { index } else { best })
 }
 
 /// The vertex of the parabola through three evenly spaced values: its offset from the middle one, kept
@@ -22,9 +29,14 @@ pub(crate) fn refine_peak<T: Copy + Into<f64>>(values: &[T], index: usize) -> (f
     (index as f64 + offset, height)
 }
 
+/// The indices at which the values start or stop rising: minima and maxima by turns.
+pub(crate) fn turning_points<T: PartialOrd + Copy>(values: &[T]) -> impl Iterator<Item = usize> {
+    (1..values.len().saturating_sub(1)).filter(|&at| (values[at] > values[at - 1]) != (values[at + 1] > values[at]))
+}
+
 /// The indices of the values that stand above the one before and not under the one after.
 pub(crate) fn local_maxima<T: PartialOrd + Copy>(values: &[T]) -> impl Iterator<Item = usize> {
-    (1..values.len().saturating_sub(1)).filter(|&at| values[at] > values[at - 1] && values[at] >= values[at + 1])
+    turning_points(values).filter(|&at| values[at] > values[at - 1])
 }
 
 /// The fractional bin of the sinusoid that peaks at `bin` in the magnitudes of a Hann window without zero padding.

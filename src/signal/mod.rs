@@ -11,8 +11,8 @@ pub use audio::{Audio, Sample};
 pub(crate) use grid::Grid;
 pub use pitch_track::PitchTrack;
 pub use track::{Cents, Decibels, Hertz, Track, Unit};
+pub(crate) use tuning::{CENTS_PER_UNIT, cents_between, cents_to_ratio};
 pub use tuning::{NoteName, Tuning};
-pub(crate) use tuning::{cents_between, cents_to_ratio};
 
 pub(crate) mod sealed {
     /// Keeps a marker trait from being implemented outside the crate.

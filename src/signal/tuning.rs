@@ -9,6 +9,9 @@ use crate::error::{Error, Result, check_range};
 const A4_MIDI: f64 = 69.0;
 const PITCH_CLASSES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
 
+/// Cents for each unit of relative change in pitch, when that is small.
+pub(crate) const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
+
 pub(crate) fn cents_between(from_hz: f64, to_hz: f64) -> f64 {
     1200.0 * (to_hz / from_hz).log2()
 }

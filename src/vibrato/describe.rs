@@ -7,14 +7,21 @@ use super::{Note, Vibrato};
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
 
+// Chosen.
 const REFERENCE_HZ: f64 = 440.0;
 const MIN_NOTE_S: f64 = 0.04;
 /// Keeps a vibrato at the very edge of the rate range from being lost to its measuring error.
 const RANGE_SLACK: f64 = 1.01;
 const MIN_SPAN_FRAMES: usize = 6;
+
+// Fitted on notes.
 /// A span that a change of note cuts keeps only the parts that last this many cycles, and one more
 /// between two cuts, where a slow step of the centre can pass for a note.
 const MIN_PART_CYCLES: f64 = 1.5;
+/// The glide at a cut takes one of this many parts of that length.
+const GLIDE_PARTS: usize = 3;
+/// Beside a span, a contour within so many extents of its centre is still the vibrato's.
+const LAST_SWING_EXTENTS: f64 = 1.3;
 
 /// The settings that turn spans into notes and vibratos.
 #[derive(Debug, Clone)]
@@ -72,8 +79,8 @@ impl Describer {
                 note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.end)
             {
                 let part = overlap(&span, note);
-                let glides =
-                    [part.start > span.start, part.end < span.end].map(|is_cut| usize::from(is_cut) * least_frames / 3);
+                let glides = [part.start > span.start, part.end < span.end]
+                    .map(|is_cut| usize::from(is_cut) * least_frames / GLIDE_PARTS);
                 if part.len() >= least_frames + glides[0].min(glides[1]) * 2 {
                     vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part, glides)? });
                 }
@@ -123,7 +130,7 @@ fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vib
     for (edge, outside) in sides {
         let centre_cents = trend_cents[edge];
         for frame in outside {
-            if (trend_cents[frame] - centre_cents).abs() > 1.3 * vibrato.extent_cents() {
+            if (trend_cents[frame] - centre_cents).abs() > LAST_SWING_EXTENTS * vibrato.extent_cents() {
                 break;
             }
             trend_cents[frame] = centre_cents;

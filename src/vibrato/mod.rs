@@ -1,5 +1,12 @@
 //! From tracks to notes, vibrato spans and their measures.
 
+// The default analysis, in the order that `describe` puts together:
+//   detect/    where the contour has vibrato
+//   measure/   the curves and measures of each span
+//   notes/     where one note gives way to the next
+// `streaming/` does the same job causally, and `papers/` holds the methods of the literature.
+// The words and the kinds of constant are explained at the head of `pitch::demodulation`.
+
 mod describe;
 mod detect;
 mod instantaneous;

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use crate::error::{Error, Result, check_band};
 
+/// Chosen: the rates of singers and players, with room on both sides.
 pub(crate) const DEFAULT_RATE_RANGE_HZ: Range<f64> = 3.0..10.0;
+/// Chosen: half as many again as Nyquist's two.
 const MIN_FRAMES_PER_CYCLE: f64 = 3.0;
 
 pub(crate) fn check_rate_range(rate_range_hz: Range<f64>) -> Result<Range<f64>> {

@@ -45,7 +45,7 @@ fn the_pitch_agrees_with_vocadito() {
     }
     let [right, missed, added] = [right / voiced, missed / voiced, added / unvoiced].map(|share| 100.0 * share);
     println!("voiced frames: {right:.2} % within 50 cents, {missed:.2} % missed; unvoiced: {added:.2} % given a pitch");
-    assert!(right >= 98.0);
+    assert!(right >= 98.0 && missed <= 0.8 && added <= 11.0);
 }
 
 #[test]

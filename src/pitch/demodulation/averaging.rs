@@ -7,11 +7,15 @@ use super::FRAME_RATE_HZ;
 pub(crate) trait Value: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f32, Output = Self> {}
 impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f32, Output = T>> Value for T {}
 
-/// A Gaussian this many periods wide lets through under 1 % of what lies half-way to the next harmonic.
+/// Derived: a Gaussian this many periods wide lets through under 1 % of what lies half-way to the next harmonic.
 const DEVIATION_PERIODS: f64 = 1.0;
+/// Chosen: a narrower Gaussian is hardly a window at this frame rate.
 const LEAST_DEVIATION_FRAMES: f64 = 0.75;
+/// Derived: one period of 33 Hz, about the lowest pitch.
 const MOST_DEVIATION_FRAMES: f64 = 6.0;
+/// Chosen: the table's resolution, and where a window is cut.
 const WIDTHS_PER_FRAME: f64 = 8.0;
+const REACH_DEVIATIONS: f64 = 3.5;
 
 /// Gaussian windows just long enough to part the harmonics of each pitch.
 #[derive(Debug, Clone)]
@@ -24,7 +28,8 @@ impl Default for PitchWindows {
     fn default() -> Self {
         let half = |width: usize| {
             let deviation = (width as f64 / WIDTHS_PER_FRAME).max(LEAST_DEVIATION_FRAMES);
-            let bell = (0..=(3.5 * deviation) as usize).map(move |tap| (-0.5 * (tap as f64 / deviation).powi(2)).exp());
+            let bell = (0..=(REACH_DEVIATIONS * deviation) as usize)
+                .map(move |tap| (-0.5 * (tap as f64 / deviation).powi(2)).exp());
             let sum = 2.0 * bell.clone().sum::<f64>() - 1.0;
             bell.map(|weight| (weight / sum) as f32).collect()
         };
@@ -94,5 +99,31 @@ pub(crate) fn moving_mean<T: Value>(values: &[T], seconds: f64, out: &mut Vec<T>
             sum = sum + (values[frame + len - len / 2 - 1] - values[frame - len / 2 - 1]);
         }
         *out = sum * (len as f32).recip();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn a_pitch_window_stops_what_lies_between_two_harmonics() {
+        for pitch_hz in [40.0, 70.0, 110.0] {
+            let beat: Vec<f32> =
+                (0..100).map(|frame| (TAU * 0.5 * pitch_hz * (frame - 50) as f32 / 200.0).cos()).collect();
+            assert!(PitchWindows::default().at(&beat, 50, pitch_hz.into()).abs() < 0.012, "{pitch_hz} Hz");
+        }
+    }
+
+    #[test]
+    fn a_blur_falls_by_e_in_its_time_on_both_sides() {
+        let mut values = vec![0.0_f32; 201];
+        values[100] = 1.0;
+        blur(&mut values, 0.05);
+        for frame in [90, 110] {
+            assert!((values[frame] / values[100] - (-1.0_f32).exp()).abs() < 1e-5);
+        }
     }
 }

@@ -5,6 +5,9 @@ use super::averaging::PitchWindows;
 use super::refine::heterodyne::Heterodyne;
 use super::refine::slope::TINY_POWER;
 
+/// Chosen: an attack is no swing, and must not be sharpened by more than this.
+const MOST_RESTORED_DB: f32 = 1.0;
+
 /// In decibels over a sinusoid of the signal's own unit amplitude.
 pub(super) fn levels_db(signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {
     let (heterodyne, windows) = (Heterodyne::default(), PitchWindows::default());
@@ -18,6 +21,26 @@ pub(super) fn levels_db(signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {
     levels.iter_mut().for_each(|level| *level = 10.0 * (*level + TINY_POWER).log10());
     // Adding back what a second pass would lose restores the depth of a swing.
     windows.apply(&levels, pitches_hz, &mut blurred);
-    levels.iter_mut().zip(blurred).for_each(|(level, blurred)| *level += (*level - blurred).clamp(-1.0, 1.0));
     levels
+        .iter_mut()
+        .zip(blurred)
+        .for_each(|(level, blurred)| *level += (*level - blurred).clamp(-MOST_RESTORED_DB, MOST_RESTORED_DB));
+    levels
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::{signal, sine};
+
+    #[test]
+    fn a_tremolo_keeps_its_depth() {
+        let level_db = |t: f64| 3.0 * sine(6.0 * t);
+        let signal = signal(|t| 10_f64.powf(level_db(t) / 20.0) * sine(400.0 * t));
+        let levels = levels_db(&signal, &vec![400.0; signal.frame_count]);
+        for (frame, &level) in levels.iter().enumerate().take(180).skip(20) {
+            let found_db = f64::from(level) + 20.0 * signal.scale.log10();
+            assert!((found_db - level_db(frame as f64 / 200.0)).abs() < 0.1, "{frame}");
+        }
+    }
 }

@@ -1,4 +1,66 @@
 //! The default tracker: a coarse contour, made exact by demodulating the harmonics along it.
+//!
+//! # Steps
+//!
+//! `piece` runs them in this order.
+//!
+//! 1. `signal` resamples a piece to 12.8 kHz.
+//! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them.
+//! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
+//! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best.
+//! 5. `piece` decides which frames are voiced, and `level` gives each its level.
+//!
+//! # Equations
+//!
+//! A contour f(t) has the phase φ(t) = ∫ f dt, in cycles. Through a window w, harmonic k has the amplitude
+//!
+//! ```text
+//! aₖ(t) = 2 ∫ x(s) · exp(−2πi·k·φ(s)) · w(s − t) ds
+//! ```
+//!
+//! If the true pitch is f + δ, then aₖ rotates at k·δ hertz. With θₖ the angle that it gains from one frame to the
+//! next, Δt later, and ρₖ its signal-to-noise ratio, the least-squares residual and its error are
+//!
+//! ```text
+//! δ = Σ k·ρₖ·θₖ / (2π·Δt · Σ k²·ρₖ)        σ = UNIT_ERROR_HZ / √(Σ k²·ρₖ)
+//! ```
+//!
+//! Along the true contour every aₖ stands still, so the window takes nothing off a vibrato's extent.
+//!
+//! All the harmonics are worked on at once: **lane k of a vector is harmonic k + 1**. A vector has 16 lanes, and that
+//! caps the harmonics at 16.
+//!
+//! # Glossary
+//!
+//! The detector and the streaming tracker use these words in the same senses.
+//!
+//! | Word | Meaning |
+//! | --- | --- |
+//! | frame | An instant with a pitch. Frames are 5 ms apart |
+//! | block | The 64 samples from one frame to the next. A contour is kept as each block's mean pitch |
+//! | step | Two blocks: the pace of the search, and of the streaming tracker |
+//! | run | A contour with no gap |
+//! | stretch | A part of a run with no leap, in which the detector looks for swings |
+//! | passage | Runs less than 0.1 s apart, which are tested for interference together |
+//! | piece | 20 s of the recording with a margin of 1 s, tracked on its own |
+//! | cycle | The unit of phase, of a harmonic or of a vibrato |
+//! | turning point | A crest or a trough of a contour |
+//! | swing | From one turning point to the next |
+//!
+//! # Constants
+//!
+//! Here and in `vibrato`, each constant says what kind it is.
+//!
+//! | Kind | Meaning |
+//! | --- | --- |
+//! | Derived | It follows from what its comment names |
+//! | Chosen | A definition, a budget or a guard. No score was used to set it |
+//! | Fitted on notes | Set by trial on synthetic notes and phrases: clean, in noise, in a hall and over a piano |
+//! | Fitted on spans | Set by trial on real strings, winds and voices with published spans of vibrato |
+//! | Fitted live | Set by trial on synthetic notes fed as a stream |
+//!
+//! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes and on
+//! spans, and `cargo test --test live` one on streams.
 
 pub(crate) mod averaging;
 mod level;
@@ -8,6 +70,8 @@ mod rivals;
 mod run;
 pub(crate) mod search;
 mod signal;
+#[cfg(test)]
+mod test_sounds;
 
 use std::ops::Range;
 
@@ -25,13 +89,13 @@ pub(crate) const FRAME_RATE_HZ: f64 = 200.0;
 pub(crate) const FRAME_LEN: usize = 64;
 pub(crate) const WORK_RATE_HZ: f64 = FRAME_RATE_HZ * FRAME_LEN as f64;
 const DEFAULT_PITCH_RANGE_HZ: Range<f64> = 40.0..2200.0;
-/// Long audio is tracked in pieces, which bounds the memory. Each also sees a margin on either side.
+/// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
 const PIECE_FRAMES: usize = 4000;
 const MARGIN_FRAMES: usize = 200;
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///
-/// It finds a coarse contour in the spectrum, then turns each harmonic back by that contour's phase and corrects the
+/// It finds a coarse contour in the spectrum, then cycles each harmonic back by that contour's phase and corrects the
 /// contour until the harmonics stand still. In a hall or over an accompaniment it also tries rival contours, and locks
 /// to the part of each harmonic that keeps its phase; that takes some times longer.
 ///

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::level::levels_db;
 use super::refine::Refiner;
-use super::rivals::Judge;
+use super::rivals::Selector;
 use super::rivals::coherence::Coherence;
 use super::search::CoarseSearch;
 use super::search::salience::{Emphasis, Kernels};
@@ -16,19 +16,26 @@ use crate::dsp::segments::best_segments;
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
-/// Runs closer than this many frames are one passage.
+/// Runs closer than this many frames are one passage. Chosen.
 const PASSAGE_GAP_FRAMES: usize = 20;
-/// The window for the level of an unvoiced frame is that of this pitch.
+/// The window for the level of an unvoiced frame is that of this pitch. Chosen.
 const UNVOICED_HZ: f64 = 100.0;
-/// A passage is troubled if this share of its voiced frames is.
-const TROUBLED_SHARE: f64 = 0.25;
+/// Chosen: keeps a contour that has run away a valid pitch.
+const LOWEST_REPORTED_HZ: f64 = 10.0;
+
+// Fitted on notes.
+/// Rivals are traced for a passage if this share of its voiced frames shows interference,
+const INTERFERED_SHARE: f64 = 0.25;
+/// and it has at least so many.
+const MIN_RIVAL_FRAMES: usize = 60;
+/// A frame's evidence for a pitch is its [`Run::voicing`] less this.
 const LEAST_VOICING: f64 = 2.0;
 /// Keeps one loud frame from making a note.
 const MOST_VOICING_EVIDENCE: f64 = 2.0;
-/// The summed evidence that starts or ends a voiced stretch.
+/// The summed evidence that it takes to start or to end the voicing.
 const VOICING_COST: f64 = 16.0;
-
-const MIN_TROUBLED_FRAMES: usize = 60;
+/// The power by which the confidence falls towards an end of the voicing.
+const CONFIDENCE_TAPER_POWER: i32 = 4;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Frame {
@@ -83,12 +90,12 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
             let mut passage = coarse.to_vec();
             passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
-            if is_troubled(&passage) {
+            if has_interference(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
                 let rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
-                let mut judge =
-                    Judge { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
-                judge.settle(frames, &passage, coarse, rivals).iter().for_each(|run| write_voiced(run, &mut found));
+                let mut selector =
+                    Selector { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
+                selector.select(frames, &passage, coarse, rivals).iter().for_each(|run| write_voiced(run, &mut found));
             } else {
                 passage.iter().for_each(|run| write_voiced(run, &mut found));
             }
@@ -103,15 +110,15 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     }
 }
 
-fn is_troubled(passage: &[Run]) -> bool {
-    let (mut voiced_count, mut troubled_count) = (0, 0);
+fn has_interference(passage: &[Run]) -> bool {
+    let (mut voiced_count, mut interfered_count) = (0, 0);
     for run in passage {
         let voiced: usize = voiced_frames(run).iter().map(Range::len).sum();
         voiced_count += voiced;
-        // The unvoiced frames are all troubled, and say nothing about the others.
-        troubled_count += run.troubled_count.saturating_sub(run.frames().len() - voiced);
+        // The unvoiced frames all look interfered with, and say nothing about the others.
+        interfered_count += run.interfered_count.saturating_sub(run.frames().len() - voiced);
     }
-    voiced_count >= MIN_TROUBLED_FRAMES && troubled_count as f64 > TROUBLED_SHARE * voiced_count as f64
+    voiced_count >= MIN_RIVAL_FRAMES && interfered_count as f64 > INTERFERED_SHARE * voiced_count as f64
 }
 
 /// The run's own frames in which the harmonics stand clear of what lies between them.
@@ -125,9 +132,9 @@ fn write_voiced(run: &Run, found: &mut [Frame]) {
         for frame in voiced.clone() {
             // Near an end the windows reach past the sound.
             let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
-            let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(4);
+            let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
             let out = &mut found[run.first_frame + frame];
-            out.f0_hz = Some(run.hz_at(frame).clamp(10.0, 0.5 * WORK_RATE_HZ));
+            out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
             out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
         }
     }

@@ -1,15 +1,17 @@
-//! An unbroken stretch of contour, and how well the sound bears it out.
+//! A contour with no gap, and how well the sound bears it out.
 
 use std::ops::Range;
 
 use super::FRAME_RATE_HZ;
 
-/// Cents for each unit of relative change in pitch, when that is small.
-pub(super) const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
-
+/// Derived: a window whose deviation is one period has fallen to 4 % this far out.
 const WINDOW_REACH_PERIODS: f64 = 2.5;
+/// How far the cut at a signal's end disturbs the pitch. Fitted on notes.
 const SPLATTER_PERIODS: f64 = 4.5;
+/// Derived: the smoother's reach, about one period of its 22 Hz cutoff.
 const LEAST_UNSURE_FRAMES: f64 = 8.0;
+/// The power by which a block's weight falls towards an end. Fitted on notes.
+const EDGE_TAPER_POWER: i32 = 6;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Run {
@@ -23,7 +25,7 @@ pub(crate) struct Run {
     /// For each frame, the expected error.
     pub error_cents: Vec<f32>,
     /// The number of frames in which a second sound or an echo shows.
-    pub troubled_count: usize,
+    pub interfered_count: usize,
 }
 
 impl Run {
@@ -48,7 +50,7 @@ impl Run {
         let in_run = periods(block.min(self.block_hz.len() - 1 - block)) / WINDOW_REACH_PERIODS;
         let frame = self.first_frame + block;
         let in_signal = periods(frame.min(frame_count.saturating_sub(frame + 2))) / SPLATTER_PERIODS;
-        in_run.min(in_signal * in_signal).min(1.0).powi(6)
+        in_run.min(in_signal * in_signal).min(1.0).powi(EDGE_TAPER_POWER)
     }
 
     /// The number of frames at each end that are less sure.
@@ -66,5 +68,20 @@ impl Run {
         };
         let pair = |distance: isize| block(frame as isize - 1 - distance) + block(frame as isize + distance);
         (37.0 * pair(0) - 8.0 * pair(1) + pair(2)) / 60.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_pitch_at_a_frame_is_the_derivative_of_the_phase() {
+        // The phase 300·t + sin(0.2·t) has the derivative 300 + 0.2·cos(0.2·t).
+        let phase = |frame: usize| 300.0 * frame as f64 + (0.2 * frame as f64).sin();
+        let run = Run::new(0, (0..40).map(|block| phase(block + 1) - phase(block)).collect());
+        for frame in 3..37 {
+            assert!((run.hz_at(frame) - 300.0 - 0.2 * (0.2 * frame as f64).cos()).abs() < 1e-6);
+        }
     }
 }

@@ -11,7 +11,7 @@ use crate::signal::Audio;
 /// Samples kept on each side of the frames, so that no window needs a check.
 const PADDING: usize = LONG_WINDOW_LEN;
 /// Output samples resampled at a time: few enough for their input to stay in the cache.
-const STRETCH_LEN: usize = 2048;
+const CHUNK_LEN: usize = 2048;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Signal {
@@ -35,15 +35,15 @@ impl Signal {
         let gain = self.scale.recip();
 
         self.samples[..lead].fill(0.0);
-        for (stretch, output) in self.samples[lead..].chunks_mut(STRETCH_LEN).enumerate() {
-            let first = first + (stretch * STRETCH_LEN) as u64;
+        for (chunk, output) in self.samples[lead..].chunks_mut(CHUNK_LEN).enumerate() {
+            let first = first + (chunk * CHUNK_LEN) as u64;
             let (start, last) =
                 (resampler.window_start(first), resampler.window_start(first + output.len() as u64 - 1));
             self.input.resize((last - start) as usize + resampler.window_len(), 0.0);
             crate::dsp::simd::vectorized(
                 #[inline(always)]
                 || {
-                    // The sum's rounding turns what would be denormal, and so slow, into zero.
+                    // The sum's rounding cycles what would be denormal, and so slow, into zero.
                     audio.read_mapped(start as isize, &mut self.input, |sample| {
                         ((sample - mean) * gain).clamp(-4.0, 4.0) + 1024.0 - 1024.0
                     });

@@ -4,12 +4,14 @@ use std::ops::Range;
 
 use crate::dsp::lanes::Lanes;
 use crate::pitch::demodulation::FRAME_LEN;
-use crate::pitch::demodulation::search::path::{Transitions, summit};
+use crate::pitch::demodulation::search::path::{Transitions, nearest_peak};
 use crate::pitch::demodulation::search::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use crate::signal::cents_between;
 
 /// Blocks from the centre of the short window to the newest sample.
 pub(super) const COARSE_LAG: usize = SHORT_WINDOW_LEN / 2 / FRAME_LEN;
+
+// Fitted live.
 /// The widest, fastest vibrato moves by less than this in a step, with the guess's own unsteadiness.
 const LEAP_CENTS: f64 = 250.0;
 /// From a level pitch, less will do.
@@ -71,7 +73,7 @@ impl CoarseFollower {
         self.scores.iter_mut().for_each(|score| *score = score.max(-leap_cost));
         self.transitions.advance(&self.scores, &self.saliences, &mut self.next_scores);
         std::mem::swap(&mut self.scores, &mut self.next_scores);
-        let pitch_hz = self.kernels.pitch_hz(summit(&self.saliences, self.transitions.best(&self.scores)).0);
+        let pitch_hz = self.kernels.pitch_hz(nearest_peak(&self.saliences, self.transitions.best(&self.scores)).0);
         let leap_cents = match self.last_hz {
             Some((last_hz, _)) if last_hz < LOW_HZ => LOW_LEAP_CENTS,
             _ if was_level => LEVEL_LEAP_CENTS,

@@ -1,4 +1,4 @@
-//! The newest stretch of contour, made more exact with every step by demodulating the audio along it.
+//! The newest part of the contour, made more exact with every step by demodulating the audio along it.
 //!
 //! Each step starts its phase from zero, so that nothing accumulates however long the stream runs.
 
@@ -9,8 +9,10 @@ use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
 use crate::dsp::smooth::Smoother;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::pitch::demodulation::averaging::{PitchWindows, Value};
-use crate::pitch::demodulation::refine::heterodyne::{BlockPhase, Heterodyne, wrapped};
+use crate::pitch::demodulation::refine;
+use crate::pitch::demodulation::refine::heterodyne::Heterodyne;
 use crate::pitch::demodulation::refine::slope::{self, Slope, TINY_POWER};
+use crate::signal::CENTS_PER_UNIT;
 
 /// The last frame whose window is whole.
 const LAST_FRAME: usize = BLOCKS - 2;
@@ -22,9 +24,16 @@ const BINOMIAL: [f64; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
 /// Of that filter, the heterodyne's spline and a block's own length, in frames squared.
 const FIXED_VARIANCE: f64 = 1.0 + 1.0 / 3.0 + 1.0 / 12.0;
 
-const CUTOFF_HZ: f64 = 22.0;
+/// Derived: [`UNIT_ERROR_HZ`](refine::UNIT_ERROR_HZ) times 3, the shortest window's reach plus one. A longer window
+/// lets less noise through, so this is divided by its own reach plus one.
+const UNIT_ERROR_TIMES_REACH_HZ: f64 = 23.0;
+
+// Fitted live.
 /// The coarse guess only reins in the smoother's extrapolation, which alone would be unstable.
 const GUESS_WEIGHT: f64 = 1e-3;
+/// A block in noise has this weight, which lowers the cutoff by a third, and a lost one a tenth of the guess's.
+const NOISY_WEIGHT: f64 = 0.04;
+const LEAST_WEIGHT: f64 = 0.1 * GUESS_WEIGHT;
 /// The guess is off by up to a semitone for a low, pure tone. Each step learns this share of its bias.
 const BIAS_SHARE: f64 = 0.08;
 const MOST_BIAS: f64 = 0.1;
@@ -35,15 +44,13 @@ const LEVEL_BLOCKS: usize = 8;
 const STRAY_RATIO: f64 = 1.35;
 /// No round moves the contour by more than this ratio.
 const MOST_CORRECTION: f64 = 1.25;
-const CENTS_PER_UNIT: f64 = 1200.0 / std::f64::consts::LN_2;
-/// The pitch's error when a lone fundamental is as strong as the noise, in a window of one frame. It falls with the reach.
-const UNIT_ERROR_HZ: f64 = 23.0;
 
 /// The batch tracker's windows, each taken from a higher pitch. A little leakage between harmonics buys less lag.
 #[derive(Debug, Clone, Default)]
 struct ShortWindows(PitchWindows);
 
 impl ShortWindows {
+    /// Fitted live.
     const PITCH_RATIO: f64 = 1.25;
 
     fn half(&self, pitch_hz: f64) -> &[f32] {
@@ -196,18 +203,19 @@ impl Contour {
         self.means.add(power, noise, audio.scale);
         self.timbre = ((power - self.means.noise(zero)).at_least(0.0) * in_band).lanes();
         let (gains, information) = self.means.weigh(in_band);
-        let noise_hz = UNIT_ERROR_HZ / ((reach + 1) as f64 * (f64::from(information) + 1e-3).sqrt());
+        let noise_hz = UNIT_ERROR_TIMES_REACH_HZ
+            / ((reach + 1) as f64 * (f64::from(information) + refine::LEAST_INFORMATION).sqrt());
         let noise_cents = noise_hz * CENTS_PER_UNIT / pitch_hz;
-        self.weights[blocks.clone()].fill(weight_at(noise_cents));
+        self.weights[blocks.clone()].fill(refine::smoothing_weight(noise_cents, NOISY_WEIGHT).max(LEAST_WEIGHT));
 
         let seen_hz = self.seen_by_heterodyne(pitch_hz);
         let (mut before, mut spread_hz) = (self.windows.at(&frames, blocks.start, pitch_hz), 0.0);
         for block in blocks.clone() {
             let after = self.windows.at(&frames, block + 1, pitch_hz);
             let (slope, hz) = (Slope::between(before, after, gains), self.block_hz[block]);
-            let blurred_hz = pitch_hz + f64::from(self.windows.at(&seen_hz, block, pitch_hz) + slope.lack_hz);
+            let blurred_hz = pitch_hz + f64::from(self.windows.at(&seen_hz, block, pitch_hz) + slope.residual_hz);
             self.blurred_hz[block] = kept_near(blurred_hz, hz);
-            self.target_hz[block] = kept_near(hz + f64::from(slope.lack_hz), hz);
+            self.target_hz[block] = kept_near(hz + f64::from(slope.residual_hz), hz);
             spread_hz += f64::from(slope.spread_hz) / blocks.len() as f64;
             before = after;
         }
@@ -218,16 +226,9 @@ impl Contour {
     /// The amplitudes at `multiples` of the contour, from frame `first` on. That one stands in for those before it.
     #[inline(always)]
     fn demodulate<V: Vector>(&self, audio: &Recent, first: usize, multiples: V, frames: &mut [Phasors<V>]) {
-        let (mut turns, mut pending) = (0.0, [frames[0]; 3]);
-        for block in first - 2..BLOCKS {
-            let rise_hz = 0.5 * (self.block_hz[(block + 1).min(BLOCKS - 1)] - self.block_hz[block - 1]);
-            let phase = BlockPhase { turns, mean_hz: self.block_hz[block], rise_hz };
-            let sums = self.heterodyne.block(audio.block(block), phase, multiples);
-            frames[block - 1] = pending[0] + sums[0];
-            pending = [pending[1] + sums[1], pending[2] + sums[2], sums[3]];
-            turns = wrapped(turns + phase.mean_hz / FRAME_RATE_HZ);
-        }
         let (unreached, reached) = frames.split_at_mut(first);
+        let samples = |block: isize| audio.block(block as usize);
+        self.heterodyne.demodulate(samples, &self.block_hz, first as isize, multiples, reached);
         unreached.fill(reached[0]);
     }
 
@@ -239,16 +240,11 @@ impl Contour {
 
     fn smooth(&mut self) {
         self.block_hz = self.target_hz;
-        self.smoother.smooth(&mut self.block_hz, |block| self.weights[block], CUTOFF_HZ / FRAME_RATE_HZ);
+        self.smoother.smooth(&mut self.block_hz, |block| self.weights[block], refine::BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.block_hz.iter_mut().zip(self.target_hz).for_each(|(hz, target_hz)| *hz = kept_near(*hz, target_hz));
     }
 }
 
 fn kept_near(hz: f64, anchor_hz: f64) -> f64 {
     hz.clamp(anchor_hz / MOST_CORRECTION, anchor_hz * MOST_CORRECTION)
-}
-
-/// A block's weight in the smoother. Noise past a cent lowers the cutoff by a third, and past 60 cents all the way.
-fn weight_at(noise_cents: f64) -> f64 {
-    ((0.04 + 0.96 / (1.0 + noise_cents.powi(2))) / (1.0 + (noise_cents / 60.0).powi(2))).max(0.1 * GUESS_WEIGHT)
 }

@@ -15,8 +15,8 @@ use self::voicing::Voicing;
 use super::demodulation::{DemodulationTracker, FRAME_LEN, FRAME_RATE_HZ};
 use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 use crate::error::{Result, check_band};
-use crate::signal::Sample;
 use crate::signal::limits::MIN_LEVEL_DB;
+use crate::signal::{PitchTrack, Sample};
 
 const STEP_BLOCKS: usize = 2;
 const STEP_LEN: usize = STEP_BLOCKS * FRAME_LEN;
@@ -27,12 +27,10 @@ const LEAST_LAG: usize = 7;
 const MOST_LAG: usize = lag_for(MOST_REACH);
 /// The audio and the contour that are kept: enough for the longest window around the oldest block measured.
 const BLOCKS: usize = MOST_LAG + MOST_REACH + MARGIN_BLOCKS + 3;
-/// The lag shrinks only once the pitch is this far above what needs it, so that a vibrato does not move it.
+/// The lag shrinks only once the pitch is this far above what needs it, so that a vibrato does not move it. Fitted live.
 const LAG_HYSTERESIS: f64 = 1.25;
-/// Without a pitch, the level is seen through this one's window.
+/// Without a pitch, the level is seen through this one's window. Chosen.
 const UNVOICED_WINDOW_HZ: f64 = 140.0;
-/// The likely error at which the confidence is one half.
-const HALF_SURE_CENTS: f64 = 20.0;
 
 /// The heterodyne's spline, the window and the margin must all lie before the newest sample.
 const fn lag_for(reach: usize) -> usize {
@@ -84,7 +82,7 @@ impl Recent {
             peak.largest()
         });
         let gain = self.scale.max(1e-30).recip();
-        // The sum's rounding turns what would be denormal in a high power, and so slow, into zero.
+        // The sum's rounding cycles what would be denormal in a high power, and so slow, into zero.
         self.samples.iter_mut().zip(unscaled).for_each(|(to, from)| *to = from * gain + 1.0 - 1.0);
     }
 }
@@ -153,7 +151,7 @@ impl StreamingTracker {
             sample_count: self.input.sample_count(),
             time_s: self.input.end_s() - (self.lag as f64 - 0.5) / FRAME_RATE_HZ,
             f0_hz,
-            confidence: f0_hz.map_or(0.0, |_| 1.0 / (1.0 + (quality.error_cents / HALF_SURE_CENTS).powi(2))),
+            confidence: f0_hz.map_or(0.0, |_| PitchTrack::confidence_at(quality.error_cents)),
             level_db: level_db.max(MIN_LEVEL_DB),
         })
     }
@@ -172,7 +170,7 @@ impl StreamingTracker {
         let lowest_hz = if guess.is_leap { guess.pitch_hz } else { guess.pitch_hz / LAG_HYSTERESIS };
         self.lag = self.lag.min(lag_at(lowest_hz)).max(lag_at(guess.pitch_hz));
         let quality = self.contour.refine(&self.recent, BLOCKS - self.lag);
-        self.voicing.judge(quality.harmonicity, guess.is_leap);
+        self.voicing.update(quality.harmonicity, guess.is_leap);
         quality
     }
 }

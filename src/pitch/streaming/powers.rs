@@ -3,6 +3,7 @@
 use crate::dsp::lanes::{Lanes, Vector};
 use crate::pitch::demodulation::refine::slope;
 
+// All fitted live.
 const MEMORY_STEPS: f32 = 10.0;
 /// Over so few frames, noise alone now and then looks like a high harmonic. So the noise is taken as larger than it
 /// is, by the strongest harmonic's signal-to-noise ratio over this, and within the bounds below.

@@ -1,28 +1,11 @@
 //! Chains of like swings, and the evidence that each is a vibrato.
-//!
-//! Evidence is log-odds, more or less. Its weights were chosen on real strings, winds and voices.
 
 use std::ops::Range;
 
 use super::swings::Swing;
+use super::weights::{DEFAULT_MIN_EXTENT_CENTS, chain, edge, pair};
 use crate::dsp::segments::best_segments;
 use crate::stats::mean;
-
-/// A steady tone wobbles by about this share of the least extent, so swings of that size say nothing.
-const WOBBLE_SHARE: f64 = 2.3 / 3.0;
-/// However high the least extent is set, a wobble is no wider than this.
-const WOBBLE_CENTS: f64 = 2.3;
-/// The evidence of one flawless cycle of ±10 cents.
-const FLAWLESS: f64 = 1.5;
-/// A weaker chain is not worth a second look, and a dip this deep breaks one.
-const LEAST_EVIDENCE: f64 = 2.0;
-/// Wider swings than ± this are more often an ornament.
-const ORNAMENT_CENTS: f64 = 150.0;
-/// No vibrato swings this far.
-const WIDEST_SWING_CENTS: f64 = 900.0;
-/// A swing under this share of those around it is heard as straight tone.
-const MASKED_SHARE: f64 = 0.25;
-const CONTEXT_SWINGS: usize = 8;
 
 /// Swings that may be a vibrato.
 pub(super) struct Chain {
@@ -34,7 +17,7 @@ pub(super) struct Chain {
     pub extent_cents: f64,
 }
 
-/// A stretch of contour without a gap or a leap.
+/// A part of a run with no leap.
 pub(super) struct Stretch<'a> {
     pub swings: Vec<Swing>,
     /// The square of what smoothing took from each frame.
@@ -49,24 +32,25 @@ impl Stretch<'_> {
     pub fn chains(&self) -> impl Iterator<Item = Chain> {
         // Pair `i` is swings `i + 1` and `i + 2`: the outermost are cut short by the stretch's ends, and say nothing.
         let alone: Vec<f64> = (1..self.swings.len().saturating_sub(2)).map(|first| self.evidence(first)).collect();
-        let size_of = |pair: usize| self.swings[pair + 1].size_cents.min(self.swings[pair + 2].size_cents);
-        let in_context = |pair: usize| {
-            let near = pair.saturating_sub(CONTEXT_SWINGS)..(pair + CONTEXT_SWINGS + 1).min(alone.len());
-            let widest = near.filter(|&other| alone[other] > FLAWLESS / 3.0).map(size_of).fold(0.0, f64::max);
-            alone[pair] - FLAWLESS * (MASKED_SHARE * widest / size_of(pair)).clamp(1.0, 4.0).ln()
+        let size_of = |index: usize| self.swings[index + 1].size_cents.min(self.swings[index + 2].size_cents);
+        let in_context = |index: usize| {
+            let near = index.saturating_sub(pair::MASKING_SWINGS)..(index + pair::MASKING_SWINGS + 1).min(alone.len());
+            let widest = near.filter(|&other| alone[other] > pair::MASKING_EVIDENCE).map(size_of).fold(0.0, f64::max);
+            alone[index]
+                - pair::FLAWLESS * (pair::MASKED_SHARE * widest / size_of(index)).clamp(1.0, pair::MOST_MASKING).ln()
         };
         let evidence: Vec<f64> = (0..alone.len()).map(in_context).collect();
-        best_segments(evidence.iter().copied(), LEAST_EVIDENCE)
+        best_segments(evidence.iter().copied(), chain::LEAST_EVIDENCE)
             .into_iter()
-            .filter_map(move |pairs| self.chain(pairs.start + 1, pairs.end + 1, evidence[pairs].iter().sum()))
+            .filter_map(move |indices| self.chain(indices.start + 1, indices.end + 1, evidence[indices].iter().sum()))
     }
 
     /// The chain from one swing to another, if it is long enough and near the rates and extents that count.
     fn chain(&self, mut first: usize, mut last: usize, evidence: f64) -> Option<Chain> {
-        while last - first > 2 && self.size_ratio(first, first + 2) < MASKED_SHARE {
+        while last - first > 2 && self.size_ratio(first, first + 2) < pair::MASKED_SHARE {
             first += 1;
         }
-        while last - first > 2 && self.size_ratio(last, last - 2) < MASKED_SHARE {
+        while last - first > 2 && self.size_ratio(last, last - 2) < pair::MASKED_SHARE {
             last -= 1;
         }
         let (swings, count) = (&self.swings[first..=last], (last + 1 - first) as f64);
@@ -74,26 +58,28 @@ impl Stretch<'_> {
         let (rate, size_cents) =
             (0.5 * count / (end - start), swings.iter().map(|swing| swing.size_cents).sum::<f64>());
         let extent_cents = 0.5 * size_cents / count;
-        let reach = |[outer, edge, inner]: [usize; 3]| {
+        let reach = |[outer, outermost, inner]: [usize; 3]| {
             let (beyond, is_end) = (self.swings[outer], outer == 0 || outer + 1 == self.swings.len());
-            let cycles = if is_end && beyond.frames() * rate < 0.5 && beyond.size_cents < 3.0 * extent_cents {
+            let cycles = if is_end
+                && beyond.frames() * rate < edge::END_CYCLES
+                && beyond.size_cents < edge::END_EXTENTS * extent_cents
+            {
                 // The sound itself starts or ends here.
                 f64::INFINITY
-            } else if self.size_ratio(edge, inner) < 0.65 {
-                // The edge swing leaves from the centre, so its outer turn is where the vibrato starts or stops.
-                0.05
-            } else if self.size_ratio(outer, edge) > 1.3 {
+            } else if self.size_ratio(outermost, inner) < edge::ONSET_SHARE {
+                // The swing leaves from the centre, so its outer turning point is where the vibrato starts or stops.
+                edge::ONSET_CYCLES
+            } else if self.size_ratio(outer, outermost) > edge::GLIDE_RATIO {
                 // It runs on into the glide to another note.
-                0.45
+                edge::GLIDE_CYCLES
             } else {
-                0.25
+                edge::USUAL_CYCLES
             };
             (cycles / rate).min(beyond.frames())
         };
         let frames = start - reach([first - 1, first, first + 1])..end + reach([last + 1, last, last - 1]);
-        // These rough figures get some slack, since the measured ones decide.
-        let fits = extent_cents > 0.9 * self.min_extent_cents
-            && (0.95 * self.rates.start..1.05 * self.rates.end).contains(&rate);
+        let fits = extent_cents > chain::EXTENT_SLACK * self.min_extent_cents
+            && (chain::RATE_SLACK[0] * self.rates.start..chain::RATE_SLACK[1] * self.rates.end).contains(&rate);
         (fits && swings.len() >= 3).then_some(Chain { frames, evidence, rate, extent_cents })
     }
 
@@ -111,31 +97,76 @@ impl Stretch<'_> {
     fn evidence(&self, first: usize) -> f64 {
         let Some(cycle @ [frames, extent_cents]) = self.cycle(first) else { return f64::NEG_INFINITY };
         let (a, b) = (self.swings[first], self.swings[first + 1]);
-        if frames * self.rates.start > 1.25 || a.size_cents.max(b.size_cents) > WIDEST_SWING_CENTS {
+        if frames * self.rates.start > pair::LONGEST_CYCLES || a.size_cents.max(b.size_cents) > pair::WIDEST_SWING_CENTS
+        {
             return f64::NEG_INFINITY;
         }
         let least_cents = 0.5 * a.size_cents.min(b.size_cents);
-        let wobble_cents = (WOBBLE_SHARE * self.min_extent_cents).clamp(0.1, WOBBLE_CENTS);
-        let size = (1.7 * (least_cents / wobble_cents).ln()).min(FLAWLESS + 0.07 * (least_cents / 10.0).ln());
+        let flutter_cents = (pair::FLUTTER_CENTS / DEFAULT_MIN_EXTENT_CENTS * self.min_extent_cents)
+            .clamp(pair::LEAST_FLUTTER_CENTS, pair::FLUTTER_CENTS);
+        let size = (pair::NARROW_SIZE * (least_cents / flutter_cents).ln())
+            .min(pair::FLAWLESS + pair::WIDE_SIZE * (least_cents / pair::FLAWLESS_EXTENT_CENTS).ln());
 
-        let unlike_nearest = |distance: usize, measure: usize| {
+        let least_change = |distance: usize, measure: usize| {
             let beside =
                 [first.wrapping_sub(distance), first + distance].into_iter().filter_map(|other| self.cycle(other));
-            beside.map(|other| (other[measure] / cycle[measure]).ln().abs()).reduce(f64::min).unwrap_or(0.5)
+            let changes = beside.map(|other| (other[measure] / cycle[measure]).ln().abs());
+            changes.reduce(f64::min).unwrap_or(pair::UNKNOWN_CHANGE)
         };
-        let irregularity = 1.8 * self.size_ratio(first, first + 1).ln().powi(2)
-            + 0.5 * (a.frames() / b.frames()).ln().powi(2)
-            + unlike_nearest(1, 0)
-            + 0.2 * unlike_nearest(2, 1);
+        let irregularity = pair::UNEQUAL_SIZES * self.size_ratio(first, first + 1).ln().powi(2)
+            + pair::UNEQUAL_LENGTHS * (a.frames() / b.frames()).ln().powi(2)
+            + pair::PERIOD_CHANGE * least_change(1, 0)
+            + pair::EXTENT_CHANGE * least_change(2, 1);
 
         let inside = a.start.min(b.end) as usize..b.end.max(a.start) as usize + 1;
-        let doubt = 0.5 * mean(&self.roughness[inside.clone()]).sqrt() / extent_cents
-            + 0.4 * (1.0 - mean(&self.confidence[inside]));
+        let doubt = pair::ROUGHNESS * mean(&self.roughness[inside.clone()]).sqrt() / extent_cents
+            + pair::LOW_CONFIDENCE * (1.0 - mean(&self.confidence[inside]));
 
-        // Rates in the middle half of the range are the usual ones.
         let (middle, width) = ((self.rates.start * self.rates.end).sqrt(), (self.rates.end / self.rates.start).ln());
-        let unusual_rate = (2.5 * ((frames * middle).ln().abs() - 0.25 * width)).clamp(0.0, 0.875);
-        let unusual_extent = (3.0 * (extent_cents / ORNAMENT_CENTS).ln()).clamp(0.0, 0.8);
+        let unusual_rate = (pair::UNUSUAL_RATE * ((frames * middle).ln().abs() - pair::USUAL_RATE_SHARE * width))
+            .clamp(0.0, pair::MOST_UNUSUAL_RATE);
+        let unusual_extent =
+            (pair::UNUSUAL_EXTENT * (extent_cents / pair::ORNAMENT_CENTS).ln()).clamp(0.0, pair::MOST_UNUSUAL_EXTENT);
         size - irregularity - doubt - unusual_rate - unusual_extent
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Swings of 18 frames, which at 200 frames a second is 5.6 Hz.
+    fn stretch(sizes_cents: &[f64]) -> Stretch<'static> {
+        let swing = |(index, &size_cents): (usize, &f64)| Swing {
+            start: 18.0 * index as f64,
+            end: 18.0 * (index + 1) as f64,
+            size_cents,
+        };
+        let swings = sizes_cents.iter().enumerate().map(swing).collect();
+        Stretch {
+            swings,
+            roughness: vec![0.0; 400],
+            confidence: &[1.0; 400],
+            rates: 0.015..0.05,
+            min_extent_cents: 3.0,
+        }
+    }
+
+    #[test]
+    fn a_flawless_cycle_earns_the_tables_evidence() {
+        assert!((stretch(&[20.0; 8]).evidence(3) - pair::FLAWLESS).abs() < 1e-12);
+    }
+
+    #[test]
+    fn like_swings_make_one_chain_with_their_rate_and_extent() {
+        let chains: Vec<Chain> = stretch(&[100.0; 10]).chains().collect();
+        assert_eq!(chains.len(), 1);
+        assert!((chains[0].rate - 1.0 / 36.0).abs() < 1e-12 && (chains[0].extent_cents - 50.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn unlike_swings_and_flutter_make_none() {
+        assert_eq!(stretch(&[200.0, 30.0].repeat(5)).chains().count(), 0);
+        assert_eq!(stretch(&[4.0; 20]).chains().count(), 0);
     }
 }

@@ -1,28 +1,46 @@
 //! The default detector: a vibrato is a chain of swings that are alike.
+//!
+//! # Steps
+//!
+//! 1. Each run of the contour is cut at its leaps into stretches, which are smoothed.
+//! 2. `swings` cuts a stretch at its turning points.
+//! 3. `chains` gives each pair of swings its evidence, and joins the pairs into chains.
+//! 4. A chain is kept for its own evidence, or because it resembles a clear one nearby.
+//!
+//! # Equations
+//!
+//! Evidence is roughly log-odds. Two swings of sizes s₁, s₂ and lengths d₁, d₂ make a cycle of period T = d₁ + d₂ and
+//! extent E = (s₁ + s₂) / 4. With e half of the smaller size, T′ and E′ those of the most alike cycle beside it, and
+//! every w from the table in `weights`:
+//!
+//! ```text
+//! evidence     = size − irregularity − doubt − unusual rate − unusual extent − masking
+//! size         = min(w·ln(e / flutter), flawless + w·ln(e / 10 cents))
+//! irregularity = w·ln²(s₁/s₂) + w·ln²(d₁/d₂) + w·|ln(T′/T)| + w·|ln(E′/E)|
+//! doubt        = w·roughness / E + w·(1 − confidence)
+//! ```
+//!
+//! The chains are the segments that maximise the summed evidence, less a cost for each.
+//!
+//! # Words
+//!
+//! A *chain* is three or more successive swings that may be a vibrato, and a *span* is the time of one that is kept.
+//! The glossary at the head of `pitch::demodulation` has the rest: frame, run, stretch, turning point and swing.
 
 mod chains;
 mod swings;
+mod weights;
 
 use std::ops::Range;
 
 use self::chains::{Chain, Stretch};
 use self::swings::find_swings;
+use self::weights::{chain, stretch};
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoDetector, check_rate_range, usable_rates_hz};
 
 use crate::dsp::smooth::Smoother;
 use crate::error::{Result, check_range};
 use crate::signal::{PitchTrack, cents_between};
-
-/// Turns are sought in the contour smoothed to this, or to the fastest rate if that is higher.
-const TURN_BANDWIDTH_HZ: f64 = 10.0;
-/// The contour is not smoothed across a leap to another note, in which it moves faster than this
-const LEAP_CENTS_PER_S: f64 = 40_000.0;
-/// and by more than this in one frame, which leaves a keyed trill of a minor third whole.
-const LEAP_CENTS: f64 = 350.0;
-/// A little more than one and a half flawless cycles earn.
-const ENOUGH_EVIDENCE: f64 = 3.0;
-const CLEAR_EVIDENCE: f64 = 8.0;
-const CONTEXT_CHAINS: usize = 8;
 
 /// The default detector: a vibrato is a chain of swings that are alike.
 ///
@@ -50,7 +68,7 @@ pub struct CycleDetector {
 
 impl Default for CycleDetector {
     fn default() -> Self {
-        Self { rate_range_hz: DEFAULT_RATE_RANGE_HZ, min_extent_cents: 3.0 }
+        Self { rate_range_hz: DEFAULT_RATE_RANGE_HZ, min_extent_cents: weights::DEFAULT_MIN_EXTENT_CENTS }
     }
 }
 
@@ -85,19 +103,19 @@ impl VibratoDetector for CycleDetector {
         let frame_rate_hz = pitch.frame_rate_hz();
         let rates_hz = usable_rates_hz(&self.rate_range_hz, frame_rate_hz)?;
         let rates = rates_hz.start / frame_rate_hz..rates_hz.end / frame_rate_hz;
-        let bandwidth = rates_hz.end.max(TURN_BANDWIDTH_HZ) / frame_rate_hz;
-        let leap_cents = (LEAP_CENTS_PER_S / frame_rate_hz).max(LEAP_CENTS);
+        let bandwidth = rates_hz.end.max(stretch::BANDWIDTH_HZ) / frame_rate_hz;
+        let leap_cents = (stretch::LEAP_CENTS_PER_S / frame_rate_hz).max(stretch::LEAP_CENTS);
         let (mut smoother, mut chains) = (Smoother::default(), Vec::new());
         for run in pitch.voiced_frames() {
             let cents: Vec<f64> =
                 pitch.f0_hz()[run.clone()].iter().flatten().map(|&hz| cents_between(440.0, hz)).collect();
             let mut first = run.start;
             for cents in cents.chunk_by(|a, b| (a - b).abs() < leap_cents) {
-                if cents.len() as f64 * rates.end > 1.5 {
+                if cents.len() as f64 * rates.end > stretch::MIN_CYCLES {
                     let mut smooth = cents.to_vec();
                     smoother.smooth(&mut smooth, |_| 1.0, bandwidth);
                     let stretch = Stretch {
-                        swings: find_swings(&smooth, 1.5 / rates.end),
+                        swings: find_swings(&smooth, stretch::RIPPLE_CYCLES / rates.end),
                         roughness: cents.iter().zip(smooth).map(|(raw, smooth)| (raw - smooth).powi(2)).collect(),
                         confidence: &pitch.confidence()[first..first + cents.len()],
                         rates: rates.clone(),
@@ -127,11 +145,25 @@ impl VibratoDetector for CycleDetector {
 /// A chain convinces by its own evidence, or by less of it if it resembles one of the performer's clear vibratos.
 fn is_convincing(chains: &[Chain], index: usize) -> bool {
     let chain = &chains[index];
-    let near = &chains[index.saturating_sub(CONTEXT_CHAINS)..(index + CONTEXT_CHAINS + 1).min(chains.len())];
-    let vouches = |other: &Chain| {
-        other.evidence > CLEAR_EVIDENCE
-            && (other.rate / chain.rate).ln().abs() < 0.15
-            && chain.extent_cents > 0.5 * other.extent_cents
+    let near =
+        &chains[index.saturating_sub(chain::CONTEXT_CHAINS)..(index + chain::CONTEXT_CHAINS + 1).min(chains.len())];
+    let is_clear_and_alike = |other: &Chain| {
+        other.evidence > chain::CLEAR_EVIDENCE
+            && (other.rate / chain.rate).ln().abs() < chain::LIKE_LOG_RATE
+            && chain.extent_cents > chain::LIKE_EXTENT_SHARE * other.extent_cents
     };
-    chain.evidence > ENOUGH_EVIDENCE || near.iter().any(vouches)
+    chain.evidence > chain::ENOUGH_EVIDENCE || near.iter().any(is_clear_and_alike)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_weak_chain_counts_only_beside_a_clear_one_of_its_rate() {
+        let chain = |evidence: f64, rate: f64| Chain { frames: 0.0..100.0, evidence, rate, extent_cents: 30.0 };
+        assert!(!is_convincing(&[chain(2.5, 0.03)], 0));
+        assert!(is_convincing(&[chain(2.5, 0.03), chain(20.0, 0.031)], 0));
+        assert!(!is_convincing(&[chain(2.5, 0.03), chain(20.0, 0.04)], 0));
+    }
 }

@@ -7,7 +7,10 @@ use super::VibratoCurves;
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::stats::{deviation, mean};
 
-/// A top is flat if it fills this share of its half-cycle. A sine's fills 0.2.
+/// Chosen: a top is what lies above this share of the height. Its shoulders lie four times as far down.
+const TOP_HEIGHT: f64 = 0.95;
+const SHOULDER_HEIGHT: f64 = 0.8;
+/// Chosen: a top is flat if it fills this share of its half-cycle. A sine's fills 0.2.
 const FLAT_TOP_SHARE: f64 = 0.35;
 
 /// One cycle, from a trough over a crest to the next trough.
@@ -100,15 +103,15 @@ pub(crate) fn relative_change(values: &[f64], lag: usize) -> f64 {
     changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values).max(1e-12)
 }
 
-/// The whole cycles of `swing_cents`, the contour less its centre. The fitted phase says where to look for each turn.
+/// The whole cycles of `swing_cents`, the contour less its centre. The fitted phase says where to look for each turning point.
 pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cycle> {
-    struct Turn {
+    struct TurningPoint {
         half_cycle: i64,
         time_s: f64,
         height_cents: f64,
     }
     let half_cycle_of = |phase_rad: &f64| (phase_rad / PI).round() as i64;
-    let mut turns = Vec::new();
+    let mut points = Vec::new();
     let mut first = 0;
     for phases in curves.phase_rad.chunk_by(|a, b| half_cycle_of(a) == half_cycle_of(b)) {
         let half_cycle = half_cycle_of(&phases[0]);
@@ -117,12 +120,12 @@ pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cy
         let (offset, height_cents) = flat_top_middle(&heights);
         let frame = first as f64 + offset;
         if frame > 0.0 && frame < (swing_cents.len() - 1) as f64 {
-            turns.push(Turn { half_cycle, time_s: curves.wave.grid().time_s(frame), height_cents });
+            points.push(TurningPoint { half_cycle, time_s: curves.wave.grid().time_s(frame), height_cents });
         }
         first += phases.len();
     }
-    let cycle = |turns: &[Turn]| {
-        let [trough, crest, next] = turns else { return None };
+    let cycle = |points: &[TurningPoint]| {
+        let [trough, crest, next] = points else { return None };
         let whole = crest.half_cycle % 2 == 0
             && (trough.half_cycle, next.half_cycle) == (crest.half_cycle - 1, crest.half_cycle + 1);
         whole.then(|| Cycle {
@@ -132,30 +135,52 @@ pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cy
             extent_cents: (0.5 * crest.height_cents + 0.25 * (trough.height_cents + next.height_cents)).max(0.0),
         })
     };
-    turns.windows(3).filter_map(cycle).collect()
+    points.windows(3).filter_map(cycle).collect()
 }
 
-/// The place and height of the maximum. Its place is the middle of the stretch that comes near it, which holds
+/// The place and height of the maximum. Its place is the middle of the frames that come near it, which holds
 /// still where a flat or rippling top would let the highest frame wander.
 fn flat_top_middle(heights: &[f64]) -> (f64, f64) {
     let peak = argmax(heights);
     let (place, height) = refine_peak(heights, peak);
-    let Some(top) = stretch_above(heights, 0.95 * heights[peak]) else { return (place, height) };
+    let Some(top) = range_above(heights, TOP_HEIGHT * heights[peak]) else { return (place, height) };
     let middle = top.start.midpoint(top.end);
     // The middle leans towards the gentler flank, and four times as far at four times the depth.
-    let lean =
-        stretch_above(heights, 0.8 * heights[peak]).map_or(0.0, |wide| (wide.start.midpoint(wide.end) - middle) / 3.0);
+    let lean = range_above(heights, SHOULDER_HEIGHT * heights[peak])
+        .map_or(0.0, |wide| (wide.start.midpoint(wide.end) - middle) / 3.0);
     // A parabola would overshoot the corner of a flat top.
     let is_flat = top.end - top.start > FLAT_TOP_SHARE * heights.len() as f64;
     ((middle - lean).max(top.start).min(top.end), if is_flat { heights[peak] } else { height })
 }
 
 /// From the first rise through `edge` to the last fall through it, if three frames or more lie between them.
-fn stretch_above(heights: &[f64], edge: f64) -> Option<Range<f64>> {
+fn range_above(heights: &[f64], edge: f64) -> Option<Range<f64>> {
     let crossing = |outer: usize, inner: usize| {
         outer as f64 + (inner as f64 - outer as f64) * (edge - heights[outer]) / (heights[inner] - heights[outer])
     };
     let first = heights.iter().position(|&value| value > edge).filter(|&inner| inner > 0)?;
     let last = heights.iter().rposition(|&value| value > edge).filter(|&inner| inner + 1 < heights.len())?;
     (last >= first + 2).then(|| crossing(first - 1, first)..crossing(last + 1, last))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::measure::test_curves::{curves, phases_rad};
+
+    #[test]
+    fn a_sines_cycles_have_its_period_and_amplitude() {
+        let cycles = find_cycles(&curves(), &phases_rad().iter().map(|phase| 50.0 * phase.cos()).collect::<Vec<_>>());
+        assert_eq!(cycles.len(), 9);
+        assert!((cycles[0].start_s - (PI - 0.3) / (10.0 * PI)).abs() < 2e-4);
+        for cycle in cycles {
+            assert!((cycle.period_s() - 0.2).abs() < 1e-9 && (cycle.extent_cents - 50.0).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn alternating_values_change_by_twice_their_deviation() {
+        let values = [9.0, 11.0].repeat(50);
+        assert!((relative_deviation(&values) - 0.1).abs() < 1e-3 && (relative_change(&values, 1) - 0.2).abs() < 1e-12);
+    }
 }

@@ -4,7 +4,7 @@ use super::{LevelSwing, VibratoCurves};
 use crate::error::{Error, Result};
 use crate::signal::{Decibels, Track};
 
-/// The three are all but orthogonal, so fitting each to what the others leave settles at once.
+/// Chosen: the three are all but orthogonal, so fitting each to what the others leave settles at once.
 const ROUNDS: usize = 4;
 
 impl VibratoCurves {

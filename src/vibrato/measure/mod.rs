@@ -1,4 +1,9 @@
-//! The measures of one span of vibrato.
+//! The measures of one span of vibrato, which `span` puts together.
+//!
+//! 1. `uncertainty` weighs the frames.
+//! 2. `curves` fits centre, extent and phase: `phase_guess` starts the fit, and `oscillation` finishes it.
+//! 3. `cycles`, `shape` and `level_swing` are read along the fitted phase.
+//! 4. `uncertainty` gives the curves' means and their intervals.
 
 mod curves;
 pub(super) mod cycles;
@@ -8,7 +13,9 @@ mod oscillation;
 mod phase_guess;
 mod shape;
 mod span;
-mod trust;
+#[cfg(test)]
+mod test_curves;
+mod uncertainty;
 
 pub use curves::VibratoCurves;
 pub use cycles::{Cycle, Regularity};
@@ -16,4 +23,4 @@ pub use level_swing::LevelSwing;
 pub use shape::Shape;
 pub use span::Vibrato;
 #[cfg(feature = "serde")]
-pub(crate) use {shape::Waveform, trust::Estimate};
+pub(crate) use {shape::Waveform, uncertainty::Estimate};

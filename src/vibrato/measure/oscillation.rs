@@ -12,12 +12,25 @@ use crate::dsp::simd::vectorized;
 use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
 use crate::stats::deviation;
 
-const CYCLES_PER_KNOT: f64 = 0.85;
+// Chosen.
 /// Twice the unknowns of a knot.
 const MIN_FRAMES_PER_KNOT: f64 = 6.0;
 const MAX_ROUNDS: usize = 12;
 /// The fit has settled when a round moves it by less than this share of the residual.
 const SETTLED: f64 = 0.05;
+/// The linearised cosine holds no further.
+const MOST_PHASE_STEP_RAD: f64 = 1.0;
+/// They keep the equations regular when there is no residual: a penalty on bends, and a share of it on each step.
+const LEAST_STIFFNESS: f64 = 1e-6;
+const DAMPING_SHARE: f64 = 1e-3;
+
+// The rest are fitted on notes.
+const CYCLES_PER_KNOT: f64 = 0.85;
+/// The guess's residual says little about the noise, and would make the first round too stiff to move. So that round
+/// takes the variance as at most this share of the squared extent.
+const FIRST_VARIANCE_SHARE: f64 = 0.01;
+/// The frames left over the unknowns count as at least this share of them all.
+const LEAST_SPARE_SHARE: f64 = 0.25;
 /// Residuals stay alike for about this share of a cycle, so their frames are not independent.
 const RESIDUAL_CYCLES: f64 = 0.15;
 
@@ -30,8 +43,6 @@ const EXTENT_BEND: f64 = 0.15;
 const PHASE_BEND_RAD: f64 = 0.25;
 /// Keeps the centre from taking up the oscillation's lower sideband however small the residual.
 const CENTRE_STIFFNESS: f64 = 0.005;
-/// Keeps the equations regular when there is no residual.
-const LEAST_STIFFNESS: f64 = 1e-6;
 
 const CENTRE: usize = 0;
 const EXTENT: usize = 1;
@@ -60,8 +71,8 @@ pub(super) fn fit(cents: &[f64], weights: &[f64], rates: &Range<f64>) -> Oscilla
             #[inline(always)]
             || splines.add_data(&mut system, cents, weights),
         );
-        // The guess's residual says little about the noise, and would make the first round too stiff to move.
-        let variance = (squares / total_weight).min(if round == 0 { 0.01 * splines.power() } else { ceiling });
+        let variance =
+            (squares / total_weight).min(if round == 0 { FIRST_VARIANCE_SHARE * splines.power() } else { ceiling });
         ceiling = if round == 0 { f64::INFINITY } else { variance };
         splines.add_penalties(&mut system, variance, total_weight / cents.len() as f64);
         let moved = splines.step(system.solve());
@@ -143,7 +154,7 @@ impl Splines {
         let power = self.power();
         // A short contour leaves few frames over the unknowns, and so shows less residual than it has noise.
         let frames = self.frames_per_knot * (self.knots.len() - 3) as f64;
-        let spare_share = (1.0 - 2.0 * self.knots.len() as f64 / frames).max(0.25);
+        let spare_share = (1.0 - 2.0 * self.knots.len() as f64 / frames).max(LEAST_SPARE_SHARE);
         let noise = mean_weight * (RESIDUAL_CYCLES * self.frames_per_cycle).max(1.0) * variance / (spare_share * power);
         let knot_weight = mean_weight * self.frames_per_knot;
         let weight_of = |expected: f64| noise / (expected * expected) + LEAST_STIFFNESS * knot_weight;
@@ -158,7 +169,7 @@ impl Splines {
         self.penalise(system, EXTENT, &[1.0], noise / (EXTENT_SIZE * EXTENT_SIZE * self.knots.len() as f64));
         for unknown in 0..3 * self.knots.len() {
             let scale = if unknown % 3 == PHASE { power } else { 1.0 };
-            system.add(unknown, &[1.0], 0.0, 1e-3 * LEAST_STIFFNESS * knot_weight * scale);
+            system.add(unknown, &[1.0], 0.0, DAMPING_SHARE * LEAST_STIFFNESS * knot_weight * scale);
         }
     }
 
@@ -179,8 +190,7 @@ impl Splines {
         for (index, (knot, change)) in self.knots.iter_mut().zip(changes.as_chunks::<3>().0).enumerate() {
             knot[CENTRE] += change[CENTRE];
             knot[EXTENT] += change[EXTENT];
-            // The linearised cosine holds no further.
-            knot[PHASE] += change[PHASE].clamp(-1.0, 1.0);
+            knot[PHASE] += change[PHASE].clamp(-MOST_PHASE_STEP_RAD, MOST_PHASE_STEP_RAD);
             if (1..count - 1).contains(&index) {
                 moved += 0.5 * (change[EXTENT].powi(2) + power * change[PHASE].powi(2));
             }
@@ -200,5 +210,23 @@ impl Splines {
             curves.rate.push((slope / (TAU * self.frames_per_knot)).max(0.0));
         }
         curves
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quickening_widening_swing_on_a_slope_gives_its_three_curves() {
+        let (centre, extent) = (|t: f64| 0.2 * t, |t: f64| 30.0 + 0.1 * t);
+        let contour = |t: f64| centre(t) + extent(t) * (TAU * (0.025 * t + 1e-5 * t * t)).cos();
+        let found = fit(&(0..400).map(f64::from).map(contour).collect::<Vec<_>>(), &[1.0; 400], &(0.015..0.05));
+        let worst = |curve: &[f64], truth: &dyn Fn(f64) -> f64| {
+            (20..380).map(|frame| (curve[frame] - truth(frame as f64)).abs()).fold(0.0, f64::max)
+        };
+        let errors_cents = [worst(&found.centre_cents, &centre), worst(&found.extent_cents, &extent)];
+        assert!(errors_cents.iter().all(|&error| error < 0.02), "{errors_cents:?}");
+        assert!(worst(&found.rate, &|t| 0.025 + 2e-5 * t) < 1e-5);
     }
 }

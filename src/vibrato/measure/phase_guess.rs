@@ -6,11 +6,20 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use crate::dsp::peak::{argmax, refine_peak};
+use crate::dsp::prefix_sums::PrefixSums;
 
+// All chosen: the fit corrects what the guess gets wrong.
 /// The rate is taken as steady over about this many of the slowest cycles.
-const BLOCK_CYCLES: f64 = 6.0;
+const SECTION_CYCLES: f64 = 6.0;
 /// The phase is read through a window of this many cycles.
 const WINDOW_CYCLES: f64 = 3.0;
+/// Before the rate is known, the trend is the mean over so many cycles of the middle rate.
+const TREND_CYCLES: f64 = 1.4;
+/// The search for the rate sums the frames of this share of the fastest cycle,
+const SUMMED_CYCLES: f64 = 0.15;
+/// and tries this many rates to each that it can resolve, and at least so many in all.
+const OVERSAMPLING: f64 = 3.0;
+const MIN_RATE_COUNT: usize = 12;
 
 /// A contour's oscillation, shifted to zero frequency along its dominant rate.
 pub(super) struct PhaseGuess {
@@ -22,28 +31,23 @@ pub(super) struct PhaseGuess {
 impl PhaseGuess {
     /// `rates` is in cycles a frame.
     pub fn new(cents: &[f64], weights: &[f64], rates: &Range<f64>) -> Self {
-        let mut sums = vec![0.0; cents.len() + 1];
-        cents.iter().enumerate().for_each(|(frame, value)| sums[frame + 1] = sums[frame] + value);
-        // The mean over `len` frames, held where it would reach past an end.
-        let swing = |frame: usize, len: f64| {
-            let len = (len.round() as usize).clamp(1, cents.len());
-            let first = frame.saturating_sub(len / 2).min(cents.len() - len);
-            weights[frame] * (cents[frame] - (sums[first + len] - sums[first]) / len as f64)
-        };
+        let sums = PrefixSums::new(cents.iter().copied());
+        let swing =
+            |frame: usize, len: f64| weights[frame] * (cents[frame] - sums.mean_around(frame, len.round() as usize));
 
         let middle_period = 2.0 / (rates.start + rates.end);
-        let detrended: Vec<f64> = (0..cents.len()).map(|frame| swing(frame, 1.4 * middle_period)).collect();
-        let blocks = (cents.len() as f64 * rates.start / BLOCK_CYCLES).round().max(1.0) as usize;
-        let block_len = cents.len().div_ceil(blocks);
-        let block_rates: Vec<f64> = (0..cents.len().div_ceil(block_len))
-            .map(|block| (block * block_len).min(cents.len() - block_len))
-            .map(|first| dominant_rate(&detrended[first..first + block_len], rates))
+        let detrended: Vec<f64> = (0..cents.len()).map(|frame| swing(frame, TREND_CYCLES * middle_period)).collect();
+        let sections = (cents.len() as f64 * rates.start / SECTION_CYCLES).round().max(1.0) as usize;
+        let section_len = cents.len().div_ceil(sections);
+        let section_rates: Vec<f64> = (0..cents.len().div_ceil(section_len))
+            .map(|section| (section * section_len).min(cents.len() - section_len))
+            .map(|first| dominant_rate(&detrended[first..first + section_len], rates))
             .collect();
 
         let mut phase_rad = 0.0;
         let (carrier_rad, baseband) = (0..cents.len())
             .map(|frame| {
-                let rate = block_rates[frame / block_len];
+                let rate = section_rates[frame / section_len];
                 phase_rad += TAU * rate;
                 (phase_rad, Complex::from_polar(2.0 * swing(frame, rate.recip()), -phase_rad))
             })
@@ -77,13 +81,30 @@ impl PhaseGuess {
 
 /// The rate of the strongest sinusoid, in cycles a frame.
 fn dominant_rate(values: &[f64], rates: &Range<f64>) -> f64 {
-    let stride = ((0.15 / rates.end) as usize).max(1);
+    let stride = ((SUMMED_CYCLES / rates.end) as usize).max(1);
     let coarse: Vec<f64> = values.chunks(stride).map(|chunk| chunk.iter().sum()).collect();
-    let steps = ((3.0 * (rates.end - rates.start) * values.len() as f64) as usize).max(12);
-    let rate_at = |step: f64| rates.start + (rates.end - rates.start) * step / steps as f64;
-    let powers: Vec<f64> = (0..=steps)
-        .map(|step| Complex::cis(TAU * rate_at(step as f64) * stride as f64))
-        .map(|turn| coarse.iter().fold(Complex::new(0.0, 0.0), |sum, value| sum * turn + value).norm_sqr())
+    let count = ((OVERSAMPLING * (rates.end - rates.start) * values.len() as f64) as usize).max(MIN_RATE_COUNT);
+    let rate_at = |index: f64| rates.start + (rates.end - rates.start) * index / count as f64;
+    let powers: Vec<f64> = (0..=count)
+        .map(|index| Complex::cis(TAU * rate_at(index as f64) * stride as f64))
+        .map(|rotation| coarse.iter().fold(Complex::new(0.0, 0.0), |sum, value| sum * rotation + value).norm_sqr())
         .collect();
     rate_at(refine_peak(&powers, argmax(&powers)).0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::measure::test_curves::phases_rad;
+
+    #[test]
+    fn the_guess_is_within_a_tenth_of_a_radian_on_a_slope() {
+        let cents: Vec<f64> = phases_rad().iter().map(|rad| 3.0 * rad + 50.0 * rad.cos()).collect();
+        let guess = PhaseGuess::new(&cents, &[1.0; 400], &(0.015..0.05));
+        assert!((guess.rate() - 0.025).abs() < 2e-4);
+        for (frame, (extent, phase_rad)) in [100, 200, 300].into_iter().zip(guess.at([100.0, 200.0, 300.0].into_iter()))
+        {
+            assert!((extent - 50.0).abs() < 2.0 && (phase_rad - phases_rad()[frame]).abs() < 0.1);
+        }
+    }
 }

@@ -5,22 +5,22 @@ use std::fmt;
 
 use super::VibratoCurves;
 
-/// A third harmonic of this size is half of a triangle's, which is 1/9.
+/// Derived: a third harmonic of this size is half of a triangle's, which is 1/9.
 const THIRD_HARMONIC_OF_A_SHAPE: f64 = 0.055;
-/// The third harmonic of a wave that holds still for over half of the time. A square wave's is 1/3.
+/// Derived: the third harmonic of a wave that holds still for over half of the time. A square wave's is 1/3.
 const THIRD_HARMONIC_OF_A_TRILL: f64 = 0.13;
-/// A semitone, less some narrowing.
+/// Chosen: a semitone, less some narrowing.
 const TRILL_INTERVAL_CENTS: f64 = 70.0;
 
 /// The wave that a vibrato's cycle is nearest to, after Horii's classes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Shape {
-    /// Rounded turns.
+    /// Rounded crests.
     Sine,
-    /// Pointed turns and straight flanks.
+    /// Pointed crests and straight flanks.
     Triangle,
-    /// Flat turns and steep flanks.
+    /// Flat crests and steep flanks.
     Trapezoid,
 }
 
@@ -62,5 +62,28 @@ impl Waveform {
         let interval_cents = FRAC_PI_2 * curves.extent.mean();
         let is_trill = third / third_power < -THIRD_HARMONIC_OF_A_TRILL && interval_cents > TRILL_INTERVAL_CENTS;
         Self { sine_likeness: (1.0 - residual / power).clamp(0.0, 1.0), shape, is_trill }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::measure::test_curves::{curves, phases_rad};
+
+    #[test]
+    fn the_third_harmonic_tells_the_shape() {
+        let shapes = [
+            (0.0, Shape::Sine, false),
+            (1.0 / 9.0, Shape::Triangle, false),
+            (-0.1, Shape::Trapezoid, false),
+            (-1.0 / 3.0, Shape::Trapezoid, true),
+        ];
+        for (third, shape, is_trill) in shapes {
+            let swing: Vec<f64> =
+                phases_rad().iter().map(|rad| 50.0 * (rad.cos() + third * (3.0 * rad).cos())).collect();
+            let found = Waveform::measure(&curves(), &swing, &[1.0; 400]);
+            assert_eq!((found.shape, found.is_trill), (shape, is_trill));
+            assert!((found.sine_likeness - 1.0 / (1.0 + third * third)).abs() < 1e-12);
+        }
     }
 }

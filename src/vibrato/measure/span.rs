@@ -1,19 +1,20 @@
-//! One stretch of vibrato and its measures.
+//! One span of vibrato and its measures.
 
 use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::trust::{Estimate, discount_glides, fade_ends, frame_weights, lost_share};
+use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights, lost_share};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::signal::{PitchTrack, Track, cents_between};
 
-/// Half-widths for each unit of roughness, chosen so that the intervals hold on synthetic singing.
+/// Half-widths for each unit of roughness, and of the share of lost frames. Fitted on notes, so that the intervals hold.
 const RATE_SPREAD: f64 = 0.7;
 const LOST_SPREAD: f64 = 2.5;
 const EXTENT_SPREAD: f64 = 1.0;
-/// One unbroken stretch of vibrato within a note.
+
+/// One unbroken span of vibrato within a note.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vibrato {
     pub(crate) note_index: usize,

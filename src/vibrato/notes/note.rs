@@ -6,7 +6,7 @@ use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{NoteName, Tuning};
 use crate::vibrato::Vibrato;
 
-/// A stretch of sound that stays around one pitch.
+/// Sound that stays around one pitch.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Note {
     pub(crate) start_s: f64,

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+// All fitted on notes, with spans as a check.
 /// A pitch this far from its note's counts as no part of it, and costs no more for being further.
 const FOREIGN_CENTS: f64 = 70.0;
-/// A new note must explain at least this long a stretch of foreign pitch.
+/// A new note must explain at least this much time of foreign pitch.
 const LEAST_NOTE_S: f64 = 0.04;
 /// The pitches tried for a note are this far apart.
 const LEVEL_STEP_CENTS: f64 = 12.5;
@@ -18,6 +19,8 @@ const GLIDE_CENTS_PER_S: f64 = 1200.0;
 /// The two slopes under a vibrato, whose centre spreads a change of note over about two cycles.
 const CENTRE_DRIFT_CENTS_PER_S: f64 = 130.0;
 const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
+/// A note's pitch leaves out one in so many of its frames at the top, and as many at the bottom.
+const TRIMMED_ONE_IN: usize = 10;
 
 /// The frames of each note. Together they cover the trend, which is a vibrato's centre where `is_centre` says so.
 pub(crate) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz: f64) -> Vec<Range<usize>> {
@@ -53,7 +56,7 @@ pub(crate) fn centre_cents(trend_cents: &[f64]) -> f64 {
     let median = *near.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
     near.retain(|cents| (cents - median).abs() < FOREIGN_CENTS);
     near.sort_unstable_by(f64::total_cmp);
-    crate::stats::mean(&near[near.len() / 10..near.len() - near.len() / 10])
+    crate::stats::mean(&near[near.len() / TRIMMED_ONE_IN..near.len() - near.len() / TRIMMED_ONE_IN])
 }
 
 /// The best cover by level pieces, found by Viterbi's search over a grid of levels.
@@ -90,4 +93,30 @@ fn level_pieces(cents: &[f64], weights: &[f64], change_cost: f64) -> Vec<Range<u
         starts[index] = before.rev().find(nearer_from).map_or(starts[index], |frame| frame + 1);
     }
     starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn notes(cents: impl Fn(f64) -> f64) -> Vec<(usize, usize)> {
+        let trend: Vec<f64> = (0..400).map(|frame| cents(f64::from(frame) / 200.0)).collect();
+        split_notes(&trend, &[false; 400], 200.0).iter().map(|note| (note.start, note.end)).collect()
+    }
+
+    #[test]
+    fn a_glide_is_cut_in_its_middle() {
+        assert_eq!(notes(|t| 200.0 * ((t - 0.9525) / 0.1).clamp(0.0, 1.0)), [(0, 201), (201, 400)]);
+    }
+
+    #[test]
+    fn a_slow_drift_is_one_note() {
+        assert_eq!(notes(|t| 80.0 * t), [(0, 400)]);
+    }
+
+    #[test]
+    fn a_scoop_does_not_move_a_notes_pitch() {
+        let trend: Vec<f64> = (0..100).map(|frame| 300.0 - 20.0 * f64::from(10 - frame).max(0.0)).collect();
+        assert_eq!(centre_cents(&trend), 300.0);
+    }
 }

@@ -1,4 +1,4 @@
-//! A sinusoid on a sloping line, fitted to a stretch of contour by least squares.
+//! A sinusoid on a sloping line, fitted to some frames of contour by least squares.
 
 use std::f64::consts::TAU;
 
@@ -7,10 +7,13 @@ use num_complex::Complex;
 use crate::dsp::banded::BandedSystem;
 
 const UNKNOWNS: usize = 5;
+/// Chosen: the rounds that fit a rate, and the share by which one may move it. The linearised cosine holds no further.
+const RATE_ROUNDS: usize = 3;
+const MOST_RATE_STEP: f64 = 0.1;
 
-/// Times count in frames from the middle of the stretch.
+/// Times count in frames from the middle of those fitted.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Swing {
+pub(super) struct SinusoidFit {
     pub centre_cents: f64,
     /// In cents a frame.
     pub slope: f64,
@@ -22,7 +25,7 @@ pub(super) struct Swing {
     pub misfit: f64,
 }
 
-impl Swing {
+impl SinusoidFit {
     pub fn extent_cents(&self) -> f64 {
         self.phasor.norm_sqr().sqrt()
     }
@@ -37,16 +40,16 @@ impl Swing {
         let start = -0.5 * (cents.len() - 1) as f64;
         let (mut next, step) = (Complex::cis(TAU * self.rate * start), Complex::cis(TAU * self.rate));
         cents.iter().enumerate().map(move |(frame, value)| {
-            let (time, turn) = (start + frame as f64, next);
+            let (time, phasor) = (start + frame as f64, next);
             next *= step;
-            (time, turn, value - self.centre_cents - self.slope * time - (self.phasor * turn).re)
+            (time, phasor, value - self.centre_cents - self.slope * time - (self.phasor * phasor).re)
         })
     }
 }
 
 /// What is fitted besides the centre, the extent and the phase, and how the frames are weighed.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Freedom {
+pub(super) enum FitModel {
     /// Nothing.
     Level,
     /// The slope.
@@ -73,30 +76,47 @@ impl Default for Fitter {
 
 impl Fitter {
     /// Starts from `slope` and `rate`. There must be at least two `cents`.
-    pub fn fit(&mut self, cents: &[f64], slope: f64, rate: f64, freedom: Freedom) -> Swing {
-        let mut swing = Swing { centre_cents: cents[0], slope, rate, ..Swing::default() };
+    pub fn fit(&mut self, cents: &[f64], slope: f64, rate: f64, model: FitModel) -> SinusoidFit {
+        let mut sinusoid = SinusoidFit { centre_cents: cents[0], slope, rate, ..SinusoidFit::default() };
         let weight = |time: f64| {
             let along = 0.5 + time / cents.len() as f64;
-            if freedom == Freedom::Tapered { along.powi(2) * (1.0 - along.powi(3)) } else { 1.0 }
+            if model == FitModel::Tapered { along.powi(2) * (1.0 - along.powi(3)) } else { 1.0 }
         };
-        let slope_is_free = f64::from(freedom != Freedom::Level);
+        let slope_is_free = f64::from(model != FitModel::Level);
         // The first round has no extent yet, and so leaves the rate alone.
-        for _ in 0..if matches!(freedom, Freedom::Rate | Freedom::Tapered) { 3 } else { 1 } {
+        for _ in 0..if matches!(model, FitModel::Rate | FitModel::Tapered) { RATE_ROUNDS } else { 1 } {
             self.system.reset(UNKNOWNS);
-            for (time, turn, residual) in swing.residuals(cents) {
-                let row = [1.0, slope_is_free * time, turn.re, -turn.im, -TAU * time * (swing.phasor * turn).im];
+            for (time, phasor, residual) in sinusoid.residuals(cents) {
+                let row =
+                    [1.0, slope_is_free * time, phasor.re, -phasor.im, -TAU * time * (sinusoid.phasor * phasor).im];
                 self.system.add(0, &row, residual, weight(time));
             }
             let change = self.system.solve();
-            swing.centre_cents += change[0];
-            swing.slope += change[1];
-            swing.phasor += Complex::new(change[2], change[3]);
-            // The linearised cosine holds no further.
-            swing.rate += change[4].max(-0.1 * swing.rate).min(0.1 * swing.rate);
+            sinusoid.centre_cents += change[0];
+            sinusoid.slope += change[1];
+            sinusoid.phasor += Complex::new(change[2], change[3]);
+            sinusoid.rate += change[4].max(-MOST_RATE_STEP * sinusoid.rate).min(MOST_RATE_STEP * sinusoid.rate);
         }
-        let (squares, total) = swing.residuals(cents).fold((0.0, 0.0), |(squares, total), (time, _, residual)| {
+        let (squares, total) = sinusoid.residuals(cents).fold((0.0, 0.0), |(squares, total), (time, _, residual)| {
             (squares + weight(time) * residual * residual, total + weight(time))
         });
-        Swing { misfit: ((2.0 * squares / total + 1e-12) / (swing.phasor.norm_sqr() + 1e-12)).sqrt(), ..swing }
+        SinusoidFit {
+            misfit: ((2.0 * squares / total + 1e-12) / (sinusoid.phasor.norm_sqr() + 1e-12)).sqrt(),
+            ..sinusoid
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_a_sinusoid_on_a_line_from_a_rate_that_is_off() {
+        let cents: Vec<f64> =
+            (-20..=20).map(f64::from).map(|t| 7.0 + 0.5 * t + 40.0 * (TAU * 0.06 * t + 1.0).cos()).collect();
+        let found = Fitter::default().fit(&cents, 0.0, 0.059, FitModel::Rate);
+        assert!((found.rate - 0.06).abs() < 1e-6 && (found.phasor - Complex::from_polar(40.0, 1.0)).norm() < 0.01);
+        assert!((found.centre_cents - 7.0).abs() < 0.01 && (found.slope - 0.5).abs() < 1e-3 && found.misfit < 1e-3);
     }
 }

@@ -2,7 +2,7 @@
 
 /// Enough for the longest window at the slowest rate.
 const CAPACITY: usize = 400;
-/// A pitch this far from the last one is a slip, unless it lasts.
+/// A pitch this far from the last one is a slip, unless it lasts longer than the frames below. Fitted live.
 const LEAP_CENTS: f64 = 250.0;
 const MOST_BRIDGED_FRAMES: usize = 6;
 
@@ -79,5 +79,21 @@ impl History {
         self.cents.copy_within(1.., 0);
         self.cents[CAPACITY - 1] = cents;
         (self.len, self.unbridged_len) = ((self.len + 1).min(CAPACITY), (self.unbridged_len + 1).min(CAPACITY));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_and_a_slip_are_bridged_and_a_new_note_starts_afresh() {
+        let mut history = History::default();
+        for cents in [Some(0.0), None, Some(1200.0), Some(30.0)] {
+            history.push(cents);
+        }
+        assert_eq!(history.cents(), [0.0, 10.0, 20.0, 30.0]);
+        assert_eq!((0..7).map(|_| history.push(Some(700.0))).last(), Some(None));
+        assert_eq!(history.cents(), [700.0; 7]);
     }
 }

@@ -1,4 +1,4 @@
-//! The recent timbres. A vibrato's comes back with every cycle; that of speech, whose pitch can swing alike, does not.
+//! The recent timbres. A vibrato's comes back with every cycle; that of speech, whose pitch can sinusoid alike, does not.
 
 use crate::dsp::lanes::{Lanes, Vector};
 

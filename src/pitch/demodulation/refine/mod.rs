@@ -1,4 +1,7 @@
-//! From a coarse run to an exact one: demodulate, see what the contour still lacks, add it, and repeat.
+//! From a coarse run to an exact one: demodulate, measure the residual, add it, and repeat.
+//!
+//! `heterodyne` gives the amplitudes aₖ of the tracker's equations, `demodulator` keeps them in step with the contour,
+//! and `slope` gives the residual δ.
 
 pub(super) mod demodulator;
 pub(crate) mod heterodyne;
@@ -7,38 +10,57 @@ pub(crate) mod slope;
 use self::demodulator::Demodulator;
 use self::slope::{LEAKAGE, Slope, TINY_POWER};
 use super::averaging::{PitchWindows, blur};
-use super::run::CENTS_PER_UNIT;
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
+use crate::signal::CENTS_PER_UNIT;
 use crate::stats::mean;
 
-/// The contour of clean sound keeps this much bandwidth, which the shape of a cycle needs.
-const BANDWIDTH_HZ: f64 = 22.0;
+/// The contour of clean sound keeps this much bandwidth. Chosen: a cycle's shape lies in its third harmonic.
+pub(crate) const BANDWIDTH_HZ: f64 = 22.0;
+/// The error of one harmonic's frequency at an SNR of 1. Derived: √(B³ / 3N), for the bandwidth B and the shortest
+/// window's noise bandwidth N of 60 Hz.
+pub(crate) const UNIT_ERROR_HZ: f64 = 7.7;
+/// Chosen: they keep the smoother's equations regular, and a frame's error finite.
+const LEAST_WEIGHT: f64 = 1e-6;
+pub(crate) const LEAST_INFORMATION: f64 = 1e-3;
+/// Chosen: the sum of the weights by power, beside which the slope's own prior of 1 is nothing.
+const POWER_WEIGHT_SUM: f32 = 1e3;
 
+// The rest are fitted on notes.
 /// Powers are averaged over about this long.
 const POWER_BLUR_S: f64 = 0.03;
-/// The error of one harmonic's frequency at an SNR of 1, within [`BANDWIDTH_HZ`].
-pub(super) const UNIT_ERROR_HZ: f64 = 7.7;
 /// Readings of the audio, and corrections after each.
 const EXACT_PASSES: usize = 2;
 const EXACT_ROUNDS: usize = 2;
-/// A frame is troubled if the loudest harmonics would move it this far,
-const LOUDEST_MISS_CENTS: f32 = 2.5;
+const EVEN_ROUNDS: usize = 3;
+const LOUDEST_ROUNDS: usize = 4;
+/// Below this pitch the rounds grow as its square, up to so many times.
+const QUICK_ABOVE_HZ: f64 = 90.0;
+const MOST_SLOWNESS: f64 = 6.0;
+
+/// A frame shows interference if the loudest harmonics would move it this far,
+const LOUDEST_DISAGREEMENT_CENTS: f32 = 2.5;
 /// or all of them evenly this far,
-const EVEN_MISS_CENTS: f32 = 1.5;
+const EVEN_DISAGREEMENT_CENTS: f32 = 1.5;
 /// or if much of the sound lies between them.
 const LEAST_HARMONICITY: f32 = 6.0;
-/// In troubled sound the coarse contour holds little but noise above this.
+/// A disagreement is first averaged over this long, which cancels what is only noise.
+const DISAGREEMENT_BLUR_S: f64 = 0.005;
+/// Under interference the coarse contour holds little but noise above this.
 const COARSE_BANDWIDTH_HZ: f64 = 14.0;
-const QUICK_ABOVE_HZ: f64 = 90.0;
-const LOUDEST_ROUNDS: usize = 4;
 const LOUDEST_BANDWIDTH_HZ: f64 = 16.0;
-/// A harmonic speaks for voicing above this SNR.
+
+/// A harmonic speaks for voicing above this SNR, and no louder past so many times it.
 const CLEAR_SNR: f32 = 3.0;
+const MOST_CLARITY: f32 = 100.0;
 /// What many harmonics together are worth, none of which is clear alone.
 const HARMONICITY_WORTH: f32 = 2.5;
-/// Keeps the smoother's equations regular.
-const LEAST_WEIGHT: f64 = 1e-6;
+
+/// A block's weight in the smoother falls to this once its error is well past the first of the two below,
+const NOISY_WEIGHT: f64 = 0.1;
+const CLEAN_ERROR_CENTS: f64 = 1.0;
+/// and to nothing past the second.
+const LOST_ERROR_CENTS: f64 = 60.0;
 
 /// Refines runs by the slopes of their harmonics' phases.
 #[derive(Debug, Clone)]
@@ -57,42 +79,43 @@ impl<V: Vector> Refiner<V> {
         Self { demodulator, windows, averaged: vec![], noise: vec![], gains: vec![], target_hz: vec![] }
     }
 
-    /// Weighs each harmonic by its SNR, which is the most exact way for one sound alone, and counts the troubled frames.
+    /// Weighs each harmonic by its SNR, which is the most exact way for one sound alone, and counts the frames with interference.
     pub fn follow_clearest(&mut self, signal: &Signal, run: &mut Run) {
-        // The long windows of a low pitch show only part of what the contour lacks in each round.
-        let slowness = (QUICK_ABOVE_HZ / mean(&run.block_hz)).powi(2).ceil().clamp(1.0, 6.0) as usize;
+        // The long windows of a low pitch show only part of the residual in each round.
+        let slowness = (QUICK_ABOVE_HZ / mean(&run.block_hz)).powi(2).ceil().clamp(1.0, MOST_SLOWNESS) as usize;
         self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS * slowness);
         // For one sound alone, the contour stays where it is however the harmonics are weighed.
         self.average(run);
-        self.aim(run, |gains, _| gains);
+        self.set_target(run, |gains, _| gains);
         let own_hz = self.target_hz.clone();
-        let by_loudest = self.misses_cents(run, &own_hz, by_power);
-        let by_all = self
-            .misses_cents(run, &own_hz, |gains, power| gains.min(power.filled(slope::EVEN_SNR) / (power + TINY_POWER)));
-        let is_troubled = |&block: &usize| {
-            by_loudest[block] > LOUDEST_MISS_CENTS
-                || by_all[block] > EVEN_MISS_CENTS
+        let by_loudest = self.disagreement_cents(run, &own_hz, by_power);
+        let by_all = self.disagreement_cents(run, &own_hz, |gains, power| {
+            gains.min(power.filled(slope::EVEN_SNR) / (power + TINY_POWER))
+        });
+        let has_interference = |&block: &usize| {
+            by_loudest[block] > LOUDEST_DISAGREEMENT_CENTS
+                || by_all[block] > EVEN_DISAGREEMENT_CENTS
                 || run.harmonicity[block] < LEAST_HARMONICITY
         };
-        run.troubled_count = (0..run.block_hz.len()).filter(is_troubled).count();
+        run.interfered_count = (0..run.block_hz.len()).filter(has_interference).count();
     }
 
-    /// How far another weighing aims from `own_hz` in each block.
-    fn misses_cents(&mut self, run: &Run, own_hz: &[f64], choose: impl Fn(V, V) -> V) -> Vec<f32> {
-        self.aim(run, choose);
+    /// How far another weighing's target lies from `own_hz` in each block.
+    fn disagreement_cents(&mut self, run: &Run, own_hz: &[f64], choose: impl Fn(V, V) -> V) -> Vec<f32> {
+        self.set_target(run, choose);
         let changes = self.target_hz.iter().zip(own_hz).map(|(to, from)| (to / from - 1.0) * CENTS_PER_UNIT);
-        let mut misses: Vec<f32> = changes.map(|cents| cents as f32).collect();
-        blur(&mut misses, 0.005);
-        misses.iter_mut().for_each(|cents| *cents = cents.abs());
-        blur(&mut misses, POWER_BLUR_S);
-        misses
+        let mut distances: Vec<f32> = changes.map(|cents| cents as f32).collect();
+        blur(&mut distances, DISAGREEMENT_BLUR_S);
+        distances.iter_mut().for_each(|cents| *cents = cents.abs());
+        blur(&mut distances, POWER_BLUR_S);
+        distances
     }
 
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
         self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
-        self.follow(signal, run, slope::EVEN_SNR, 1, 3);
+        self.follow(signal, run, slope::EVEN_SNR, 1, EVEN_ROUNDS);
     }
 
     fn follow(&mut self, signal: &Signal, run: &mut Run, most_snr: f32, passes: usize, rounds: usize) {
@@ -104,10 +127,11 @@ impl<V: Vector> Refiner<V> {
                 if round == 0 {
                     self.weigh(signal, run, most_snr);
                 }
-                self.aim(run, |gains, _| gains);
+                self.set_target(run, |gains, _| gains);
                 let weight = |block: usize| {
-                    (smoothing_weight(run.error_cents[block].into()) * run.edge_taper(block, signal.frame_count))
-                        .max(LEAST_WEIGHT)
+                    (smoothing_weight(run.error_cents[block].into(), NOISY_WEIGHT)
+                        * run.edge_taper(block, signal.frame_count))
+                    .max(LEAST_WEIGHT)
                 };
                 self.demodulator.smoother.smooth(&mut self.target_hz, weight, BANDWIDTH_HZ / FRAME_RATE_HZ);
                 self.demodulator.adopt(run, &self.target_hz);
@@ -122,7 +146,7 @@ impl<V: Vector> Refiner<V> {
         self.gains.resize(run.frames().len(), self.demodulator.zero);
         for _ in 0..LOUDEST_ROUNDS {
             self.average(run);
-            self.aim(run, by_power);
+            self.set_target(run, by_power);
             self.demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, LOUDEST_BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.demodulator.adopt(run, &self.target_hz);
         }
@@ -177,13 +201,14 @@ impl<V: Vector> Refiner<V> {
                     let in_band = signal.in_band(zero, hz);
                     let snr = slope::excess_snr(power, noise, in_band);
                     let present = (self.averaged[frame].power() / power).min(zero.filled(1.0));
-                    let information = (snr * present * zero.counting() * zero.counting()).sum() + 1e-3;
+                    let information =
+                        (snr * present * zero.counting() * zero.counting()).sum() + LEAST_INFORMATION as f32;
                     run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
                     let harmonic_power = (self.averaged[frame].power() * in_band).sum();
                     run.harmonicity[frame] = (harmonic_power + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
                     let clear = self.averaged[frame].power() * in_band / (noise * CLEAR_SNR);
                     run.voicing[frame] = clear
-                        .clamp(1.0, 100.0)
+                        .clamp(1.0, MOST_CLARITY)
                         .lanes()
                         .0
                         .iter()
@@ -196,8 +221,8 @@ impl<V: Vector> Refiner<V> {
         );
     }
 
-    /// Sets the target to the contour plus what it lacks. `choose` makes a block's gains from the weighed ones and the powers.
-    fn aim(&mut self, run: &Run, choose: impl Fn(V, V) -> V) {
+    /// Sets the target to the contour plus its residual. `choose` makes a block's gains from the weighed ones and the powers.
+    fn set_target(&mut self, run: &Run, choose: impl Fn(V, V) -> V) {
         self.target_hz.clone_from(&run.block_hz);
         self.demodulator.zero.enter(
             #[inline(always)]
@@ -205,7 +230,7 @@ impl<V: Vector> Refiner<V> {
                 for (block, target_hz) in self.target_hz.iter_mut().enumerate() {
                     let (before, after) = (self.averaged[block], self.averaged[block + 1]);
                     *target_hz +=
-                        f64::from(Slope::between(before, after, choose(self.gains[block], before.power())).lack_hz);
+                        f64::from(Slope::between(before, after, choose(self.gains[block], before.power())).residual_hz);
                 }
             },
         );
@@ -215,12 +240,45 @@ impl<V: Vector> Refiner<V> {
 /// Gains under which each harmonic's answer counts as its power does.
 #[inline(always)]
 fn by_power<V: Vector>(_weighed: V, power: V) -> V {
-    power.filled(1e3 / (power.sum() + TINY_POWER)) / (power.counting() * power.counting())
+    power.filled(POWER_WEIGHT_SUM / (power.sum() + TINY_POWER)) / (power.counting() * power.counting())
 }
 
-/// Noise narrows the contour's bandwidth by up to a quarter, and frames that are nothing but noise are bridged.
-fn smoothing_weight(error_cents: f64) -> f64 {
-    let (clean_cents, noisy_weight, lost_cents) = (1.0, 0.1, 60.0);
-    let weight = noisy_weight + (1.0 - noisy_weight) / (1.0 + (error_cents / clean_cents).powi(2));
-    weight / (1.0 + (error_cents / lost_cents).powi(2))
+/// Noise narrows the contour's bandwidth, and blocks that are nothing but noise are bridged.
+pub(crate) fn smoothing_weight(error_cents: f64, noisy_weight: f64) -> f64 {
+    let weight = noisy_weight + (1.0 - noisy_weight) / (1.0 + (error_cents / CLEAN_ERROR_CENTS).powi(2));
+    weight / (1.0 + (error_cents / LOST_ERROR_CENTS).powi(2))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Lanes;
+    use crate::pitch::demodulation::test_sounds::{signal, true_run, voice, worst_error_hz};
+
+    /// The run that comes from a guess with two thirds of the swing, 2 Hz sharp.
+    fn refined(sound: impl Fn(f64) -> f64) -> Run {
+        let mut run = Run::new(0, true_run().block_hz.iter().map(|hz| 302.0 + (hz - 300.0) / 1.5).collect());
+        Refiner::new(Lanes::ZERO).follow_clearest(&signal(sound), &mut run);
+        run
+    }
+
+    #[test]
+    fn a_narrow_guess_regains_the_whole_swing() {
+        let run = refined(voice);
+        assert!(worst_error_hz(&run) < 0.005, "{}", worst_error_hz(&run));
+        assert!(run.interfered_count < 20, "{}", run.interfered_count);
+    }
+
+    #[test]
+    fn an_echo_shows_as_interference() {
+        assert!(refined(|t| voice(t) + 0.7 * voice(t - 0.05)).interfered_count > 150);
+    }
+
+    #[test]
+    fn the_unit_error_follows_from_the_bandwidths() {
+        // The spline's variance is a third of a frame squared, and the narrowest Gaussian's 0.75².
+        let deviation_s = (1.0 / 3.0 + 0.75 * 0.75_f64).sqrt() / FRAME_RATE_HZ;
+        let noise_bandwidth_hz = 1.0 / (2.0 * std::f64::consts::PI.sqrt() * deviation_s);
+        assert!(((BANDWIDTH_HZ.powi(3) / (3.0 * noise_bandwidth_hz)).sqrt() - UNIT_ERROR_HZ).abs() < 0.05);
+    }
 }

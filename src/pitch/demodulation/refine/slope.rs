@@ -1,4 +1,4 @@
-//! What the drift of the harmonics' phases says that a contour still lacks.
+//! A contour's residual, from the slopes of the harmonics' phases.
 
 use std::f32::consts::TAU;
 
@@ -6,8 +6,10 @@ use crate::pitch::demodulation::FRAME_RATE_HZ;
 
 use crate::dsp::lanes::{LANES, Phasors, Vector};
 
-/// A power too small to matter in a signal scaled to 1, which keeps divisions finite.
+/// Chosen: a power too small to matter in a signal scaled to 1, which keeps divisions finite.
 pub(crate) const TINY_POWER: f32 = 1e-14;
+
+// Fitted on notes.
 /// The windows leak about this share of the loudest harmonic's power into the others, where it is not to be believed.
 pub(crate) const LEAKAGE: f32 = 3e-7;
 /// A harmonic that is only noise would vote for the contour as it is, so one under this gets no weight.
@@ -16,6 +18,9 @@ const LEAST_SNR: f32 = 1.5;
 pub(crate) const EXACT_SNR: f32 = 1e4;
 /// A ceiling this low gives all clear harmonics an even say, so that an echo of the loudest cannot lead.
 pub(crate) const EVEN_SNR: f32 = 30.0;
+
+/// Chosen: a harmonic fades out over a tenth of the passband, just above it.
+const FADES_PER_PASSBAND: f64 = 10.0;
 
 /// The noise at each harmonic, from the amplitudes half-way below each.
 #[inline(always)]
@@ -29,7 +34,8 @@ pub(crate) fn noise_power<V: Vector>(halves: Phasors<V>) -> V {
 /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
 #[inline(always)]
 pub(crate) fn in_band<V: Vector>(zero: V, pitch_hz: f64, passband_hz: f64) -> V {
-    (zero.counting() * (-10.0 * pitch_hz / passband_hz) as f32 + 11.0).clamp(0.0, 1.0)
+    (zero.counting() * (-FADES_PER_PASSBAND * pitch_hz / passband_hz) as f32 + (FADES_PER_PASSBAND as f32 + 1.0))
+        .clamp(0.0, 1.0)
 }
 
 /// How far each harmonic's mean `power` stands over its mean `noise`; 0 for those that are only noise.
@@ -44,11 +50,11 @@ pub(crate) fn gains<V: Vector>(excess_snr: V, power: V, most_snr: f32) -> V {
     excess_snr.min(power.filled(most_snr)) / (power + TINY_POWER)
 }
 
-/// The harmonics' verdict on the contour from one frame to the next.
+/// The harmonics' reading of the contour from one frame to the next.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Slope {
-    /// What the contour lacks.
-    pub lack_hz: f32,
+    /// The true pitch less the contour.
+    pub residual_hz: f32,
     /// The deviation of the single harmonics' answers from that.
     pub spread_hz: f32,
 }
@@ -60,10 +66,24 @@ impl Slope {
         let size = step.power().sqrt();
         // The 1 holds the contour still where no harmonic has a say.
         let total = (gains * size * numbers * numbers).sum() + 1.0;
-        let lack_rad = (gains * step.im * numbers).sum() / total;
-        let miss = step.im - size * numbers * lack_rad;
+        let residual_rad = (gains * step.im * numbers).sum() / total;
+        let miss = step.im - size * numbers * residual_rad;
         let variance = (gains * miss * miss / (size + TINY_POWER)).sum() / total;
         let to_hz = FRAME_RATE_HZ as f32 / TAU;
-        Self { lack_hz: lack_rad * to_hz, spread_hz: variance.sqrt() * to_hz }
+        Self { residual_hz: residual_rad * to_hz, spread_hz: variance.sqrt() * to_hz }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Lanes;
+
+    #[test]
+    fn harmonics_that_rotate_together_give_their_residual() {
+        let before = Phasors::from_cycles(Lanes::COUNTING * 0.3);
+        let after = Phasors::from_cycles(Lanes::COUNTING * (0.3 + 0.2 / 200.0));
+        let slope = Slope::between(before, after, Lanes::splat(100.0));
+        assert!((slope.residual_hz - 0.2).abs() < 1e-3 && slope.spread_hz < 1e-3, "{slope:?}");
     }
 }

@@ -10,20 +10,22 @@ use crate::pitch::demodulation::averaging::moving_mean;
 use crate::pitch::demodulation::refine::UNIT_ERROR_HZ;
 use crate::pitch::demodulation::refine::demodulator::Demodulator;
 use crate::pitch::demodulation::refine::slope::{LEAKAGE, TINY_POWER, in_band};
-use crate::pitch::demodulation::run::CENTS_PER_UNIT;
 use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
+use crate::signal::CENTS_PER_UNIT;
 
+// All fitted on notes.
 /// A harmonic is never trusted to be steadier than this share of its power.
-const LEAST_WOBBLE: f32 = 0.01;
+const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Noise alone leaves about this many frames' worth of power in a mean.
 const NOISE_FRAMES: f32 = 3.0;
 /// A shorter run has no mean to lock to.
 const MIN_LOCK_S: f64 = 0.3;
+/// A score looks at the harmonics over this long.
 const SCORE_MEAN_S: f64 = 0.25;
 /// Locking finds some steadiness in noise too.
 const CHANCE_MARGIN: f32 = 1.5;
 /// Keeps the contour still where hardly any harmonic is steady.
-const HOLD: f32 = 10.0;
+const PRIOR_INFORMATION: f32 = 10.0;
 
 /// How well a contour explains a frame. Only differences between contours mean anything.
 #[derive(Debug, Clone, Copy, Default)]
@@ -93,7 +95,7 @@ impl<V: Vector> Coherence<V> {
                     let steady = self.steady[frame].power() * signal.in_band(demodulator.zero, run.hz_near(frame));
                     let counted = in_band(demodulator.zero, run.hz_near(frame), ceiling_hz(frame));
                     let unsteady = steady * counted / (self.power[frame] + TINY_POWER) * -1.0 + (1.0 + chance);
-                    let likelihood: f32 = unsteady.clamp(2.0 * LEAST_WOBBLE, 1.0).lanes().0.iter().product();
+                    let likelihood: f32 = unsteady.clamp(2.0 * LEAST_VARIANCE_SHARE, 1.0).lanes().0.iter().product();
                     *score = Score { steadiness: -likelihood.ln(), log_power: (steady.sum() + TINY_POWER).ln() };
                 }
             },
@@ -125,10 +127,11 @@ impl<V: Vector> Coherence<V> {
                 let mut previous_rad = 0.0;
                 for (frame, (&steady, &amplitude)) in self.steady.iter().zip(&demodulator.amplitudes).enumerate() {
                     let (steady_power, hz) = (steady.power() + TINY_POWER, run.hz_near(frame));
-                    let variance = (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_WOBBLE;
+                    let variance =
+                        (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
                     let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
                     let gains = real_share * signal.in_band(zero, hz) * zero.counting() / variance;
-                    let information = (gains * zero.counting() * steady_power).sum() + HOLD;
+                    let information = (gains * zero.counting() * steady_power).sum() + PRIOR_INFORMATION;
                     let lag_rad = (gains * amplitude.against(steady).im).sum() / information;
                     if frame > 0 {
                         self.target_hz[frame - 1] = f64::from((lag_rad - previous_rad) / TAU) * FRAME_RATE_HZ;
@@ -144,4 +147,24 @@ impl<V: Vector> Coherence<V> {
 /// The share of a noise's power that survives a mean.
 fn noise_share(run: &Run, mean_s: f64) -> f32 {
     NOISE_FRAMES / (mean_s * FRAME_RATE_HZ).min(run.frames().len() as f64) as f32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Lanes;
+    use crate::pitch::demodulation::test_sounds::{signal, sine, true_run, voice, worst_error_hz};
+
+    #[test]
+    fn locking_takes_out_a_ripple_and_raises_the_score() {
+        let signal = signal(voice);
+        let (mut demodulator, mut coherence) = (Demodulator::new(Lanes::ZERO), Coherence::new());
+        let mut run = true_run();
+        run.block_hz.iter_mut().zip(0..).for_each(|(hz, block)| *hz += 1.5 * sine(f64::from(block) / 25.0));
+        demodulator.read(&signal, &run, 0.0);
+        let before = coherence.scores(&demodulator, &signal, &run, |_| 5000.0)[100].steadiness;
+        coherence.lock(&mut demodulator, &signal, &mut run, Pass { mean_s: 0.25, bandwidth_hz: 12.0, rounds: 5 });
+        assert!(worst_error_hz(&run) < 0.1, "{}", worst_error_hz(&run));
+        assert!(coherence.scores(&demodulator, &signal, &run, |_| 5000.0)[100].steadiness > before + 1.0);
+    }
 }

@@ -1,19 +1,24 @@
-//! Where a second sound or an echo troubles a passage, a rival contour is traced, and the better one kept frame by frame.
+//! Where a second sound or an echo interferes, rival contours are traced, and the best is kept block by block.
+//!
+//! One rival gives the harmonics an even say, one follows the loudest sound, and two come from `imputation`.
+//! `coherence` locks each to the direct sound, and scores it.
 
 pub(super) mod coherence;
-mod mending;
+mod imputation;
 
 use std::ops::Range;
 
 use self::coherence::{Coherence, Pass, Score};
-use self::mending::{Model, mended};
+use self::imputation::{Model, imputed};
 use super::refine::Refiner;
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{LANES, Vector};
 use crate::dsp::segments::best_segments;
 
+// All fitted on notes.
 /// Neighbouring blocks further apart than this ratio belong to different runs.
 const LEAP_RATIO: f64 = 1.15;
+/// Two contours further apart than this follow different notes.
 const OTHER_NOTE_OCTAVES: f64 = 0.3;
 /// Rounds the joins between contours, and leaves the corners of a trill.
 const JOIN_BANDWIDTH_HZ: f64 = 35.0;
@@ -21,11 +26,15 @@ const MIN_RUN_BLOCKS: usize = 6;
 
 const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
 const FINAL_PASS: Pass = Pass { mean_s: 0.4, bandwidth_hz: 12.0, rounds: 4 };
-const SAME_NOTE_BAR: Bar = Bar { power_weight: 2.0, cost: 6.0 };
-const OTHER_NOTE_BAR: Bar = Bar { power_weight: 10.0, cost: 60.0 };
+const SAME_NOTE_RULE: SwitchRule = SwitchRule { power_weight: 2.0, cost: 6.0 };
+const OTHER_NOTE_RULE: SwitchRule = SwitchRule { power_weight: 10.0, cost: 60.0 };
 
-/// What a rival must show to take over a stretch.
-struct Bar {
+/// A rival's lead in a block that only it covers, and in one where the two cannot be compared.
+const UNOPPOSED_LEAD: f64 = 0.1;
+const INCOMPARABLE_LEAD: f64 = -1.0;
+
+/// What a rival must show to take over.
+struct SwitchRule {
     /// How much power counts beside steadiness.
     power_weight: f64,
     /// The lead, summed over the blocks, that pays for a change.
@@ -33,29 +42,29 @@ struct Bar {
 }
 
 /// A contour over a passage, with gaps, and each block's score.
-struct Contender {
+struct ScoredContour {
     block_hz: Vec<Option<f64>>,
     scores: Vec<Score>,
 }
 
-/// Settles troubled passages.
-pub(super) struct Judge<'a, V> {
+/// Chooses among the contours of a passage.
+pub(super) struct Selector<'a, V> {
     pub signal: &'a Signal,
     pub refiner: &'a mut Refiner<V>,
     pub coherence: &'a mut Coherence<V>,
 }
 
-impl<V: Vector> Judge<'_, V> {
+impl<V: Vector> Selector<'_, V> {
     /// `runs` are refined; `coarse` is what they were before, and `loudest` a coarse search for the loudest sound.
-    pub fn settle(&mut self, frames: Range<usize>, runs: &[Run], coarse: &[Run], loudest: Vec<Run>) -> Vec<Run> {
-        let mut best = self.contender(&frames, runs.to_vec(), |_, _, _| (), &[]);
+    pub fn select(&mut self, frames: Range<usize>, runs: &[Run], coarse: &[Run], loudest: Vec<Run>) -> Vec<Run> {
+        let mut best = self.scored(&frames, runs.to_vec(), |_, _, _| (), &[]);
         let first_hz = best.block_hz.clone();
-        best.absorb(&self.contender(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
-        best.absorb(&self.contender(&frames, loudest, Refiner::follow_loudest, &first_hz));
+        best.merge(&self.scored(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
+        best.merge(&self.scored(&frames, loudest, Refiner::follow_loudest, &first_hz));
         for model in [Model::Widest, Model::Median] {
-            let mend = |run: Run| Some(Run::new(run.first_frame, mended(&run.block_hz, model)?));
-            let mended = best.runs(frames.start).into_iter().filter_map(mend).collect();
-            best.absorb(&self.contender(&frames, mended, Refiner::follow_evenly, &first_hz));
+            let impute = |run: Run| Some(Run::new(run.first_frame, imputed(&run.block_hz, model)?));
+            let imputed = best.runs(frames.start).into_iter().filter_map(impute).collect();
+            best.merge(&self.scored(&frames, imputed, Refiner::follow_evenly, &first_hz));
         }
         let mut runs = best.runs(frames.start);
         for run in &mut runs {
@@ -68,15 +77,15 @@ impl<V: Vector> Judge<'_, V> {
     }
 
     /// Follows, locks and scores `runs`, in the band that the contour `first_hz` reaches.
-    fn contender(
+    fn scored(
         &mut self,
         frames: &Range<usize>,
         runs: Vec<Run>,
         follow: fn(&mut Refiner<V>, &Signal, &mut Run),
         first_hz: &[Option<f64>],
-    ) -> Contender {
-        let mut contender =
-            Contender { block_hz: vec![None; frames.len()], scores: vec![Score::default(); frames.len()] };
+    ) -> ScoredContour {
+        let mut scored =
+            ScoredContour { block_hz: vec![None; frames.len()], scores: vec![Score::default(); frames.len()] };
         for mut run in runs {
             follow(self.refiner, self.signal, &mut run);
             let demodulator = &mut self.refiner.demodulator;
@@ -88,18 +97,18 @@ impl<V: Vector> Judge<'_, V> {
             let scores = self.coherence.scores(demodulator, self.signal, &run, ceiling_hz);
             for (frame, score) in scores.into_iter().enumerate() {
                 let block = run.first_frame - frames.start + frame;
-                (contender.block_hz[block], contender.scores[block]) = (Some(run.hz_near(frame)), score);
+                (scored.block_hz[block], scored.scores[block]) = (Some(run.hz_near(frame)), score);
             }
         }
-        contender
+        scored
     }
 }
 
-impl Contender {
-    /// Takes over the stretches in which `rival` is clearly better. Another note needs far more proof than a better
+impl ScoredContour {
+    /// Takes over the blocks in which `rival` is clearly better. Another note needs far more evidence than a better
     /// contour of the same one, and more of it must come from power.
-    fn absorb(&mut self, rival: &Self) {
-        for (is_other_note, Bar { power_weight, cost }) in [(true, OTHER_NOTE_BAR), (false, SAME_NOTE_BAR)] {
+    fn merge(&mut self, rival: &Self) {
+        for (is_other_note, SwitchRule { power_weight, cost }) in [(true, OTHER_NOTE_RULE), (false, SAME_NOTE_RULE)] {
             let lead = |block: usize| match (self.block_hz[block], rival.block_hz[block]) {
                 (Some(own_hz), Some(hz)) if ((hz / own_hz).log2().abs() > OTHER_NOTE_OCTAVES) == is_other_note => {
                     let (own, other) = (self.scores[block], rival.scores[block]);
@@ -109,8 +118,8 @@ impl Contender {
                         + (hz / own_hz).log2()
                 }
                 (Some(_), Some(_)) if !is_other_note => f64::NEG_INFINITY,
-                (None, Some(_)) => 0.1,
-                _ => -1.0,
+                (None, Some(_)) => UNOPPOSED_LEAD,
+                _ => INCOMPARABLE_LEAD,
             };
             for block in best_segments((0..self.scores.len()).map(lead), cost).into_iter().flatten() {
                 if rival.block_hz[block].is_some() {
@@ -130,5 +139,25 @@ impl Contender {
             frame += blocks.len();
         }
         runs
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn level(hz: f64, steadiness: impl Fn(usize) -> f32) -> ScoredContour {
+        let scores = (0..100).map(|block| Score { steadiness: steadiness(block), log_power: 0.0 }).collect();
+        ScoredContour { block_hz: vec![Some(hz); 100], scores }
+    }
+
+    #[test]
+    fn a_lead_that_wins_on_the_same_note_does_not_change_the_note() {
+        let lead = |block: usize| if (40..60).contains(&block) { 2.0 } else { -2.0 };
+        let mut best = level(300.0, |_| 0.0);
+        best.merge(&level(450.0, lead));
+        assert_eq!(best.block_hz, [Some(300.0); 100]);
+        best.merge(&level(303.0, lead));
+        assert!((0..100).all(|block| (best.block_hz[block] == Some(303.0)) == (40..60).contains(&block)));
     }
 }

@@ -1,30 +1,39 @@
-//! The coarse contour: the right octave, every 10 ms, in unbroken runs.
+//! From the spectrum to a coarse contour: the right octave, every 10 ms, in runs.
+//!
+//! `salience` scores the candidates of each step, `path` finds the best way through them, and this file cuts that
+//! path where the sound has no pitch.
 
 pub(crate) mod path;
 pub(crate) mod salience;
 
 use std::ops::Range;
 
-use self::path::{GLIDE_STEPS, Transitions, summit};
+use self::path::{GLIDE_CANDIDATES, Transitions, nearest_peak};
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use super::{FRAME_LEN, Run, Signal};
 use crate::dsp::lanes::Lanes;
 use crate::dsp::segments::best_segments;
 
-/// Pitch frames for each coarse frame.
+/// Frames to a step.
 const STRIDE: usize = 2;
+/// Steps scored at once. Chosen: their sums fit in the registers.
 const BATCH: usize = 8;
-/// Frames this far under the loudest are silence.
+
+// Fitted on notes.
+/// Steps under this share of the loudest one's power are silence.
 const SILENCE_POWER: f32 = 3e-5;
+/// A step lies in a dip if one within this reach has this many times its power.
 const DIP_REACH_STEPS: usize = 8;
-const MIN_RUN_STEPS: usize = 4;
-/// In a dip of level, a pitch must be this salient.
-const CLEAR_SALIENCE: f64 = 0.45;
 const DIP_POWER_RATIO: f32 = 5.0;
+/// In a dip, a pitch must be this salient.
+const CLEAR_SALIENCE: f64 = 0.45;
 /// About what noise alone reaches along a path.
 const LEAST_SALIENCE: f64 = 0.3;
 /// The summed shortfall of salience that breaks a run.
 const RUN_COST: f64 = 0.5;
+const MIN_RUN_STEPS: usize = 4;
+/// A path that moves by more candidates than this in a step starts a new run.
+const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
 
 /// The search's plans and memory.
 #[derive(Debug, Clone)]
@@ -56,10 +65,10 @@ impl CoarseSearch {
         let path = self.best_path(kernels.group_count(), steps);
         let groups = kernels.group_count();
         let floor = SILENCE_POWER * self.powers.iter().copied().fold(1e-12, f32::max);
-        let summit_at = |step: usize| summit(&self.saliences[step * groups..][..groups], path[step]);
-        let summits: Vec<(f64, f64)> = (0..steps).map(summit_at).collect();
+        let peak_at = |step: usize| nearest_peak(&self.saliences[step * groups..][..groups], path[step]);
+        let peaks: Vec<(f64, f64)> = (0..steps).map(peak_at).collect();
         let evidence = (0..steps).map(|step| {
-            let (height, power) = (summits[step].1, self.powers[step]);
+            let (height, power) = (peaks[step].1, self.powers[step]);
             let near = &self.powers[step.saturating_sub(DIP_REACH_STEPS)..(step + DIP_REACH_STEPS + 1).min(steps)];
             // Noise hides a pitch for a moment without a dip in level; a consonant or a breath ends it.
             let is_break = height < CLEAR_SALIENCE && near.iter().any(|&other| other > DIP_POWER_RATIO * power);
@@ -67,12 +76,12 @@ impl CoarseSearch {
         });
         let mut points: Vec<(usize, Option<f64>)> = path.iter().map(|&candidate| (candidate, None)).collect();
         for step in best_segments(evidence, RUN_COST).into_iter().flatten() {
-            points[step].1 = Some(summits[step].0);
+            points[step].1 = Some(peaks[step].0);
         }
 
         let mut runs = Vec::new();
         let mut step = 0;
-        for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= GLIDE_STEPS + 4) {
+        for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= MOST_RUN_MOVE) {
             if run.len() >= MIN_RUN_STEPS {
                 let pitches_hz: Vec<f64> = run.iter().filter_map(|point| Some(kernels.pitch_hz(point.1?))).collect();
                 let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
@@ -124,5 +133,30 @@ impl CoarseSearch {
             path[step] = self.transitions.origin(row(step), path[step + 1]);
         }
         path
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::{phase, signal, sine, voice, worst_error_hz};
+
+    fn runs(sound: impl Fn(f64) -> f64) -> Vec<Run> {
+        let kernels = Kernels::new(&(40.0..2200.0), 5000.0);
+        CoarseSearch::new(&kernels, &(40.0..2200.0)).runs(&signal(sound), &kernels, 0..200)
+    }
+
+    #[test]
+    fn finds_the_pitch_without_its_fundamental() {
+        let found = runs(|t| voice(t) - sine(phase(t)));
+        assert_eq!(found.len(), 1);
+        assert!(worst_error_hz(&found[0]) < 3.0, "{}", worst_error_hz(&found[0]));
+    }
+
+    #[test]
+    fn a_rest_ends_a_run() {
+        let found = runs(|t| if (0.4..0.6).contains(&t) { 0.0 } else { voice(t) });
+        assert_eq!(found.len(), 2);
+        assert!(found[0].frames().end.abs_diff(80) <= 5 && found[1].first_frame.abs_diff(120) <= 5);
     }
 }

@@ -5,51 +5,57 @@ use std::ops::Range;
 use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 use crate::dsp::peak::parabola_vertex;
 
-/// The most candidates that a pitch crosses in one frame without leaping.
-pub(crate) const GLIDE_STEPS: usize = 6;
+/// The most candidates that a pitch crosses in one step without leaping.
+/// Derived: 150 cents in 10 ms is the steepest slope of a vibrato of ±240 cents at 10 Hz.
+pub(crate) const GLIDE_CANDIDATES: usize = 6;
 const FORBIDDEN: f32 = -1e6;
 
-/// In salience, of which a clear frame has about 2.
+// Fitted on notes. Costs are in salience, of which a clear step has about 2.
 const LEAP_COST: f32 = 3.5;
-const CLIMB_STEPS: usize = 3;
+/// The cost of moving by one candidate, and the power of the distance by which it grows.
+const GLIDE_COST: f32 = 0.05;
+const GLIDE_COST_POWER: f32 = 1.5;
+/// How far from the path its peak is sought.
+const CLIMB_CANDIDATES: usize = 3;
 
-fn glide_cost(steps: usize) -> f32 {
-    0.05 * (steps as f32).powf(1.5)
+fn glide_cost(distance: usize) -> f32 {
+    GLIDE_COST * (distance as f32).powf(GLIDE_COST_POWER)
 }
 
 /// One step of Viterbi's search. Rows of scores have a block of padding at each end.
 #[derive(Debug, Clone)]
 pub(crate) struct Transitions {
-    barred: Vec<Lanes>,
-    glide_costs: [f32; GLIDE_STEPS + 1],
+    range_penalties: Vec<Lanes>,
+    glide_costs: [f32; GLIDE_CANDIDATES + 1],
 }
 
 impl Transitions {
     pub fn new(group_count: usize, allowed: Range<usize>) -> Self {
-        let bar = |candidate| if allowed.contains(&candidate) { 0.0 } else { FORBIDDEN };
-        let barred = (0..group_count).map(|group| Lanes(std::array::from_fn(|lane| bar(group * LANES + lane))));
-        Self { barred: barred.collect(), glide_costs: std::array::from_fn(glide_cost) }
+        let penalty = |candidate| if allowed.contains(&candidate) { 0.0 } else { FORBIDDEN };
+        let range_penalties =
+            (0..group_count).map(|group| Lanes(std::array::from_fn(|lane| penalty(group * LANES + lane))));
+        Self { range_penalties: range_penalties.collect(), glide_costs: std::array::from_fn(glide_cost) }
     }
 
     pub fn row_len(&self) -> usize {
-        (self.barred.len() + 2) * LANES
+        (self.range_penalties.len() + 2) * LANES
     }
 
     /// From the `previous` row, whose best score is zero, to the `next`, whose best is zero too.
     pub fn advance(&self, previous: &[f32], saliences: &[Lanes], next: &mut [f32]) {
         with_vectors!(zero => {
             let (blocks, mut top) = (next.as_chunks_mut::<LANES>().0, zero.filled(FORBIDDEN));
-            for (group, (salience, barred)) in saliences.iter().zip(&self.barred).enumerate() {
+            for (group, (salience, range_penalties)) in saliences.iter().zip(&self.range_penalties).enumerate() {
                 let near = &previous[group * LANES..][..3 * LANES];
                 let mut best = zero.loaded(&near[LANES..]).at_least(-LEAP_COST);
-                for steps in 1..=GLIDE_STEPS {
-                    let either = zero.loaded(&near[LANES - steps..]).max(zero.loaded(&near[LANES + steps..]));
-                    best = best.max(either - self.glide_costs[steps]);
+                for distance in 1..=GLIDE_CANDIDATES {
+                    let either = zero.loaded(&near[LANES - distance..]).max(zero.loaded(&near[LANES + distance..]));
+                    best = best.max(either - self.glide_costs[distance]);
                 }
-                let score = best + zero.loaded(&salience.0) + zero.loaded(&barred.0);
+                let score = best + zero.loaded(&salience.0) + zero.loaded(&range_penalties.0);
                 (blocks[group + 1], top) = (score.lanes().0, top.max(score));
             }
-            let (top, last) = (top.largest(), self.barred.len() + 1);
+            let (top, last) = (top.largest(), self.range_penalties.len() + 1);
             for block in &mut blocks[1..last] {
                 *block = (zero.loaded(block) - top).lanes().0;
             }
@@ -65,7 +71,7 @@ impl Transitions {
     /// The candidate in `row` from which the best path came to `candidate`.
     pub fn origin(&self, row: &[f32], candidate: usize) -> usize {
         let score = |from: usize| row[from] - self.glide_costs[from.abs_diff(candidate + LANES)];
-        let near = candidate + LANES - GLIDE_STEPS..=candidate + LANES + GLIDE_STEPS;
+        let near = candidate + LANES - GLIDE_CANDIDATES..=candidate + LANES + GLIDE_CANDIDATES;
         let from = near.fold(candidate + LANES, |best, from| if score(from) > score(best) { from } else { best });
         if score(from) >= -LEAP_COST { from - LANES } else { self.best(row) }
     }
@@ -74,11 +80,11 @@ impl Transitions {
 /// The salience peak that `candidate` stands on: its fractional place and its height.
 ///
 /// The path's costs flatten a vibrato; climbing to the peak gives the swing back.
-pub(crate) fn summit(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
+pub(crate) fn nearest_peak(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
     let last = saliences.len() * LANES - 1;
     let at = |candidate: usize| f64::from(saliences[candidate / LANES].0[candidate % LANES]);
     candidate = candidate.clamp(1, last - 1);
-    for _ in 0..CLIMB_STEPS {
+    for _ in 0..CLIMB_CANDIDATES {
         if at(candidate + 1) > at(candidate) && candidate + 1 < last {
             candidate += 1;
         } else if at(candidate - 1) > at(candidate) && candidate > 1 {
@@ -91,4 +97,33 @@ pub(crate) fn summit(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
     }
     let (offset, height) = parabola_vertex(before, here, after);
     (candidate as f64 + offset, height)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Where the path ends after ten steps at candidate 5, and then `count` with a slightly better peak at 25.
+    fn end_after(count: usize) -> usize {
+        let transitions = Transitions::new(2, 0..32);
+        let (mut scores, mut next) = (vec![0.0; transitions.row_len()], vec![0.0; transitions.row_len()]);
+        for step in 0..10 + count {
+            let mut saliences = [Lanes::ZERO; 2];
+            (saliences[0].0[5], saliences[1].0[9]) = (2.0, if step < 10 { 0.0 } else { 3.0 });
+            transitions.advance(&scores, &saliences, &mut next);
+            std::mem::swap(&mut scores, &mut next);
+        }
+        transitions.best(&scores)
+    }
+
+    #[test]
+    fn a_leap_is_taken_once_it_has_paid_for_itself() {
+        assert_eq!([end_after(3), end_after(4)], [5, 25]);
+    }
+
+    #[test]
+    fn the_nearest_peak_is_a_parabolas_vertex() {
+        let (place, height) = nearest_peak(&[Lanes(std::array::from_fn(|at| 2.0 - (at as f32 - 7.25).powi(2)))], 5);
+        assert!((place - 7.25).abs() < 1e-6 && (height - 2.0).abs() < 1e-6);
+    }
 }

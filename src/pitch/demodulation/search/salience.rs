@@ -11,20 +11,31 @@ use crate::dsp::{Symmetry, Window};
 use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::{cents_between, cents_to_ratio};
 
+// Chosen.
 pub(crate) const CANDIDATE_STEP_CENTS: f64 = 25.0;
 /// Candidates reach this far past the pitch range, so that a note at its edge keeps its crests.
 const HEADROOM_CENTS: f64 = 200.0;
+/// 40 and 80 ms.
 pub(crate) const SHORT_WINDOW_LEN: usize = 512;
 pub(crate) const LONG_WINDOW_LEN: usize = 1024;
-/// Below this the short window cannot resolve the harmonics.
-const LONG_WINDOW_BELOW_HZ: f64 = 90.0;
-const MOST_HARMONICS: usize = 19;
 /// Below this lies only rumble.
 const LOWEST_HZ: f64 = 25.0;
+
+/// Derived: the short window's main lobe is 100 Hz wide, so it cannot resolve the harmonics of a pitch far below that.
+const LONG_WINDOW_BELOW_HZ: f64 = 90.0;
+/// Derived: half of the mean square of Hann's window, since only the positive frequencies are summed.
+const HANN_POWER_SHARE: f32 = 0.1875;
+
+// Fitted on notes, as are the two emphases.
+const MOST_HARMONICS: usize = 19;
 /// A moving pitch widens each peak by this share of its frequency.
 const LOBE_SPREAD: f32 = 0.05;
 /// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
 const LOBE_PERIOD_HZ: f32 = 130.0;
+
+/// Derived: a lobe is a cosine out to its second zero. Neighbours share each valley, so it counts by half.
+const LOBE_REACH_CYCLES: f32 = 0.75;
+const VALLEY_SHARE: f32 = 0.5;
 
 /// Which part of the evidence a search trusts.
 #[derive(Debug, Clone, Copy)]
@@ -132,8 +143,8 @@ impl Kernels {
 impl Group {
     fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64, emphasis: Emphasis) -> Self {
         let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
-        let first_bin = (0.25 * pitches_hz.0[0] / bin_hz) as usize;
-        let top_hz = ((MOST_HARMONICS as f32 + 0.75) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
+        let first_bin = ((1.0 - LOBE_REACH_CYCLES) * pitches_hz.0[0] / bin_hz) as usize;
+        let top_hz = ((MOST_HARMONICS as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
         let bin_count = ((top_hz / bin_hz) as usize).saturating_sub(first_bin);
         let mut weights = vec![Lanes::ZERO; bin_count];
         let mut add_lobes = |number: f32, strength: Lanes| {
@@ -148,9 +159,9 @@ impl Group {
                     |strength, hz| if hz < passband_hz as f32 { strength } else { 0.0 },
                 );
             for bin in bins {
-                let turns = (Lanes::splat((first_bin + bin) as f32 * bin_hz) - centres_hz) / periods_hz;
-                let wave = Phasors::from_turns(turns.clamp(-0.75, 0.75)).re;
-                weights[bin] = strength.mul_add(wave.max(wave * 0.5), weights[bin]);
+                let cycles = (Lanes::splat((first_bin + bin) as f32 * bin_hz) - centres_hz) / periods_hz;
+                let wave = Phasors::from_cycles(cycles.clamp(-LOBE_REACH_CYCLES, LOBE_REACH_CYCLES)).re;
+                weights[bin] = strength.mul_add(wave.max(wave * VALLEY_SHARE), weights[bin]);
             }
         };
         for number in 1..=MOST_HARMONICS {
@@ -199,7 +210,32 @@ impl Spectrum {
             }
             let scale = (length.sum() + 1e-20).sqrt().recip();
             magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
-            total.sum() / (0.1875 * (len * len) as f32)
+            total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::peak::argmax;
+    use crate::pitch::demodulation::test_sounds::sine;
+
+    #[test]
+    fn a_sawtooth_scores_best_at_its_own_pitch_and_keeps_its_power() {
+        let kernels = Kernels::new(&(40.0..2200.0), 5000.0);
+        for pitch_hz in [55.0, 131.0, 440.0, 990.0] {
+            let sample = |t: f64| (1..=5).map(f64::from).map(|k| sine(k * pitch_hz * t) / k).sum::<f64>() as f32;
+            let samples: Vec<f32> = (0..1024).map(|index| sample(f64::from(index) / WORK_RATE_HZ)).collect();
+            let (mut short, mut long) = ([0.0; SHORT_WINDOW_LEN / 2], [0.0; LONG_WINDOW_LEN / 2]);
+            Spectrum::new(SHORT_WINDOW_LEN).measure(&samples, &mut short);
+            let power = Spectrum::new(LONG_WINDOW_LEN).measure(&samples, &mut long);
+            assert!((power - (1..=5).map(|k| 0.5 / (k * k) as f32).sum::<f32>()).abs() < 2e-3);
+
+            let mut saliences = vec![Lanes::ZERO; kernels.group_count()];
+            kernels.score::<1>([&short], [&long], &mut saliences);
+            let best = argmax(&saliences.iter().flat_map(|group| group.0).collect::<Vec<_>>());
+            assert!(cents_between(pitch_hz, kernels.pitch_hz(best as f64)).abs() < CANDIDATE_STEP_CENTS, "{pitch_hz}");
+        }
     }
 }

@@ -2,30 +2,47 @@
 
 use crate::signal::PitchTrack;
 
-/// A frame is an outlier past this many times the better frames' error, plus the slack.
+/// Chosen: keeps the fit's equations regular.
+const LEAST_WEIGHT: f64 = 1e-6;
+
+// Fitted on notes.
+/// A frame is an outlier past this many times the error of the best quarter of the frames, plus the slack.
 const OUTLIER_RATIO: f64 = 3.0;
 const OUTLIER_SLACK_CENTS: f64 = 2.0;
+/// The power by which an outlier's weight falls.
+const OUTLIER_POWER: i32 = 4;
+/// One in so many frames at each end is unsure in any span, and does not count as lost.
+const END_ONE_IN: usize = 20;
+/// A glide is sought in so many cycles at each end, if at least so many lie further in.
+const GLIDE_CYCLES: f64 = 0.4;
+const LEAST_INNER_CYCLES: f64 = 0.6;
+/// A frame this share of a swing beyond the swings has half of its weight, which then falls by this power.
+const GLIDE_SHARE: f64 = 0.2;
+const GLIDE_POWER: i32 = 6;
+/// What the splines' stiffness can cost a mean, above all at the ends of a span.
+const SPLINE_BIAS: f64 = 0.002;
+
 /// The weight of each frame: its confidence, and less where its error is far above the span's better frames'.
 pub(super) fn frame_weights(confidence: &[f64]) -> Vec<f64> {
     let mut sorted = confidence.to_vec();
     let good = *sorted.select_nth_unstable_by(3 * confidence.len() / 4, f64::total_cmp).1;
     let outlier_cents = OUTLIER_RATIO * PitchTrack::error_cents_at(good) + OUTLIER_SLACK_CENTS;
-    let weight = |&sure: &f64| sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(4));
-    confidence.iter().map(|sure| weight(sure).max(1e-6)).collect()
+    let weight = |&sure: &f64| sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(OUTLIER_POWER));
+    confidence.iter().map(|sure| weight(sure).max(LEAST_WEIGHT)).collect()
 }
 
 /// The share of the frames, away from the ends, in which the tracker all but lost the sound.
 pub(super) fn lost_share(confidence: &[f64], weights: &[f64]) -> f64 {
-    let inner = confidence.len() / 20..confidence.len() - confidence.len() / 20;
-    let lost = inner.clone().map(|frame| (1.0 - weights[frame] / confidence[frame].max(1e-6)).max(0.0).powi(2));
+    let inner = confidence.len() / END_ONE_IN..confidence.len() - confidence.len() / END_ONE_IN;
+    let lost = inner.clone().map(|frame| (1.0 - weights[frame] / confidence[frame].max(LEAST_WEIGHT)).max(0.0).powi(2));
     lost.sum::<f64>() / inner.len() as f64
 }
 
 /// Takes the weight from the frames at either end that glide beyond the swings further in.
 pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cycle: f64) {
-    let (len, edge) = (f0_hz.len(), (0.4 * frames_per_cycle) as usize);
+    let (len, edge) = (f0_hz.len(), (GLIDE_CYCLES * frames_per_cycle) as usize);
     let inner = (frames_per_cycle.ceil() as usize).min(len.saturating_sub(2 * edge));
-    if (inner as f64) < 0.6 * frames_per_cycle {
+    if (inner as f64) < LEAST_INNER_CYCLES * frames_per_cycle {
         return;
     }
     for (outside, inside) in [(0..edge, edge..edge + inner), (len - edge..len, len - edge - inner..len - edge)] {
@@ -33,7 +50,7 @@ pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cyc
             f0_hz[inside].iter().fold((f64::INFINITY, 0.0), |(low, high), &hz| (hz.min(low), hz.max(high)));
         for frame in outside {
             let beyond = (f0_hz[frame] - high).max(low - f0_hz[frame]).max(0.0) / (high - low + 1e-9);
-            weights[frame] = (weights[frame] / (1.0 + (beyond / 0.2).powi(6))).max(1e-6);
+            weights[frame] = (weights[frame] / (1.0 + (beyond / GLIDE_SHARE).powi(GLIDE_POWER))).max(LEAST_WEIGHT);
         }
     }
 }
@@ -41,7 +58,7 @@ pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cyc
 /// Fades the weights over so many frames at the start and at the end.
 pub(super) fn fade_ends(weights: &mut [f64], [at_start, at_end]: [usize; 2]) {
     let fade = |weight: &mut f64, inward: usize, len: usize| {
-        *weight = (*weight * (inward as f64 / len as f64).powi(2)).max(1e-6)
+        *weight = (*weight * (inward as f64 / len as f64).powi(2)).max(LEAST_WEIGHT)
     };
     weights.iter_mut().take(at_start).enumerate().for_each(|(inward, weight)| fade(weight, inward, at_start));
     weights.iter_mut().rev().take(at_end).enumerate().for_each(|(inward, weight)| fade(weight, inward, at_end));
@@ -65,5 +82,22 @@ impl Estimate {
     }
 }
 
-/// What the splines' stiffness can cost a mean, above all at the ends of a span.
-const SPLINE_BIAS: f64 = 0.002;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_frame_far_worse_than_the_rest_loses_its_weight() {
+        let mut confidence = [PitchTrack::confidence_at(1.0); 100];
+        confidence[50] = PitchTrack::confidence_at(20.0);
+        let weights = frame_weights(&confidence);
+        assert!(weights[0] > 0.99 && (weights[50] - 0.5 / 257.0).abs() < 1e-9);
+        assert!((lost_share(&confidence, &weights) - 1.0 / 90.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn the_interval_covers_what_the_weights_moved() {
+        let estimate = Estimate::of(&[10.0, 20.0], &[3.0, 1.0], 0.0);
+        assert_eq!((estimate.value, estimate.uncertainty), (12.5, 2.5 + 12.5 * SPLINE_BIAS));
+    }
+}
