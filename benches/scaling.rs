@@ -17,7 +17,7 @@ static HEAP: PeakAlloc = PeakAlloc;
 /// Each length in minutes, and the number of runs of which the fastest counts.
 const LENGTHS: [(usize, usize); 3] = [(1, 5), (10, 2), (60, 1)];
 
-/// A minute in which every wave makes whole turns, so that it can be repeated without a seam.
+/// A minute in which every wave makes whole cycles, so that it can be repeated without a seam.
 fn endless_note() -> Vec<f64> {
     let wave = |rate_hz: f64, time_s: f64| (TAU * rate_hz * time_s).sin();
     let pitch_hz = |time_s| {

@@ -1,6 +1,7 @@
 //! Mathematics that knows nothing of music.
 
 pub(crate) mod banded;
+pub(crate) mod blur;
 pub(crate) mod cepstrum;
 pub(crate) mod correlator;
 pub(crate) mod curve;
@@ -18,6 +19,7 @@ pub(crate) mod roots;
 pub(crate) mod segments;
 mod series;
 pub(crate) mod simd;
+pub(crate) mod sinc;
 mod sinusoid;
 pub(crate) mod smooth;
 pub(crate) mod spline;

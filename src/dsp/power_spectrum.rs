@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::peak::parabola_vertex;
+use super::peak::{local_maxima, parabola_vertex};
 use crate::signal::limits::MIN_LEVEL_DB;
 
 /// Power at evenly spaced frequencies from 0 Hz up. What makes one says how it is scaled.
@@ -56,11 +56,8 @@ impl PowerSpectrum {
     /// The frequency in hertz and the level in decibels of the highest local maximum in a band, interpolated
     /// between bins. `None` if the spectrum only rises or falls there.
     pub fn peak(&self, band_hz: Range<f64>) -> Option<(f64, f64)> {
-        let is_peak = |&bin: &usize| {
-            let rises = self.power[bin] > self.power[bin - 1] && self.power[bin] >= self.power[bin + 1];
-            rises && band_hz.contains(&self.frequency_hz(bin))
-        };
-        let bin = (1..self.power.len() - 1).filter(is_peak).max_by(|&a, &b| self.power[a].total_cmp(&self.power[b]))?;
+        let in_band = local_maxima(&self.power).filter(|&bin| band_hz.contains(&self.frequency_hz(bin)));
+        let bin = in_band.max_by(|&a, &b| self.power[a].total_cmp(&self.power[b]))?;
         // A neighbour with next to no power would throw the parabola far above the peak.
         let relative_db = |other: usize| power_to_db((self.power[other] / self.power[bin]).max(1e-4));
         let (offset, rise_db) = parabola_vertex(relative_db(bin - 1), 0.0, relative_db(bin + 1));

@@ -1,8 +1,7 @@
 //! Change of sample rate by any ratio, through a table of windowed sincs.
 
-use std::f64::consts::PI;
-
-use super::lanes::{LANES, Lanes, Vector, with_vectors};
+use super::lanes::{LANES, Vector, with_vectors};
+use super::sinc::{Gain, SincTable};
 
 /// Output times are rounded to about this fraction of an output sample, unless the ratio makes them exact.
 const STEPS_PER_OUTPUT: f64 = 1024.0;
@@ -13,8 +12,7 @@ const PASSBAND: f64 = 0.41;
 /// A filter bank that gives output sample `n` at time `n / to_hz`, with no delay.
 #[derive(Debug, Clone)]
 pub(crate) struct Resampler {
-    taps: Vec<Lanes>,
-    blocks: usize,
+    table: SincTable,
     phases: u64,
     /// Input samples for each output sample, in 2⁻³² of a phase.
     step: u128,
@@ -28,19 +26,10 @@ impl Resampler {
         let is_exact = |phases: &u64| ((*phases as f64 * ratio).round() - *phases as f64 * ratio).abs() < 1e-9;
         let phases = (1..most_phases).find(is_exact).unwrap_or(most_phases);
         let blocks = (LENGTH_PERIODS * from_hz / lower_hz / LANES as f64).ceil() as usize;
-        let (reach, bandwidth) = ((blocks * LANES / 2) as f64, lower_hz / from_hz);
-        let mut taps = Vec::with_capacity(phases as usize * blocks);
-        for phase in 0..phases {
-            let tap = |index: usize| {
-                let distance = index as f64 + 1.0 - reach - phase as f64 / phases as f64;
-                let angle = PI * bandwidth * distance;
-                let window = kaiser(distance / reach) / kaiser(0.0);
-                (bandwidth * window * if angle == 0.0 { 1.0 } else { angle.sin() / angle }) as f32
-            };
-            taps.extend((0..blocks).map(|block| Lanes(std::array::from_fn(|lane| tap(block * LANES + lane)))));
-        }
+        let window = |position: f64| kaiser(position) / kaiser(0.0);
+        let table = SincTable::new(blocks, phases as usize, 0.5 * lower_hz / from_hz, window, Gain::Ideal);
         let step = (ratio * phases as f64 * 2_f64.powi(32)).round() as u128;
-        Self { taps, blocks, phases, step, passband_hz: PASSBAND * lower_hz }
+        Self { table, phases, step, passband_hz: PASSBAND * lower_hz }
     }
 
     /// The highest frequency that comes through whole and free of aliases.
@@ -50,7 +39,7 @@ impl Resampler {
 
     /// The number of input samples that one output sample is made from.
     pub fn window_len(&self) -> usize {
-        self.blocks * LANES
+        self.table.window_len()
     }
 
     /// The first of the input samples that `output` is made from. It is negative near the start.
@@ -70,7 +59,7 @@ impl Resampler {
         let mut phase = (self.position(first) % self.phases) as usize;
         let (mut start, mut fraction) = (0, (u128::from(first) * self.step + (1 << 31)) as u32);
         with_vectors!(zero => for sample in output {
-            let taps = &self.taps[phase * self.blocks..][..self.blocks];
+            let taps = self.table.row(phase);
             let window = input[start..start + self.window_len()].as_chunks::<LANES>().0;
             let mut sum = zero;
             for (taps, window) in taps.iter().zip(window) {
@@ -94,6 +83,8 @@ fn kaiser(position: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::PI;
+
     use super::*;
 
     fn worst_error(from_hz: f64, tone_hz: f64, gain: f64) -> f64 {

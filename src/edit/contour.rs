@@ -1,4 +1,4 @@
-//! A pitch contour as a phase: turns of the fundamental against samples, and back.
+//! A pitch contour as a phase: cycles of the fundamental against samples, and back.
 
 use crate::signal::Grid;
 
@@ -9,9 +9,9 @@ const LOWEST_HZ: f64 = 10.0;
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Contour {
     pub sample_rate_hz: f64,
-    /// For each frame its position in samples, its phase in turns and its pitch in turns a sample.
+    /// For each frame its position in samples, its phase in cycles and its pitch in cycles a sample.
     samples: Vec<f64>,
-    turns: Vec<f64>,
+    cycles: Vec<f64>,
     pitches: Vec<f64>,
 }
 
@@ -20,31 +20,31 @@ impl Contour {
     pub fn new(pitches_hz: &[f64], grid: Grid, sample_rate_hz: f64) -> Self {
         let pitches: Vec<f64> = pitches_hz.iter().map(|hz| (hz.max(LOWEST_HZ) / sample_rate_hz).min(0.5)).collect();
         let samples = (0..pitches.len()).map(|frame| grid.time_s(frame as f64) * sample_rate_hz).collect();
-        let mut turns = vec![0.0; pitches.len()];
+        let mut cycles = vec![0.0; pitches.len()];
         for next in 1..pitches.len() {
             let inner = pitches[next - 1] + pitches[next];
             let outer = pitches[next.saturating_sub(2)] + pitches[(next + 1).min(pitches.len() - 1)];
             // The mean of the cubic through four frames, but never so far off that a leap turns the phase back.
             let mean = (0.5 * inner + (inner - outer) / 24.0).max(0.4 * inner);
-            turns[next] = turns[next - 1] + mean * sample_rate_hz / grid.frame_rate_hz;
+            cycles[next] = cycles[next - 1] + mean * sample_rate_hz / grid.frame_rate_hz;
         }
-        Self { sample_rate_hz, samples, turns, pitches }
+        Self { sample_rate_hz, samples, cycles, pitches }
     }
 
     /// A reader of the phase at a sample.
-    pub fn turns(&self) -> Reader<'_, false> {
-        Reader::new(&self.samples, &self.turns, &self.pitches)
+    pub fn cycles(&self) -> Reader<'_, false> {
+        Reader::new(&self.samples, &self.cycles, &self.pitches)
     }
 
     /// A reader of the sample at a phase.
     pub fn samples(&self) -> Reader<'_, true> {
-        Reader::new(&self.turns, &self.samples, &self.pitches)
+        Reader::new(&self.cycles, &self.samples, &self.pitches)
     }
 
-    /// The pitch at a sample, in turns a sample.
+    /// The pitch at a sample, in cycles a sample.
     pub fn pitch_at(&self, sample: f64) -> f64 {
-        let mut turns = self.turns();
-        (turns.at(sample + 0.5) - turns.at(sample - 0.5)).max(LOWEST_HZ / self.sample_rate_hz)
+        let mut cycles = self.cycles();
+        (cycles.at(sample + 0.5) - cycles.at(sample - 0.5)).max(LOWEST_HZ / self.sample_rate_hz)
     }
 }
 
@@ -101,10 +101,10 @@ mod tests {
         let pitches_hz: Vec<f64> = (0..200).map(|frame| 300.0 + 20.0 * (TAU * 0.03 * f64::from(frame)).cos()).collect();
         let contour = Contour::new(&pitches_hz, Grid::new(200.0, 0.0).unwrap(), 48_000.0);
         let exact = |sample: f64| sample / 160.0 + 20.0 / (TAU * 6.0) * (TAU * 6.0 * sample / 48_000.0).sin();
-        let offset = contour.turns().at(1000.0) - exact(1000.0);
+        let offset = contour.cycles().at(1000.0) - exact(1000.0);
         for sample in (1000..47_000).step_by(37).map(f64::from) {
-            assert!((contour.turns().at(sample) - offset - exact(sample)).abs() < 3e-5);
-            assert!((contour.samples().at(contour.turns().at(sample)) - sample).abs() < 1e-3);
+            assert!((contour.cycles().at(sample) - offset - exact(sample)).abs() < 3e-5);
+            assert!((contour.samples().at(contour.cycles().at(sample)) - sample).abs() < 1e-3);
         }
     }
 }

@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::pattern::{Overtones, Pattern, measured_swing};
-use super::plan::{Plan, Swing, overlap};
+use super::excursion::Excursion;
+use super::pattern::{Overtones, Pattern};
+use super::plan::{Plan, overlap};
 use super::render::render;
 use super::split::check_covers;
 use crate::analyzer::Analysis;
@@ -210,13 +211,13 @@ impl VibratoEditor {
         let first = curves.wave().grid().frames_within(&chosen_s, curves.wave().len() - 1).start;
         let mut plan = Plan::new(pitch, vibrato.start_s()..vibrato.end_s(), chosen_s, std::slice::from_ref(vibrato));
         match self.rate_hz {
-            None => plan.replace(vibrato, |frame| measured_swing(curves, frame) * self.extent_scale),
+            None => plan.replace(vibrato, |frame| Excursion::measured(curves, frame) * self.extent_scale),
             Some(rate_hz) => {
                 let (overtones, phase_rad) = (Overtones::measure(curves), curves.phase_rad());
                 let speed = rate_hz / vibrato.rate_hz().max(*RATES_HZ.start());
                 plan.replace(vibrato, |frame| {
                     let phase_rad = phase_rad[first] + speed * (phase_rad[frame] - phase_rad[first]);
-                    overtones.swing(self.extent_scale * curves.extent().values()[frame], phase_rad)
+                    overtones.excursion(self.extent_scale * curves.extent().values()[frame], phase_rad)
                 });
             }
         }
@@ -240,14 +241,14 @@ impl VibratoEditor {
             .map(|span| span.start);
         let edited_s = old_start_s.map_or(onset_s, |start_s| start_s.min(onset_s))..chosen_s.end;
         let mut plan = Plan::new(pitch, note.start_s()..note.end_s(), edited_s, vibratos);
-        vibratos.iter().for_each(|vibrato| plan.replace(vibrato, |_| Swing::default()));
+        vibratos.iter().for_each(|vibrato| plan.replace(vibrato, |_| Excursion::default()));
         if old_start_s.is_some() || (chosen_s.end - onset_s) * rate_hz >= MIN_ADDED_CYCLES {
             let rad_per_hz = TAU * rate_hz / pattern.mean_rate_hz() / pitch.frame_rate_hz();
             let (mut phase_rad, fall_s) = (pattern.first_phase_rad(), FALL_CYCLES / rate_hz);
             plan.add(onset_s..chosen_s.end, self.ramp_s.max(fall_s), fall_s, |time_s| {
-                let (rate_hz, swing, gain_db) = pattern.at(time_s - onset_s, phase_rad);
+                let (rate_hz, excursion, gain_db) = pattern.at(time_s - onset_s, phase_rad);
                 phase_rad += rad_per_hz * rate_hz;
-                (swing * self.extent_scale, (gain_db * self.extent_scale).clamp(-MAX_SWING_DB, MAX_SWING_DB))
+                (excursion * self.extent_scale, (gain_db * self.extent_scale).clamp(-MAX_SWING_DB, MAX_SWING_DB))
             });
         }
         Ok(plan)

@@ -6,6 +6,7 @@
 mod contour;
 mod editor;
 mod envelope;
+mod excursion;
 mod partials;
 mod pattern;
 mod periodicity;
@@ -13,7 +14,6 @@ mod plan;
 mod render;
 mod response;
 mod rows;
-mod sinc;
 mod split;
 
 pub use editor::VibratoEditor;

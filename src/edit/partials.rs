@@ -10,18 +10,18 @@ use num_complex::Complex;
 
 use super::contour::Contour;
 use super::rows::Rows;
-use super::sinc::{NARROW, SHARP, SHORT, Sinc};
 use crate::dsp::curve::smooth_step;
 use crate::dsp::fft::RealFft;
 use crate::dsp::lanes::LANES;
 use crate::dsp::simd::vectorized;
+use crate::dsp::sinc::{Interpolator, NARROW, SHARP, SHORT};
 use crate::error::{Error, Result};
 use crate::signal::Audio;
 
 /// Frames lie a whole number of periods apart, at about this rate. A harmonic is what lies within 0.4 of it.
 const FRAME_RATE_HZ: f64 = 200.0;
 /// The frames that a point between two frames is made from, on each side.
-const REACH: usize = Sinc::<1>::REACH;
+const REACH: usize = Interpolator::<1>::REACH;
 /// Harmonics fade out between these shares of the sample rate.
 const TOP: Range<f64> = 0.47..0.495;
 /// The most points for each sample. A contour needs more only if it mostly lies five octaves over its lowest pitch.
@@ -31,9 +31,9 @@ const MAX_POINTS_PER_SAMPLE: f64 = 32.0;
 #[derive(Debug, Clone, PartialEq)]
 struct Framing {
     periods_per_frame: usize,
-    /// The phase of the first frame, a whole number of turns.
-    first_turn: f64,
-    /// Each frame's position in samples, and its pitch in turns a sample.
+    /// The phase of the first frame, a whole number of cycles.
+    first_cycle: f64,
+    /// Each frame's position in samples, and its pitch in cycles a sample.
     samples: Vec<f64>,
     pitches: Vec<f64>,
 }
@@ -41,15 +41,15 @@ struct Framing {
 impl Framing {
     /// Frames that cover `samples` with enough to spare on each side.
     fn new(contour: &Contour, samples: &Range<usize>) -> Result<Self> {
-        let [start, end] = [samples.start, samples.end].map(|sample| contour.turns().at(sample as f64));
+        let [start, end] = [samples.start, samples.end].map(|sample| contour.cycles().at(sample as f64));
         let mean_pitch = (end - start) / samples.len() as f64;
         let hop = (mean_pitch * contour.sample_rate_hz / FRAME_RATE_HZ).round().max(1.0);
-        let first_turn = ((start / hop).floor() - (REACH + 2) as f64) * hop;
-        let count = ((end - first_turn) / hop) as usize + REACH + 3;
+        let first_cycle = ((start / hop).floor() - (REACH + 2) as f64) * hop;
+        let count = ((end - first_cycle) / hop) as usize + REACH + 3;
         let mut reader = contour.samples();
-        let positions: Vec<f64> = (0..count).map(|frame| reader.at(first_turn + frame as f64 * hop)).collect();
+        let positions: Vec<f64> = (0..count).map(|frame| reader.at(first_cycle + frame as f64 * hop)).collect();
         let pitches = positions.iter().map(|&sample| contour.pitch_at(sample)).collect();
-        let framing = Self { periods_per_frame: hop as usize, first_turn, samples: positions, pitches };
+        let framing = Self { periods_per_frame: hop as usize, first_cycle, samples: positions, pitches };
         let points_per_sample = mean_pitch * framing.longest_period();
         if points_per_sample > MAX_POINTS_PER_SAMPLE {
             let what = "the ratio of a contour's mean pitch to its lowest";
@@ -63,8 +63,8 @@ impl Framing {
     }
 
     /// The fractional frame at a phase.
-    fn position(&self, turns: f64) -> f64 {
-        (turns - self.first_turn) / self.periods_per_frame as f64
+    fn position(&self, cycles: f64) -> f64 {
+        (cycles - self.first_cycle) / self.periods_per_frame as f64
     }
 
     /// Fades out the harmonics of a frame that come near half of the sample rate.
@@ -76,7 +76,7 @@ impl Framing {
     }
 
     /// A sinc's weights from the points between two frames to each of the frames around them.
-    fn weights(&self, sinc: &Sinc<1>, period_len: usize) -> Rows<f32> {
+    fn weights(&self, sinc: &Interpolator<1>, period_len: usize) -> Rows<f32> {
         let hop_len = self.periods_per_frame * period_len;
         let mut weights = Rows::zeros(LANES, hop_len);
         for point in 0..hop_len {
@@ -146,9 +146,9 @@ impl Partials {
     pub fn render_moved(&self, from: &Contour, to: &Contour, samples: &Range<usize>) -> Result<Vec<f32>> {
         let framing = Framing::new(to, samples)?;
         let count = self.amplitudes.width().min((TOP.end * framing.longest_period()) as usize).max(1);
-        let mut turns = from.turns();
+        let mut cycles = from.cycles();
         let amplitudes = Rows::from_fn(framing.samples.len(), count, |frame, amplitudes| {
-            let position = self.framing.position(turns.at(framing.samples[frame]));
+            let position = self.framing.position(cycles.at(framing.samples[frame]));
             let taps = SHORT.taps(position - position.floor());
             for (source, tap) in (position.floor() as isize + 1 - REACH as isize..).zip(taps) {
                 amplitudes.iter_mut().zip(self.amplitudes.near(source)).for_each(|(sum, value)| *sum += value * tap);
@@ -172,19 +172,19 @@ fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
 
 /// The audio at `period_len` points a period, from `REACH` frames before the first on, and the scale of the points.
 fn resample(audio: Audio<'_>, contour: &Contour, framing: &Framing, period_len: usize) -> (Vec<f32>, f64) {
-    let first_turn = framing.first_turn - (REACH * framing.periods_per_frame) as f64;
+    let first_cycle = framing.first_cycle - (REACH * framing.periods_per_frame) as f64;
     let mut points = vec![0.0; (framing.samples.len() + LANES - 1) * framing.periods_per_frame * period_len];
     let (mut reader, step) = (contour.samples(), (period_len as f64).recip());
-    let margin = Sinc::<4>::REACH as isize + 2;
-    let start = reader.at(first_turn) as isize - margin;
-    let end = reader.at(first_turn + points.len() as f64 * step) as isize + margin;
+    let margin = Interpolator::<4>::REACH as isize + 2;
+    let start = reader.at(first_cycle) as isize - margin;
+    let end = reader.at(first_cycle + points.len() as f64 * step) as isize + margin;
 
     let (mean, reach) = audio.mean_and_reach(start.max(0) as usize..end.max(0) as usize);
     let scale = reach.max(1e-290);
     let mut input = vec![0.0; (end - start) as usize];
     // The sum's rounding turns what would be denormal, and so slow, into zero.
     audio.read_mapped(start, &mut input, |sample| (sample - mean) * scale.recip() + 1024.0 - 1024.0);
-    SHARP.read(&input, &mut points, |index| reader.at(first_turn + index as f64 * step) - start as f64);
+    SHARP.read(&input, &mut points, |index| reader.at(first_cycle + index as f64 * step) - start as f64);
     (points, scale)
 }
 
@@ -216,8 +216,10 @@ fn synthesise(
             },
         );
     }
-    let first_turn = framing.first_turn - (REACH * framing.periods_per_frame) as f64;
-    let (mut turns, mut sound) = (contour.turns(), vec![0.0; samples.len()]);
-    sinc.read(&points, &mut sound, |index| (turns.at((samples.start + index) as f64) - first_turn) * period_len as f64);
+    let first_cycle = framing.first_cycle - (REACH * framing.periods_per_frame) as f64;
+    let (mut cycles, mut sound) = (contour.cycles(), vec![0.0; samples.len()]);
+    sinc.read(&points, &mut sound, |index| {
+        (cycles.at((samples.start + index) as f64) - first_cycle) * period_len as f64
+    });
     sound
 }

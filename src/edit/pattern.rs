@@ -2,9 +2,8 @@
 
 use num_complex::Complex;
 
-use super::plan::Swing;
+use super::excursion::Excursion;
 use crate::model::VibratoModel;
-use crate::signal::cents_between;
 use crate::vibrato::{Vibrato, VibratoCurves};
 
 /// The second and third harmonics of a vibrato's wave, relative to the first. They make it pointed, flat or skewed.
@@ -15,7 +14,7 @@ impl Overtones {
     pub fn measure(curves: &VibratoCurves) -> Self {
         let (mut sums, mut power) = ([Complex::ZERO; 2], f64::MIN_POSITIVE);
         for (frame, (&phase_rad, &extent)) in curves.phase_rad().iter().zip(curves.extent().values()).enumerate() {
-            let rest = measured_swing(curves, frame).cents - extent * phase_rad.cos();
+            let rest = Excursion::measured(curves, frame).cents - extent * phase_rad.cos();
             for (multiple, sum) in [2.0, 3.0].into_iter().zip(&mut sums) {
                 *sum += Complex::from_polar(2.0 * rest * extent, -multiple * phase_rad);
             }
@@ -25,18 +24,10 @@ impl Overtones {
         Self(sums.map(|sum| sum / power.max(3.0 * sum.norm())))
     }
 
-    pub fn swing(self, extent_cents: f64, phase_rad: f64) -> Swing {
-        let turn = Complex::cis(phase_rad);
-        let wave = turn * (1.0 + turn * (self.0[0] + turn * self.0[1]));
-        Swing { cents: extent_cents * wave.re, later_cents: -extent_cents * turn.im }
-    }
-}
-
-/// Where the contour itself is in one frame, with all of its irregularity.
-pub(super) fn measured_swing(curves: &VibratoCurves, frame: usize) -> Swing {
-    Swing {
-        cents: cents_between(curves.centre().values()[frame], curves.wave().values()[frame]),
-        later_cents: -curves.extent().values()[frame] * curves.phase_rad()[frame].sin(),
+    pub fn excursion(self, extent_cents: f64, phase_rad: f64) -> Excursion {
+        let phasor = Complex::cis(phase_rad);
+        let wave = phasor * (1.0 + phasor * (self.0[0] + phasor * self.0[1]));
+        Excursion { cents: extent_cents * wave.re, later_cents: -extent_cents * phasor.im }
     }
 }
 
@@ -79,21 +70,21 @@ impl Pattern {
         }
     }
 
-    /// The rate in hertz, the swing and the change of level in decibels, `time_s` after the start and at a phase.
-    pub fn at(&self, time_s: f64, phase_rad: f64) -> (f64, Swing, f64) {
+    /// The rate in hertz, the excursion and the change of level in decibels, `time_s` after the start and at a phase.
+    pub fn at(&self, time_s: f64, phase_rad: f64) -> (f64, Excursion, f64) {
         match self {
             Self::Model(model) => {
-                let swing = Overtones::default().swing(model.extent().value_at(time_s), phase_rad);
+                let excursion = Overtones::default().excursion(model.extent().value_at(time_s), phase_rad);
                 let level_db = (model.level_components().iter().zip(1..)).map(|(part, multiple)| {
                     part.depth_db() * (f64::from(multiple) * phase_rad + part.phase_rad()).cos()
                 });
-                (model.rate().value_at(time_s), swing, level_db.sum())
+                (model.rate().value_at(time_s), excursion, level_db.sum())
             }
             Self::Measured { curves, overtones, .. } => {
                 // A longer note goes back and forth through the curves, which needs no joint.
                 let (start_s, duration_s) = (curves.rate().start_s(), curves.rate().end_s() - curves.rate().start_s());
                 let time_s = start_s + duration_s - (time_s % (2.0 * duration_s) - duration_s).abs();
-                (curves.rate().value_at(time_s), overtones.swing(curves.extent().value_at(time_s), phase_rad), 0.0)
+                (curves.rate().value_at(time_s), overtones.excursion(curves.extent().value_at(time_s), phase_rad), 0.0)
             }
         }
     }

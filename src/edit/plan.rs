@@ -1,9 +1,9 @@
 //! What an edit does to the contour, before any audio is touched.
 
-use std::ops::{Add, Mul, Range};
+use std::ops::Range;
 
 use super::contour::Contour;
-use super::pattern::measured_swing;
+use super::excursion::Excursion;
 use crate::dsp::curve::smooth_step;
 use crate::signal::{Grid, PitchTrack, cents_between, cents_to_ratio};
 use crate::vibrato::Vibrato;
@@ -16,45 +16,11 @@ const CONTEXT_S: f64 = 0.1;
 /// No edit moves the pitch further than this.
 const MAX_SHIFT_CENTS: f64 = 1200.0;
 
-/// A place in a vibrato's cycle.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(super) struct Swing {
-    /// The distance from the centre.
-    pub cents: f64,
-    /// The same a quarter of a cycle later, which tells a rise from a fall.
-    pub later_cents: f64,
-}
-
-impl Swing {
-    /// The pitch over the centre's.
-    pub fn ratio(self) -> f32 {
-        cents_to_ratio(self.cents) as f32
-    }
-
-    pub fn size_cents(self) -> f64 {
-        self.cents.abs().max(self.later_cents.abs())
-    }
-}
-
-impl Add for Swing {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self { cents: self.cents + other.cents, later_cents: self.later_cents + other.later_cents }
-    }
-}
-
-impl Mul<f64> for Swing {
-    type Output = Self;
-    fn mul(self, factor: f64) -> Self {
-        Self { cents: self.cents * factor, later_cents: self.later_cents * factor }
-    }
-}
-
 /// The edit at one time.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Step {
-    pub old: Swing,
-    pub new: Swing,
+    pub old: Excursion,
+    pub new: Excursion,
     pub gain_db: f64,
 }
 
@@ -97,19 +63,19 @@ impl Plan {
         }
     }
 
-    /// Puts `swing(frame)` in the place of a vibrato, whose own frames are counted.
-    pub fn replace(&mut self, vibrato: &Vibrato, swing: impl Fn(usize) -> Swing) {
+    /// Puts `excursion(frame)` in the place of a vibrato, whose own frames are counted.
+    pub fn replace(&mut self, vibrato: &Vibrato, excursion: impl Fn(usize) -> Excursion) {
         let (curves, span_s) = (vibrato.curves(), vibrato.start_s()..vibrato.end_s());
         let frames = self.grid.frames_within(&span_s, self.steps.len());
         let edited = self.grid.frames_within(&overlap(&span_s, &self.edited_s), self.steps.len());
         for (index, step) in self.steps[frames.clone()].iter_mut().enumerate() {
-            step.old = measured_swing(curves, index);
+            step.old = Excursion::measured(curves, index);
             step.new = step.old;
         }
         let Some(last) = edited.clone().next_back() else { return };
         // Where the sound begins or ends there is no pitch to meet, and a fade would only leave a flick of the old one.
         let fade_frames = |frame: usize, voiced_beyond: usize| {
-            let jump_cents = swing(frame - frames.start).cents - self.steps[frame].old.cents;
+            let jump_cents = excursion(frame - frames.start).cents - self.steps[frame].old.cents;
             let jump = (jump_cents.abs() / vibrato.extent_cents().max(1.0)).min(1.0);
             let cycles = FADE_CYCLES.start + jump * (FADE_CYCLES.end - FADE_CYCLES.start);
             (cycles * cycle_s(vibrato) * self.grid.frame_rate_hz).min(voiced_beyond as f64)
@@ -118,17 +84,17 @@ impl Plan {
         let ramp = |frames: usize, length: f64| if length > 0.0 { smooth_step(frames as f64 / length) } else { 1.0 };
         for frame in edited.clone() {
             let (step, share) = (&mut self.steps[frame], ramp(frame - edited.start, rise) * ramp(last - frame, fall));
-            step.new = step.old * (1.0 - share) + swing(frame - frames.start) * share;
+            step.new = step.old * (1.0 - share) + excursion(frame - frames.start) * share;
         }
     }
 
-    /// Adds a swing and a gain in decibels over `time_s`. `next` gives them for each frame's time in turn.
-    pub fn add(&mut self, time_s: Range<f64>, rise_s: f64, fall_s: f64, mut next: impl FnMut(f64) -> (Swing, f64)) {
+    /// Adds an excursion and a gain in decibels over `time_s`. `next` gives them for each frame's time in turn.
+    pub fn add(&mut self, time_s: Range<f64>, rise_s: f64, fall_s: f64, mut next: impl FnMut(f64) -> (Excursion, f64)) {
         for frame in self.grid.frames_within(&time_s, self.steps.len()) {
             let now_s = self.grid.time_s(frame as f64);
-            let ((swing, gain_db), share) = (next(now_s), fade(now_s, &time_s, rise_s, fall_s));
+            let ((excursion, gain_db), share) = (next(now_s), fade(now_s, &time_s, rise_s, fall_s));
             let step = &mut self.steps[frame];
-            (step.new, step.gain_db) = (step.new + swing * share, gain_db * share);
+            (step.new, step.gain_db) = (step.new + excursion * share, gain_db * share);
         }
     }
 
@@ -140,12 +106,13 @@ impl Plan {
         }
         let new_hz = self.new_pitches_hz();
         let gained_hz = |frame: usize| new_hz[frame] - self.pitches_hz[frame];
-        let turns = (1..new_hz.len()).map(|frame| gained_hz(frame - 1).midpoint(gained_hz(frame))).sum::<f64>()
+        let periods = (1..new_hz.len()).map(|frame| gained_hz(frame - 1).midpoint(gained_hz(frame))).sum::<f64>()
             / self.grid.frame_rate_hz;
         let fade_s = (0.25 * (self.edited_s.end - self.edited_s.start)).min(self.cycle_s);
         let share = |frame: usize| fade(self.grid.time_s(frame as f64), &self.edited_s, fade_s, fade_s);
         let total: f64 = new_hz.iter().enumerate().map(|(frame, hz)| hz * share(frame)).sum();
-        let ratio = ((turns.round() - turns) * self.grid.frame_rate_hz / total.max(f64::MIN_POSITIVE)).clamp(-0.5, 0.5);
+        let ratio =
+            ((periods.round() - periods) * self.grid.frame_rate_hz / total.max(f64::MIN_POSITIVE)).clamp(-0.5, 0.5);
         for (frame, step) in self.steps.iter_mut().enumerate() {
             step.new.cents += cents_between(1.0, 1.0 + ratio * share(frame));
         }

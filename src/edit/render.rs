@@ -6,9 +6,10 @@ use num_complex::Complex;
 
 use super::contour::Contour;
 use super::envelope::{Ceiling, Envelope, MAX_GAIN};
+use super::excursion::Excursion;
 use super::partials::Partials;
 use super::periodicity::Periodicity;
-use super::plan::{Plan, Step, Swing, fade};
+use super::plan::{Plan, Step, fade};
 use super::response::{Response, unexplained_steps};
 use super::rows::Rows;
 use crate::error::Result;
@@ -78,9 +79,9 @@ fn change(
 
     let [first, end] =
         [seen.start, seen.end].map(|end| partials.frame_samples().partition_point(|&at| at < end as f64));
-    let swings: Vec<Swing> = steps.iter().map(|step| step.old).collect();
+    let excursions: Vec<Excursion> = steps.iter().map(|step| step.old).collect();
     let changes = unexplained_steps(&partials, &bands, &explained);
-    let response = Response::learn(&changes, &bands, &swings, first + 1..end.max(first + 2), frames_per_cycle);
+    let response = Response::learn(&changes, &bands, &excursions, first + 1..end.max(first + 2), frames_per_cycle);
 
     let ceiling = Ceiling::measure(&partials, 0.6 * frames_per_cycle);
     bands.keep_harmonics(&mut partials);

@@ -12,9 +12,10 @@ use std::ops::Range;
 
 use nalgebra::{SMatrix, SVector};
 
+use super::excursion::Excursion;
 use super::partials::Partials;
 use super::periodicity::Periodicity;
-use super::plan::{Step, Swing};
+use super::plan::Step;
 use super::rows::{Rows, add_scaled};
 use crate::dsp::curve::smooth_step;
 use crate::signal::cents_to_ratio;
@@ -61,7 +62,7 @@ struct Fit {
 impl Fit {
     /// Adds `share` of what a step does to each harmonic's log amplitude, and then to each one's phase.
     fn add_prediction(&self, step: &Step, share: f32, out: &mut [f32]) {
-        let [old, new] = [step.old, step.new].map(|swing| terms(swing, self.sweep_cents));
+        let [old, new] = [step.old, step.new].map(|excursion| terms(excursion, self.sweep_cents));
         (0..TERMS).for_each(|term| add_scaled(out, &self.coefficients[term], share * (new[term] - old[term]) as f32));
 
         // Past the sweep, the line from the centre to the sweep's end carries on for a while.
@@ -91,15 +92,15 @@ pub(super) struct Response {
 }
 
 impl Response {
-    /// Learns from `frames` of the [`unexplained_steps`]. They are not empty, and `swings` has an entry for each row.
+    /// Learns from `frames` of the [`unexplained_steps`]. They are not empty, and `excursions` has an entry for each row.
     pub fn learn(
         steps: &Rows<f32>,
         bands: &Periodicity,
-        swings: &[Swing],
+        excursions: &[Excursion],
         frames: Range<usize>,
         frames_per_cycle: f64,
     ) -> Self {
-        let mut learner = Learner { swings, weights: vec![1.0; swings.len()], frames, frames_per_cycle };
+        let mut learner = Learner { excursions, weights: vec![1.0; excursions.len()], frames, frames_per_cycle };
         let judges = judges(steps, bands, &learner.frames);
         for _ in 0..REWEIGHTINGS {
             learner.reweigh(&judges);
@@ -124,8 +125,8 @@ impl Response {
 
 /// Chebyshev's polynomials, which over a cycle are the cosines and sines of the multiples of its phase. All are zero
 /// at the centre. Outside the sweep p holds its last value, and what lags keeps its course through the cycle.
-fn terms(swing: Swing, sweep_cents: f64) -> [f64; TERMS] {
-    let [x, y] = [swing.cents, swing.later_cents].map(|cents| cents / sweep_cents);
+fn terms(excursion: Excursion, sweep_cents: f64) -> [f64; TERMS] {
+    let [x, y] = [excursion.cents, excursion.later_cents].map(|cents| cents / sweep_cents);
     let radius = (x * x + y * y).sqrt().max(1.0);
     let (held, x, y) = (x.clamp(-1.0, 1.0), x / radius, y / radius);
     let (mut terms, mut at_centre) = ([0.0; TERMS], [1.0, 0.0]);
@@ -153,8 +154,8 @@ pub(super) fn unexplained_steps(partials: &Partials, bands: &Periodicity, explai
             let floor = DEEPEST_NULL * bands.power[frame][k] + NOISE_FLOOR * bands.noise[frame][k];
             row[k] = 0.5 * ((now[k].norm_sqr() + floor) / (before[k].norm_sqr() + floor)).ln();
             row[k] -= explained[frame][k] - explained.near(frame as isize - 1)[k];
-            let turn = now[k] * before[k].conj();
-            row[count + k] = turn.im.atan2(turn.re + floor);
+            let rotation = now[k] * before[k].conj();
+            row[count + k] = rotation.im.atan2(rotation.re + floor);
         }
     })
 }
@@ -171,7 +172,7 @@ fn judges(steps: &Rows<f32>, bands: &Periodicity, frames: &Range<usize>) -> Rows
 }
 
 struct Learner<'a> {
-    swings: &'a [Swing],
+    excursions: &'a [Excursion],
     weights: Vec<f64>,
     frames: Range<usize>,
     frames_per_cycle: f64,
@@ -179,7 +180,7 @@ struct Learner<'a> {
 
 impl Learner<'_> {
     fn equation(&self, frame: usize, sweep_cents: f64) -> Equation {
-        let [before, now] = [frame.saturating_sub(1), frame].map(|frame| terms(self.swings[frame], sweep_cents));
+        let [before, now] = [frame.saturating_sub(1), frame].map(|frame| terms(self.excursions[frame], sweep_cents));
         Equation::from_fn(|term, _| if term < TERMS { now[term] - before[term] } else { 1.0 })
     }
 
@@ -197,7 +198,8 @@ impl Learner<'_> {
         let reach = REACH_CYCLES * self.frames_per_cycle;
         let frames =
             ((centre - reach) as usize).max(self.frames.start)..((centre + reach) as usize + 1).min(self.frames.end);
-        let sweep_cents = self.swings[frames.clone()].iter().map(|swing| swing.size_cents()).fold(0.0, f64::max);
+        let sweep_cents =
+            self.excursions[frames.clone()].iter().map(|excursion| excursion.size_cents()).fold(0.0, f64::max);
         let mut fit = Fit {
             sweep_cents: sweep_cents.max(MIN_SWEEP_CENTS),
             coefficients: Rows::zeros(TERMS, steps.width()),

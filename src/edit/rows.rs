@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::dsp::curve::smooth_step;
+use crate::dsp::blur::{blur_across_rows, hann_taps};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Rows<T> {
@@ -43,13 +43,7 @@ impl<T: Copy + Default> Rows<T> {
 impl Rows<f32> {
     /// Each column's mean under a Hann window that ends `reach` rows to either side.
     pub fn blurred(&self, reach: f64) -> Self {
-        let offsets = -(reach as isize)..=reach as isize;
-        let weight = |offset: isize| smooth_step(1.0 - offset.abs() as f64 / reach) as f32;
-        let total: f32 = offsets.clone().map(weight).sum();
-        let taps: Vec<_> = offsets.map(|offset| (offset, weight(offset) / total)).collect();
-        Self::from_fn(self.len(), self.width, |index, row| {
-            taps.iter().for_each(|&(offset, weight)| add_scaled(row, self.near(index as isize + offset), weight));
-        })
+        Self { values: blur_across_rows(&self.values, self.width, &hann_taps(reach), 1), width: self.width }
     }
 }
 

@@ -45,16 +45,16 @@ const MAX_PITCH_RATIO: f64 = 4.0;
 /// ```
 #[derive(Clone, PartialEq)]
 pub struct HarmonicSplit {
-    stretches: Vec<Stretch>,
+    runs: Vec<VoicedRun>,
     residual: Vec<f64>,
     sample_rate_hz: f64,
     grid: Grid,
     frame_count: usize,
 }
 
-/// The harmonics of one unbroken voiced stretch.
+/// The harmonics of one unbroken run of voiced frames.
 #[derive(Debug, Clone, PartialEq)]
-struct Stretch {
+struct VoicedRun {
     frames: Range<usize>,
     pitches_hz: Vec<f64>,
     samples: Range<usize>,
@@ -63,7 +63,7 @@ struct Stretch {
     envelope: Envelope,
 }
 
-impl Stretch {
+impl VoicedRun {
     /// Adds `sound`, which is on the scale of the partials, times `gain`.
     fn add_to(&self, output: &mut [f64], sound: Vec<f32>, gain: f64) {
         let (span, fade_len) =
@@ -99,25 +99,25 @@ impl HarmonicSplit {
     pub fn new(audio: Audio<'_>, pitch: &PitchTrack) -> Result<Self> {
         check_covers(pitch, audio)?;
         let (sample_rate_hz, grid) = (audio.sample_rate_hz(), pitch.grid());
-        let (mut stretches, mut residual) = (Vec::new(), audio.to_vec::<f64>());
+        let (mut runs, mut residual) = (Vec::new(), audio.to_vec::<f64>());
         let edge = |frame: usize| ((grid.time_s(frame as f64 - 0.5) * sample_rate_hz).ceil() as usize).min(audio.len());
-        for (frames, run) in pitch.voiced_frames().zip(pitch.voiced_runs()) {
+        for (frames, track) in pitch.voiced_frames().zip(pitch.voiced_runs()) {
             let samples = edge(frames.start)..edge(frames.end);
             // Less than a period has no harmonics.
-            if samples.is_empty() || (samples.len() as f64) < sample_rate_hz / run.mean() {
+            if samples.is_empty() || (samples.len() as f64) < sample_rate_hz / track.mean() {
                 continue;
             }
-            let contour = Contour::new(run.values(), run.grid(), sample_rate_hz);
+            let contour = Contour::new(track.values(), track.grid(), sample_rate_hz);
             let mut partials = Partials::measure(audio, &contour, &samples)?;
             let bands = Periodicity::measure(&partials, sample_rate_hz);
             let reach = partials.frames_in(ENVELOPE_REACH_S * sample_rate_hz).max(1.0);
             let envelope = Envelope::measure(&partials, &vec![1.0; partials.amplitudes.len()], reach);
             bands.keep_harmonics(&mut partials);
-            let stretch = Stretch { frames, pitches_hz: run.into_values(), samples, contour, partials, envelope };
-            stretch.add_to(&mut residual, stretch.render(), -1.0);
-            stretches.push(stretch);
+            let run = VoicedRun { frames, pitches_hz: track.into_values(), samples, contour, partials, envelope };
+            run.add_to(&mut residual, run.render(), -1.0);
+            runs.push(run);
         }
-        Ok(Self { stretches, residual, sample_rate_hz, grid, frame_count: pitch.len() })
+        Ok(Self { runs, residual, sample_rate_hz, grid, frame_count: pitch.len() })
     }
 
     /// The sound of the harmonics alone, as long as the recording.
@@ -134,8 +134,8 @@ impl HarmonicSplit {
     /// the sound is unvoiced, or that harmonic is lost in noise or lies past half of the sample rate.
     pub fn level_db(&self, number: usize, time_s: f64) -> Option<f64> {
         let sample = time_s * self.sample_rate_hz;
-        let index = self.stretches.partition_point(|stretch| stretch.samples.end as f64 <= sample);
-        let partials = &self.stretches.get(index).filter(|stretch| stretch.samples.start as f64 <= sample)?.partials;
+        let index = self.runs.partition_point(|run| run.samples.end as f64 <= sample);
+        let partials = &self.runs.get(index).filter(|run| run.samples.start as f64 <= sample)?.partials;
         let positions = partials.frame_samples();
         let next = positions.partition_point(|&position| position <= sample).clamp(1, positions.len() - 1);
         let size = |frame: usize| Some(f64::from(partials.amplitudes[frame].get(number.checked_sub(1)?)?.norm()));
@@ -149,13 +149,13 @@ impl HarmonicSplit {
     /// # Errors
     /// If a gain is NaN or over 100 dB, or takes a harmonic past the [limits](crate::signal::limits).
     pub fn with_gain_db(mut self, mut gain_db: impl FnMut(usize, f64) -> f64) -> Result<Self> {
-        for stretch in &mut self.stretches {
-            for frame in 0..stretch.partials.amplitudes.len() {
-                let time_s = stretch.partials.frame_samples()[frame] / self.sample_rate_hz;
-                for (k, amplitude) in stretch.partials.amplitudes[frame].iter_mut().enumerate() {
+        for run in &mut self.runs {
+            for frame in 0..run.partials.amplitudes.len() {
+                let time_s = run.partials.frame_samples()[frame] / self.sample_rate_hz;
+                for (k, amplitude) in run.partials.amplitudes[frame].iter_mut().enumerate() {
                     let gain_db = check_range("gain_db", gain_db(k + 1, time_s), f64::NEG_INFINITY..=MAX_GAIN_DB)?;
                     *amplitude *= 10_f32.powf(gain_db as f32 / 20.0);
-                    let size = f64::from(amplitude.l1_norm()) * stretch.partials.scale.max(1.0);
+                    let size = f64::from(amplitude.l1_norm()) * run.partials.scale.max(1.0);
                     check_range("a harmonic's amplitude", size, 0.0..=10.0 * MAX_MAGNITUDE)?;
                 }
             }
@@ -184,7 +184,7 @@ impl HarmonicSplit {
             }
         }
         let mut output = self.residual.clone();
-        for stretch in &self.stretches {
+        for run in &self.runs {
             let checked = |(new_hz, &old_hz): (&Option<f64>, &f64)| {
                 check_range(
                     "a new pitch in hertz",
@@ -192,19 +192,16 @@ impl HarmonicSplit {
                     old_hz / MAX_PITCH_RATIO..=old_hz * MAX_PITCH_RATIO,
                 )
             };
-            let pitches_hz: Vec<f64> = pitch.f0_hz()[stretch.frames.clone()]
-                .iter()
-                .zip(&stretch.pitches_hz)
-                .map(checked)
-                .collect::<Result<_>>()?;
-            let contour = Contour::new(&pitches_hz, self.grid.skipping(stretch.frames.start), self.sample_rate_hz);
-            stretch.add_to(&mut output, stretch.render_along(&contour)?, 1.0);
+            let pitches_hz: Vec<f64> =
+                pitch.f0_hz()[run.frames.clone()].iter().zip(&run.pitches_hz).map(checked).collect::<Result<_>>()?;
+            let contour = Contour::new(&pitches_hz, self.grid.skipping(run.frames.start), self.sample_rate_hz);
+            run.add_to(&mut output, run.render_along(&contour)?, 1.0);
         }
         Ok(converted(&output))
     }
 
     fn added_to<S: Sample>(&self, mut output: Vec<f64>) -> Vec<S> {
-        self.stretches.iter().for_each(|stretch| stretch.add_to(&mut output, stretch.render(), 1.0));
+        self.runs.iter().for_each(|run| run.add_to(&mut output, run.render(), 1.0));
         converted(&output)
     }
 }
@@ -213,7 +210,7 @@ impl fmt::Debug for HarmonicSplit {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         (formatter.debug_struct("HarmonicSplit").field("len", &self.residual.len()))
             .field("sample_rate_hz", &self.sample_rate_hz)
-            .field("voiced_stretches", &self.stretches.len())
+            .field("voiced_stretches", &self.runs.len())
             .finish()
     }
 }

@@ -9,8 +9,8 @@ use super::partials::{PartialFinder, VoicedFrame};
 use super::periodogram::Periodogram;
 use super::reading::{Formant, FormantReading, FormantTrack, SingersFormant, SpectralEnvelope};
 use super::resonances::Place;
+use crate::dsp::blur::{blur_along_rows, gaussian_taps};
 use crate::dsp::fft::RealFft;
-use crate::dsp::simd::dot;
 use crate::dsp::{Autocorrelation, Lpc, PowerSpectrum, Window, power_to_db};
 use crate::error::{Error, Result, check_band, check_count, check_range};
 use crate::signal::limits::{MAX_FFT_LEN, MAX_SAMPLE_RATE_HZ, MIN_LEVEL_DB};
@@ -296,14 +296,8 @@ fn representatives(mut frames: Vec<VoicedFrame>) -> Vec<VoicedFrame> {
 /// Under a Gaussian of the given deviation.
 fn blurred(spectrum: &PowerSpectrum, deviation_hz: f64) -> PowerSpectrum {
     let (power, deviation) = (spectrum.power(), deviation_hz / spectrum.bin_width_hz());
-    let reach = (3.0 * deviation) as usize;
-    let kernel: Vec<f64> =
-        (0..=2 * reach).map(|tap| (-0.5 * ((tap as f64 - reach as f64) / deviation).powi(2)).exp()).collect();
-    let total: f64 = kernel.iter().sum();
-    let padded: Vec<f64> =
-        (0..power.len() + 2 * reach).map(|bin| power[bin.saturating_sub(reach).min(power.len() - 1)]).collect();
-    let smooth = padded.windows(kernel.len()).map(|near| dot(near, &kernel) / total);
-    PowerSpectrum::new(smooth.collect(), spectrum.bin_width_hz())
+    let taps = gaussian_taps(deviation, (3.0 * deviation) as usize);
+    PowerSpectrum::new(blur_along_rows(power, power.len(), &taps, 1), spectrum.bin_width_hz())
 }
 
 /// Removing the offset leaves only rounding error at 0 Hz, hundreds of decibels down.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::periodogram::Periodogram;
 use crate::dsp::Window;
 use crate::dsp::fft::RealFft;
-use crate::dsp::peak::refine_peak;
+use crate::dsp::peak::{local_maxima, refine_peak};
 use crate::dsp::simd::dot;
 use crate::error::Result;
 use crate::signal::Audio;
@@ -88,17 +88,16 @@ impl PartialFinder {
         let correlation = self.lags.forward_of(power.iter().map(|power| power.sqrt().sqrt()));
         let correlation: Vec<f64> = correlation.iter().map(|lag| lag.re).collect();
         let lag = |pitch_hz: f64| (LAG_COUNT as f64 * self.bin_width_hz / pitch_hz) as usize;
-        let is_peak =
-            |&lag: &usize| correlation[lag] > correlation[lag - 1] && correlation[lag] >= correlation[lag + 1];
-        let peaks = (lag(PITCH_RANGE_HZ.end)..lag(PITCH_RANGE_HZ.start)).filter(is_peak);
+        let peaks =
+            local_maxima(&correlation[..=lag(PITCH_RANGE_HZ.start)]).filter(|&at| at >= lag(PITCH_RANGE_HZ.end));
         // A high pitch repeats at the multiples of its period, where the ringing of a formant has died away.
         let support = |period: f64| {
             let count = (lag(RINGING_S.recip()) as f64 / period).max(1.0) as usize;
             (1..=count).map(|multiple| correlation[(multiple as f64 * period).round() as usize]).sum::<f64>()
                 / count as f64
         };
-        let periods = peaks.map(|lag| refine_peak(&correlation, lag).0);
-        let best = periods.clone().max_by(|&a, &b| support(a).total_cmp(&support(b)))?;
+        let periods: Vec<f64> = peaks.map(|lag| refine_peak(&correlation, lag).0).collect();
+        let best = periods.iter().copied().max_by(|&a, &b| support(a).total_cmp(&support(b)))?;
         let divides = |period: f64| (best / period - (best / period).round()).abs() < 0.05;
         let shortest =
             periods.into_iter().find(|&period| divides(period) && support(period) >= NEAR_TIE * support(best));

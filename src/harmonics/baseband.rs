@@ -4,13 +4,13 @@
 //! a whole number of periods apart. Every other harmonic, and any offset, then falls on a fourfold zero.
 
 use std::f64::consts::TAU;
-use std::ops::{Add, Mul, Range, Sub};
+use std::ops::Range;
 
 use num_complex::Complex;
 
-use super::guide::{Guide, KNOT_RATE_HZ, neighbourhood};
+use super::guide::{Guide, KNOT_RATE_HZ};
 use super::interval::Interval;
-use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
+use crate::dsp::spline::{cubic_basis, cubic_basis_slope, neighbourhood, sharpen};
 use crate::signal::Audio;
 
 /// The series in the negated second difference that inverts the Gram matrix of the cubic B-splines. Cut here, it
@@ -117,18 +117,4 @@ pub(super) struct Reading {
     pub power: f64,
     /// How far it lies above its multiple of the guide, times the power.
     pub weighted_offset_hz: f64,
-}
-
-/// `values + Σ series[n]·Dⁿ⁺¹ values`, where D is the negated second difference, and zero at the ends.
-pub(super) fn sharpen<T>(values: &[T], series: &[f64]) -> Vec<T>
-where
-    T: Copy + Default + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>,
-{
-    let (mut sum, mut term) = (values.to_vec(), values.to_vec());
-    for &weight in series {
-        let inner = term.windows(3).map(|near| near[1] * 2.0 - near[0] - near[2]);
-        term = [T::default()].into_iter().chain(inner).chain([T::default()]).collect();
-        sum.iter_mut().zip(&term).for_each(|(sum, &term)| *sum = *sum + term * weight);
-    }
-    sum
 }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::baseband::sharpen;
 use crate::dsp::continuation;
-use crate::dsp::spline::cubic_basis;
+use crate::dsp::spline::{cubic_basis, neighbourhood, sharpen};
 use crate::signal::Grid;
 use crate::stats;
 
@@ -92,13 +91,4 @@ impl Guide {
     fn measured_hz(&self) -> &[f64] {
         &self.knots_hz[MARGIN..self.knots_hz.len() - MARGIN]
     }
-}
-
-/// The four of at least four spline coefficients that count at a position, and how far it lies between the middle
-/// two. Positions too near an end are held.
-#[inline]
-pub(super) fn neighbourhood<T>(coefficients: &[T], position: f64) -> (&[T], f64) {
-    let position = position.clamp(1.0, (coefficients.len() - 2) as f64);
-    let knot = (position as usize).min(coefficients.len() - 3);
-    (&coefficients[knot - 1..knot + 3], position - knot as f64)
 }

@@ -17,8 +17,8 @@ type Lanes = [f64; LANES];
 struct Block {
     /// The four B-splines that reach each sample, times the share of the interval that the sample covers.
     weights: [Lanes; 4],
-    /// The guide's phase φ, in turns.
-    turns: Lanes,
+    /// The guide's phase φ, in cycles.
+    cycles: Lanes,
     /// The cosine and the sine of φ.
     rotation: [Lanes; 2],
     /// The samples times a power of e^(−iφ), as real and imaginary parts.
@@ -48,7 +48,7 @@ impl Interval {
         }
         let block = &mut self.blocks[self.len / LANES];
         block.weights.iter_mut().zip(cubic_basis(along)).for_each(|(weights, basis)| weights[lane] = basis * share);
-        block.turns[lane] = periods * along;
+        block.cycles[lane] = periods * along;
         self.len += 1;
     }
 
@@ -59,7 +59,7 @@ impl Interval {
         dispatch!(Level::new(), simd => {
             for (block, samples) in self.blocks.iter_mut().zip(self.samples.as_chunks().0) {
                 block.mixed[0] = *samples;
-                block.rotation = rotation(f64x4::load_array(simd, block.turns));
+                block.rotation = rotation(f64x4::load_array(simd, block.cycles));
             }
             for sums in sums {
                 sums.push(Complex::ZERO);
@@ -90,10 +90,10 @@ fn next_harmonic(simd: impl Simd, blocks: &mut [Block]) -> [Complex<f64>; 4] {
 
 /// The cosine and the sine to within 10⁻⁹: Taylor's series for an eighth of the angle, doubled three times.
 #[inline(always)]
-fn rotation<S: Simd>(turns: f64x4<S>) -> [Lanes; 2] {
-    let angle = (turns - turns.round_ties_even()) * (TAU / 8.0);
+fn rotation<S: Simd>(cycles: f64x4<S>) -> [Lanes; 2] {
+    let angle = (cycles - cycles.round_ties_even()) * (TAU / 8.0);
     let square = angle * angle;
-    let one = f64x4::splat(turns.simd, 1.0);
+    let one = f64x4::splat(cycles.simd, 1.0);
     let (mut cos, mut sin) = (one, one);
     for power in [8.0, 6.0, 4.0, 2.0] {
         cos = one - cos * square * (1.0 / (power * (power - 1.0)));
@@ -113,9 +113,9 @@ mod tests {
     #[test]
     fn rotation_matches_the_standard_library() {
         for step in 0..1000 {
-            let turns = 0.0125 * f64::from(step);
-            let [cos, sin] = dispatch!(Level::new(), simd => rotation(f64x4::splat(simd, turns)));
-            assert!((Complex::new(cos[0], sin[0]) - Complex::cis(TAU * turns)).norm() < 1e-9);
+            let cycles = 0.0125 * f64::from(step);
+            let [cos, sin] = dispatch!(Level::new(), simd => rotation(f64x4::splat(simd, cycles)));
+            assert!((Complex::new(cos[0], sin[0]) - Complex::cis(TAU * cycles)).norm() < 1e-9);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::guide::{Guide, KNOT_RATE_HZ};
 use crate::dsp::fft::RealFft;
-use crate::dsp::peak::{argmax, parabola_vertex, refine_peak};
+use crate::dsp::peak::{argmax, local_maxima, refine_peak};
 use crate::dsp::simd::dot;
 use crate::dsp::{Symmetry, Window};
 use crate::error::Result;
@@ -142,11 +142,8 @@ impl<'a> Spectra<'a> {
         let root_sum = |hz: f64| (1..=count).map(|k| self.magnitude_at(k as f64 * hz).sqrt()).sum::<f64>();
         let mean_at = |hz: f64| (root_sum(hz) / count as f64).powi(2);
         let heights: Vec<f64> = (0..=2 * reach).map(|place| mean_at(hz_at(place as f64))).collect();
-        let tops = heights.windows(3).enumerate().filter(|(_, near)| near[1] > near[0] && near[1] >= near[2]);
-        let peaks = tops.map(|(before, near)| {
-            let (offset, height) = parabola_vertex(near[0], near[1], near[2]);
-            (hz_at((before + 1) as f64 + offset), height)
-        });
+        let peaks = local_maxima(&heights).map(|place| refine_peak(&heights, place));
+        let peaks = peaks.map(|(place, height)| (hz_at(place), height));
         let merit =
             |&(hz, height): &(f64, f64)| count as f64 * height.ln() - 0.5 * ((hz - expected_hz) / deviation_hz).powi(2);
         peaks.max_by(|a, b| merit(a).total_cmp(&merit(b)))

@@ -38,8 +38,8 @@ impl Curve {
 
     /// The curve whose sine has the angle `angle_rad` at `time_s`. A negative extent turns it half round.
     pub(super) fn through(extent_hz: f64, rate_hz: f64, (time_s, angle_rad): (f64, f64), centre_hz: f64) -> Self {
-        let turns = f64::from(extent_hz < 0.0) * 0.5 - rate_hz * time_s;
-        Self { extent_hz: extent_hz.abs(), rate_hz, phase_rad: (angle_rad + TAU * turns).rem_euclid(TAU), centre_hz }
+        let cycles = f64::from(extent_hz < 0.0) * 0.5 - rate_hz * time_s;
+        Self { extent_hz: extent_hz.abs(), rate_hz, phase_rad: (angle_rad + TAU * cycles).rem_euclid(TAU), centre_hz }
     }
 
     /// a: half of peak-to-peak.

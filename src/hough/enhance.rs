@@ -1,7 +1,7 @@
 //! Contrast, blur and the pyramid (sections 2.2.1 and 3.3).
 
 use super::Image;
-use crate::dsp::simd::vectorized;
+use crate::dsp::blur::{self, blur_across_rows, blur_along_rows};
 use crate::error::{Result, check_count, check_range};
 use crate::signal::Grid;
 
@@ -44,47 +44,19 @@ impl Image {
 
     /// Runs an odd number of `taps` along frequency, with the end bins repeated, and keeps every `step`th bin.
     pub(super) fn filter_bins(&self, taps: &[f32], step: usize) -> Self {
-        let (reach, bin_count) = (taps.len() / 2, self.bin_count.div_ceil(step));
-        let (mut padded, mut sums) = (vec![0.0; self.bin_count + 2 * reach], vec![0.0; self.bin_count]);
-        let mut values = Vec::with_capacity(bin_count * self.frame_count());
-        for frame in self.frames() {
-            padded[..reach].fill(frame[0]);
-            padded[reach..reach + frame.len()].copy_from_slice(frame);
-            padded[reach + frame.len()..].fill(frame[frame.len() - 1]);
-            weighted_sum(&mut sums, taps, |tap| &padded[tap..]);
-            values.extend(sums.iter().step_by(step));
-        }
+        let (values, bin_count) =
+            (blur_along_rows(&self.values, self.bin_count, taps, step), self.bin_count.div_ceil(step));
         Self { values, bin_count, bin_hz: step as f64 * self.bin_hz, ..*self }
     }
 
     /// As [`Self::filter_bins`], along time.
     pub(super) fn filter_frames(&self, taps: &[f32], step: usize) -> Self {
-        let last = self.frame_count() - 1;
-        let mut values = vec![0.0; (last / step + 1) * self.bin_count];
-        for (index, sums) in values.chunks_exact_mut(self.bin_count).enumerate() {
-            let frame = |tap: usize| (index * step + tap).saturating_sub(taps.len() / 2).min(last);
-            weighted_sum(sums, taps, |tap| &self.values[frame(tap) * self.bin_count..]);
-        }
+        let values = blur_across_rows(&self.values, self.bin_count, taps, step);
         Self { values, grid: Grid { frame_rate_hz: self.frame_rate_hz() / step as f64, ..self.grid }, ..*self }
     }
 }
 
-fn weighted_sum<'a>(sums: &mut [f32], taps: &[f32], source: impl Fn(usize) -> &'a [f32]) {
-    sums.fill(0.0);
-    vectorized(
-        #[inline(always)]
-        || {
-            for (tap, weight) in taps.iter().enumerate() {
-                sums.iter_mut().zip(source(tap)).for_each(|(sum, value)| *sum += weight * value);
-            }
-        },
-    );
-}
-
 /// Three deviations of a Gaussian on each side, summing to 1.
 pub(super) fn gaussian_taps(deviation: f64) -> Vec<f32> {
-    let reach = (3.0 * deviation).ceil() as i32;
-    let weights = (-reach..=reach).map(|offset| (-0.5 * (f64::from(offset) / deviation).powi(2)).exp());
-    let total: f64 = weights.clone().sum();
-    weights.map(|weight| (weight / total) as f32).collect()
+    blur::gaussian_taps(deviation, (3.0 * deviation).ceil() as usize)
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::refine::{FINELY, ROUGHLY};
 use super::ridge::{extent_cents, group};
-use super::scale::{Scale, Stretch};
+use super::scale::{CurveSegment, Scale};
 use super::seeds::{Seed, block_len, find_seeds, least_later_extent};
 use super::{Image, Ridge, RidgeGroup};
 use crate::error::{Error, Result, check_band, check_range};
@@ -154,13 +154,13 @@ impl RidgeFinder {
 
         let mut claims = Claims::new(image);
         for seed in seeds {
-            if !claims.cover(&seed.stretch, 0.0)
+            if !claims.cover(&seed.segment, 0.0)
                 && let Some(found) = self.follow(seed, &scales, &claims)
             {
                 claims.add(found);
             }
         }
-        let ridge = |Found { stretch: Stretch { curve, frames }, significance, .. }| Ridge {
+        let ridge = |Found { segment: CurveSegment { curve, frames }, significance, .. }| Ridge {
             curve,
             start_s: image.time_s(frames.start),
             end_s: image.time_s(frames.end - 1),
@@ -183,8 +183,8 @@ impl RidgeFinder {
     /// Fits a seed at its own scale and each finer one. A real partial strays from any sinusoid, so the finest
     /// scale at which it still holds together gives the ridge.
     fn follow(&self, seed: Seed, scales: &[Scale], claims: &Claims<'_>) -> Option<Found> {
-        let mut block = seed.stretch;
-        let mut best: Option<(Stretch, usize)> = None;
+        let mut block = seed.segment;
+        let mut best: Option<(CurveSegment, usize)> = None;
         for (index, scale) in scales[..=seed.scale].iter().enumerate().rev() {
             let start = scale.refined(best.as_ref().map_or(&block, |best| &best.0), ROUGHLY);
             if best.is_none() {
@@ -207,27 +207,27 @@ impl RidgeFinder {
                 break;
             }
         }
-        let (stretch, index) = best?;
+        let (segment, index) = best?;
         let scale = &scales[index];
         // A thick ridge is best read through a wide blur, which sees its middle and not its brightest part.
-        let contrast = |scale: &&Scale| scale.contrast.mean_along(stretch.curve, &stretch.frames);
+        let contrast = |scale: &&Scale| scale.contrast.mean_along(segment.curve, &segment.frames);
         let clearest = scales[index..].iter().take(2).max_by(|a, b| contrast(a).total_cmp(&contrast(b)))?;
-        let stretch = clearest.refined(&stretch, FINELY);
-        let significance = self.significance_of_ridge(&stretch, scale)?;
+        let segment = clearest.refined(&segment, FINELY);
+        let significance = self.significance_of_ridge(&segment, scale)?;
         let claim_hz = CLAIM_BINS * scale.contrast.bin_hz;
         // Where a scale blurs several partials together, their beats can look like one wide swing.
-        let is_in_image = scales[0].contrast.mean_along(stretch.curve, &stretch.frames) >= LEAST_CONTRAST;
-        (is_in_image && !claims.cover(&stretch, claim_hz)).then_some(Found { stretch, significance, claim_hz })
+        let is_in_image = scales[0].contrast.mean_along(segment.curve, &segment.frames) >= LEAST_CONTRAST;
+        (is_in_image && !claims.cover(&segment, claim_hz)).then_some(Found { segment, significance, claim_hz })
     }
 
     /// `None` for a stretch that is no ridge.
-    fn significance_of_ridge(&self, stretch: &Stretch, scale: &Scale) -> Option<f64> {
-        let is_plausible = self.rate_range_hz.contains(&stretch.curve.rate_hz)
-            && self.extent_range_cents.contains(&extent_cents(stretch.curve))
-            && cycles(&scale.contrast, stretch.curve.rate_hz, stretch.frames.len()) >= LEAST_CYCLES
-            && stretch.frames.len() as f64 >= LEAST_DURATION_S * scale.contrast.frame_rate_hz()
-            && scale.is_unbroken(stretch);
-        is_plausible.then(|| scale.significance(stretch)).filter(|&significance| significance >= self.min_significance)
+    fn significance_of_ridge(&self, segment: &CurveSegment, scale: &Scale) -> Option<f64> {
+        let is_plausible = self.rate_range_hz.contains(&segment.curve.rate_hz)
+            && self.extent_range_cents.contains(&extent_cents(segment.curve))
+            && cycles(&scale.contrast, segment.curve.rate_hz, segment.frames.len()) >= LEAST_CYCLES
+            && segment.frames.len() as f64 >= LEAST_DURATION_S * scale.contrast.frame_rate_hz()
+            && scale.is_unbroken(segment);
+        is_plausible.then(|| scale.significance(segment)).filter(|&significance| significance >= self.min_significance)
     }
 }
 
@@ -236,7 +236,7 @@ fn cycles(image: &Image, rate_hz: f64, frame_count: usize) -> f64 {
 }
 
 struct Found {
-    stretch: Stretch,
+    segment: CurveSegment,
     significance: f64,
     claim_hz: f64,
 }
@@ -262,7 +262,7 @@ impl<'a> Claims<'a> {
     }
 
     fn add(&mut self, found: Found) {
-        let Range { start, end } = found.stretch.frames;
+        let Range { start, end } = found.segment.frames;
         self.by_block[start / self.block_len..end.div_ceil(self.block_len)]
             .iter_mut()
             .for_each(|block| block.push(self.found.len()));
@@ -270,12 +270,12 @@ impl<'a> Claims<'a> {
     }
 
     /// Whether a stretch lies mostly within the ridges' claims, or within its own claim of them.
-    fn cover(&self, Stretch { curve, frames }: &Stretch, own_claim_hz: f64) -> bool {
+    fn cover(&self, CurveSegment { curve, frames }: &CurveSegment, own_claim_hz: f64) -> bool {
         let is_claimed = |&frame: &usize| {
             let time_s = self.image.time_s(frame);
             let frequency_hz = curve.frequency_hz(time_s);
             self.by_block[frame / self.block_len].iter().map(|&index| &self.found[index]).any(|found| {
-                let Stretch { curve: other, frames } = &found.stretch;
+                let CurveSegment { curve: other, frames } = &found.segment;
                 let claim_hz = found.claim_hz.max(own_claim_hz);
                 frames.contains(&frame)
                     && (frequency_hz - other.centre_hz).abs() <= other.extent_hz + claim_hz

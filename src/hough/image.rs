@@ -163,11 +163,11 @@ impl Image {
     ) -> impl Iterator<Item = (&[f32], f64)> {
         let centre = (curve.centre_hz - self.lowest_hz) / self.bin_hz;
         // A turning phasor costs a tenth of a sine.
-        let turn = Complex::cis(TAU * curve.rate_hz * stride as f64 / self.frame_rate_hz());
+        let rotation = Complex::cis(TAU * curve.rate_hz * stride as f64 / self.frame_rate_hz());
         let mut swing = Complex::from_polar(curve.extent_hz / self.bin_hz, curve.angle_rad(self.time_s(frames.start)));
         frames.step_by(stride).map(move |frame| {
             let position = centre + swing.im;
-            swing *= turn;
+            swing *= rotation;
             (&self.values[frame * self.bin_count..][..self.bin_count], position)
         })
     }

@@ -30,7 +30,7 @@ const LEAST_BRIGHT: f64 = 0.8;
 
 /// A curve over some frames.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Stretch {
+pub(super) struct CurveSegment {
     pub curve: Curve,
     pub frames: Range<usize>,
 }
@@ -51,30 +51,30 @@ impl Scale {
         Self { brightness, contrast }
     }
 
-    pub fn refined(&self, stretch: &Stretch, care: Care) -> Stretch {
-        let curve = self.contrast.refine_within(stretch.curve, &stretch.frames, care);
-        Stretch { curve, frames: stretch.frames.clone() }
+    pub fn refined(&self, segment: &CurveSegment, care: Care) -> CurveSegment {
+        let curve = self.contrast.refine_within(segment.curve, &segment.frames, care);
+        CurveSegment { curve, frames: segment.frames.clone() }
     }
 
     /// Moves the ends to where the ridge leaves the curve, and refits the curve, until they move by under a twentieth.
-    pub fn grown(&self, mut stretch: Stretch) -> Stretch {
+    pub fn grown(&self, mut segment: CurveSegment) -> CurveSegment {
         for _ in 0..MAX_GROWTH_ROUNDS {
-            let frames = self.steepest_climb(&stretch);
+            let frames = self.steepest_climb(&segment);
             if frames.is_empty() {
                 break;
             }
-            let change = frames.start.abs_diff(stretch.frames.start) + frames.end.abs_diff(stretch.frames.end);
+            let change = frames.start.abs_diff(segment.frames.start) + frames.end.abs_diff(segment.frames.end);
             if change * 20 < frames.len() {
-                return Stretch { frames, ..stretch };
+                return CurveSegment { frames, ..segment };
             }
-            stretch = self.refined(&Stretch { frames, ..stretch }, ROUGHLY);
+            segment = self.refined(&CurveSegment { frames, ..segment }, ROUGHLY);
         }
-        stretch
+        segment
     }
 
     /// Section 5.3: the frames over which the curve's time accumulator gains most on that of the straight line through
     /// its centre. So a vibrato ends even if its note goes on.
-    fn steepest_climb(&self, Stretch { curve, frames }: &Stretch) -> Range<usize> {
+    fn steepest_climb(&self, CurveSegment { curve, frames }: &CurveSegment) -> Range<usize> {
         let straight = Curve { extent_hz: 0.0, ..*curve };
         // Beside a ridge, any wavering curve gains on a straight line.
         let least_lit = LIT_SHARE * self.contrast.mean_along(*curve, frames);
@@ -101,7 +101,7 @@ impl Scale {
     }
 
     /// Section 2.4.1: how many deviations the curve's bin lies above those of the same shape at other rates.
-    pub fn significance(&self, Stretch { curve, frames }: &Stretch) -> f64 {
+    pub fn significance(&self, CurveSegment { curve, frames }: &CurveSegment) -> f64 {
         let resolution_hz = self.contrast.frame_rate_hz() / frames.len() as f64;
         let decoy = |index: usize| Curve {
             rate_hz: curve.rate_hz * (0.4 + 1.6 * index as f64 / DECOYS as f64),
@@ -118,7 +118,7 @@ impl Scale {
 
     /// Whether the curve stays on one ridge. One that hops between ridges crosses the dark, and one that only touches
     /// the crests of another spends its time in that ridge's shadow.
-    pub fn is_unbroken(&self, Stretch { curve, frames }: &Stretch) -> bool {
+    pub fn is_unbroken(&self, CurveSegment { curve, frames }: &CurveSegment) -> bool {
         let along = |image: &Image| image.smoothly_along(*curve, frames.clone(), 1).collect::<Vec<_>>();
         let lit_share = |values: &[f64], usual: f64| {
             values.iter().filter(|&&value| value > LIT_SHARE * usual.max(0.0)).count() as f64 / values.len() as f64

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::scale::Stretch;
+use super::scale::CurveSegment;
 use super::{Curve, Image};
 use crate::dsp::simd::vectorized;
 
@@ -30,7 +30,7 @@ const LANES: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Seed {
-    pub stretch: Stretch,
+    pub segment: CurveSegment,
     pub scale: usize,
     pub contrast: f32,
 }
@@ -60,7 +60,7 @@ pub(super) fn find_seeds(contrast: &Image, scale: usize, rate_range_hz: &Range<f
             let anchor = (contrast.middle_s(&frames), angle_rad);
             let curve = Curve::through(extent * contrast.bin_hz, rate_hz, anchor, contrast.frequency_hz(bin));
             let contrast = f32::from(sum) / (QUANTUM * search.rows as f32);
-            seeds.push(Seed { stretch: Stretch { curve, frames: frames.clone() }, scale, contrast });
+            seeds.push(Seed { segment: CurveSegment { curve, frames: frames.clone() }, scale, contrast });
         }
     }
     seeds

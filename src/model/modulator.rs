@@ -54,10 +54,10 @@ pub(super) enum Waveform {
 impl Waveform {
     fn value(self, phase_rad: f64) -> f64 {
         let Self::Straight { rise_share, hold_share } = self else { return phase_rad.cos() };
-        let turn = (phase_rad / TAU).rem_euclid(1.0);
+        let cycles = (phase_rad / TAU).rem_euclid(1.0);
         let (rise, fall) = (rise_share * (1.0 - hold_share), (1.0 - rise_share) * (1.0 - hold_share));
-        let falling = 1.0 - 2.0 * (turn - 0.25 * hold_share) / fall;
-        let rising = 1.0 - 2.0 * (1.0 - turn - 0.25 * hold_share) / rise;
+        let falling = 1.0 - 2.0 * (cycles - 0.25 * hold_share) / fall;
+        let rising = 1.0 - 2.0 * (1.0 - cycles - 0.25 * hold_share) / rise;
         falling.max(rising).clamp(-1.0, 1.0)
     }
 }
@@ -103,11 +103,11 @@ impl State {
 /// use vibrato_dsp::VibratoModel;
 ///
 /// let mut vibrato = VibratoModel::preset("kbat22")?.modulator(48_000.0)?.with_onset_s(0.3, 0.4)?;
-/// let (mut turns, mut block) = (0.0_f64, [0.0; 64]);
+/// let (mut cycles, mut block) = (0.0_f64, [0.0; 64]);
 /// for sample in &mut block {
 ///     let now = vibrato.tick();
-///     turns = (turns + 440.0 * now.pitch_ratio() / 48_000.0).fract();
-///     *sample = 0.2 * now.gain() * (std::f64::consts::TAU * turns).sin();
+///     cycles = (cycles + 440.0 * now.pitch_ratio() / 48_000.0).fract();
+///     *sample = 0.2 * now.gain() * (std::f64::consts::TAU * cycles).sin();
 /// }
 /// vibrato.reset(); // for the next note
 /// assert_eq!(vibrato.tick().pitch_cents(), 0.0);

@@ -34,7 +34,7 @@ pub(super) struct Glottis {
     random: Random,
     jitter: f64,
     shimmer: f64,
-    turns: f64,
+    phase_cycles: f64,
     detuning: f64,
     /// At the start and at the end of this cycle.
     gains: (f64, f64),
@@ -42,17 +42,17 @@ pub(super) struct Glottis {
 
 impl Glottis {
     pub fn new(jitter: f64, shimmer: f64, seed: u64) -> Self {
-        Self { random: Random::new(seed), jitter, shimmer, turns: 0.0, detuning: 0.0, gains: (1.0, 1.0) }
+        Self { random: Random::new(seed), jitter, shimmer, phase_cycles: 0.0, detuning: 0.0, gains: (1.0, 1.0) }
     }
 
-    /// The motion now; then moves on by `turns` of a cycle.
-    pub fn advance(&mut self, turns: f64) -> Motion {
-        let phasor = Complex::cis(TAU * self.turns);
+    /// The motion now; then moves on by `step_cycles`.
+    pub fn advance(&mut self, step_cycles: f64) -> Motion {
+        let phasor = Complex::cis(TAU * self.phase_cycles);
         // Both perturbations change smoothly over the cycle, as a step would spread past Nyquist.
-        let gain = self.gains.0 + (self.gains.1 - self.gains.0) * smooth_step(self.turns / OPEN_QUOTIENT);
-        self.turns += turns * (1.0 + self.detuning * (1.0 - phasor.re));
-        if self.turns >= 1.0 {
-            self.turns -= 1.0;
+        let gain = self.gains.0 + (self.gains.1 - self.gains.0) * smooth_step(self.phase_cycles / OPEN_QUOTIENT);
+        self.phase_cycles += step_cycles * (1.0 + self.detuning * (1.0 - phasor.re));
+        if self.phase_cycles >= 1.0 {
+            self.phase_cycles -= 1.0;
             self.detuning = self.jitter * self.random.normal().clamp(-4.0, 4.0);
             self.gains = (self.gains.1, (self.shimmer * self.random.normal()).exp());
         }

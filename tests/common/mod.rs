@@ -61,10 +61,10 @@ pub fn harmonics(
     let contour_hz = sampled(sample_rate_hz, duration_s, pitch_hz);
     let highest_hz = contour_hz.iter().copied().fold(0.0, f64::max);
     let count = (((0.47 * sample_rate_hz).min(6000.0) / highest_hz) as usize).max(1);
-    let mut turns = 0.0;
+    let mut cycles = 0.0;
     let sample = |(index, &f0_hz): (usize, &f64)| {
-        let phase = TAU * (turns + 0.5 * f0_hz / sample_rate_hz);
-        turns = (turns + f0_hz / sample_rate_hz).fract();
+        let phase = TAU * (cycles + 0.5 * f0_hz / sample_rate_hz);
+        cycles = (cycles + f0_hz / sample_rate_hz).fract();
         let time_s = index as f64 / sample_rate_hz;
         (1..=count)
             .map(|k| amplitude(k, k as f64 * f0_hz, time_s) * (k as f64 * phase + (k * k) as f64).cos())

@@ -102,7 +102,7 @@ impl Probe {
         let read = |time_s: f64| {
             let centre_rad = self.phase_rad[(time_s * self.sample_rate_hz).round() as usize];
             let [start, end] =
-                [-2.0, 2.0].map(|turns| self.phase_rad.partition_point(|&rad| rad < centre_rad + turns * TAU));
+                [-2.0, 2.0].map(|cycles| self.phase_rad.partition_point(|&rad| rad < centre_rad + cycles * TAU));
             let (mut sum, mut total) = (Complex::ZERO, 0.0);
             for (phase_rad, sample) in self.phase_rad[start..end].iter().zip(&samples[start..end]) {
                 let weight = 1.0 + ((phase_rad - centre_rad) / 4.0).cos();

@@ -84,14 +84,14 @@ fn covariance_reads_the_bandwidth_of_a_decay_and_of_a_growth() {
 /// The QR algorithm does not converge on the companion matrices of z⁴ + 1 and z⁸ − c.
 #[test]
 fn poles_evenly_spaced_on_a_circle_are_found() {
-    for (order, constant, first_turns) in [(4, 1.0, 0.125), (8, -0.5, 0.0), (8, -1.0, 0.0)] {
+    for (order, constant, first_cycles) in [(4, 1.0, 0.125), (8, -0.5, 0.0), (8, -1.0, 0.0)] {
         let (mut feedback, mut drive) = (vec![0.0; order], Noise::new(3).normals(order));
         feedback[order - 1] = constant;
         drive.resize(6 * order, 0.0);
         let poles = Lpc::<Covariance>::new(order).unwrap().fit(&all_pole(&feedback, drive)).unwrap().poles();
         assert_eq!(poles.len(), order / 2 + usize::from(constant < 0.0));
         for (index, pole) in poles.iter().enumerate() {
-            assert_abs_diff_eq!(pole.frequency_hz(), first_turns + index as f64 / order as f64, epsilon = 1e-12);
+            assert_abs_diff_eq!(pole.frequency_hz(), first_cycles + index as f64 / order as f64, epsilon = 1e-12);
             assert_abs_diff_eq!(pole.position().norm().powi(order as i32), f64::abs(constant), epsilon = 1e-11);
         }
     }

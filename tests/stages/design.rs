@@ -96,8 +96,8 @@ fn sections_response_and_delay_agree() -> Result<()> {
             let at = |c: &[f64]| c[0] + delay * (c[1] + delay * c[2]);
             let plain: Complex<f64> = filter.sections().map(|section| at(&section[..3]) / at(&section[3..])).product();
             assert!((filter.response(hz)? / plain - 1.0).norm() < 1e-11);
-            let turn_rad = (filter.response(hz - 1e-4)? / filter.response(hz + 1e-4)?).arg();
-            assert_relative_eq!(filter.group_delay_s(hz)?, turn_rad / (TAU * 2e-4), max_relative = 1e-6);
+            let phase_step_rad = (filter.response(hz - 1e-4)? / filter.response(hz + 1e-4)?).arg();
+            assert_relative_eq!(filter.group_delay_s(hz)?, phase_step_rad / (TAU * 2e-4), max_relative = 1e-6);
         }
     }
     Ok(())

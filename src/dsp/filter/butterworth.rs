@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use num_complex::Complex;
 
-use super::band::{Band, Prototype, check_order};
+use super::band::{Band, check_order};
+use super::bilinear::Prototype;
 use super::spec::round_up_order;
 use super::{FilterSpec, SosFilter};
 use crate::error::Result;

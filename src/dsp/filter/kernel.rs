@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, Simd, dispatch, f64x4};
 
-use super::sos::Section;
+use super::section::Section;
 use crate::signal::Sample;
 
 /// The fewest samples for which [`run_many`] is worth starting.

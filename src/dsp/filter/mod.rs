@@ -1,6 +1,7 @@
 //! Recursive filters from a specification to a running cascade, the median filter and decimation.
 
 mod band;
+mod bilinear;
 mod butterworth;
 mod decimate;
 mod ellip;
@@ -9,6 +10,7 @@ mod filterable;
 mod jacobi;
 mod kernel;
 mod median;
+mod section;
 mod sos;
 mod spec;
 mod stream;

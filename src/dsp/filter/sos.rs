@@ -1,53 +1,15 @@
 //! A designed filter: its sections, its response, and filtering of whole inputs.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::TAU;
 
 use num_complex::Complex;
 
 use super::band::Band;
 use super::filterable::{Filterable, checked_values};
-use super::{SosStream, zero_phase};
+use super::section::Section;
+use super::stream::SosStream;
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::MIN_LEVEL_DB;
-
-/// (b₀ + b₁z⁻¹ + b₂z⁻²) / (1 + a₁z⁻¹ + a₂z⁻²).
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Section {
-    pub b: [f64; 3],
-    pub a: [f64; 3],
-}
-
-impl Section {
-    /// From one or two poles and as many zeros, which are real or conjugate.
-    pub fn new(poles: &[Complex<f64>], zeros: &[Complex<f64>]) -> Self {
-        let expand = |roots: &[Complex<f64>]| {
-            let second = roots.get(1).copied().unwrap_or_default();
-            [1.0, -(roots[0] + second).re, (roots[0] * second).re]
-        };
-        Self { b: expand(zeros), a: expand(poles) }
-    }
-
-    pub fn with_unit_gain_at(mut self, angle_rad: f64) -> Self {
-        self.scale(self.response(angle_rad).norm().recip());
-        self
-    }
-
-    pub fn scale(&mut self, gain: f64) {
-        self.b = self.b.map(|b| b * gain);
-    }
-
-    pub fn is_stable(&self) -> bool {
-        self.a[2] < 1.0 && self.a[1].abs() < 1.0 + self.a[2]
-    }
-
-    pub fn response(&self, angle_rad: f64) -> Complex<f64> {
-        // Expanded about the nearer of z = ±1, where a narrow filter's terms would otherwise cancel.
-        let (side, angle_rad) = if angle_rad < FRAC_PI_2 { (1.0, angle_rad) } else { (-1.0, angle_rad - PI) };
-        let step = Complex::new(-2.0 * (0.5 * angle_rad).sin().powi(2), -angle_rad.sin());
-        let at = |[c0, c1, c2]: [f64; 3]| (c0 + side * c1 + c2) + (side * c1 + 2.0 * c2 + c2 * step) * step;
-        at(self.b) / at(self.a)
-    }
-}
 
 /// A stable recursive filter for one sample rate, as a cascade of second-order sections that run in `f64`.
 ///
@@ -150,19 +112,6 @@ impl SosFilter {
         input.wrap(values, 1)
     }
 
-    /// Filters forward and backward, which doubles the gain in decibels and leaves no delay.
-    ///
-    /// Each end is continued by linear prediction, so a vibrato keeps its shape up to the first and last frame.
-    /// A constant or a ramp comes through a low-pass or band-stop filter unchanged, as after
-    /// [`with_unit_dc_gain`](Self::with_unit_dc_gain), and the other kinds remove it wholly.
-    ///
-    /// # Errors
-    /// If the input has fewer than 3 values or is not finite, or has a rate other than the filter's.
-    pub fn filtfilt<T: Filterable + ?Sized>(&self, input: &T) -> Result<T::Output> {
-        let (values, _) = self.values_of(input, zero_phase::MIN_LEN)?;
-        input.wrap(zero_phase::filtfilt(self, values), 1)
-    }
-
     /// The same filter with a state of its own, at rest, for input that arrives in blocks.
     pub fn stream(&self) -> SosStream {
         SosStream::new(self.sections.clone())
@@ -173,7 +122,7 @@ impl SosFilter {
     }
 
     /// A copy of the values, and whether they swing about a centre.
-    fn values_of<T: Filterable + ?Sized>(&self, input: &T, min_len: usize) -> Result<(Vec<f64>, bool)> {
+    pub(super) fn values_of<T: Filterable + ?Sized>(&self, input: &T, min_len: usize) -> Result<(Vec<f64>, bool)> {
         let view = input.view();
         let (found, expected) = (view.rate_hz, self.sample_rate_hz);
         if T::HAS_RATE && (found / expected - 1.0).abs() > 1e-9 {

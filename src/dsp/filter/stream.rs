@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::kernel::{MIN_LANES_LEN, State, cascade, run_many, run_one};
-use super::sos::Section;
+use super::section::Section;
 use crate::dsp::simd::vectorized;
 use crate::error::{Result, check_finite};
 use crate::signal::Sample;

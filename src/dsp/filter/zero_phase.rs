@@ -2,6 +2,8 @@
 
 use super::SosFilter;
 use super::extend::continuation;
+use super::filterable::Filterable;
+use crate::error::Result;
 
 /// Fewer values lie on a line, which leaves nothing to filter.
 pub(super) const MIN_LEN: usize = 3;
@@ -10,6 +12,21 @@ const TAPS_PER_PERIOD: f64 = 16.0;
 /// Ringing is followed down to e⁻¹², and the pass back shrinks what is cut off by as much again.
 const RING_NEPERS: f64 = 12.0;
 const MAX_RING_LEN: usize = 1 << 21;
+
+impl SosFilter {
+    /// Filters forward and backward, which doubles the gain in decibels and leaves no delay.
+    ///
+    /// Each end is continued by linear prediction, so a vibrato keeps its shape up to the first and last frame.
+    /// A constant or a ramp comes through a low-pass or band-stop filter unchanged, as after
+    /// [`with_unit_dc_gain`](Self::with_unit_dc_gain), and the other kinds remove it wholly.
+    ///
+    /// # Errors
+    /// If the input has fewer than 3 values or is not finite, or has a rate other than the filter's.
+    pub fn filtfilt<T: Filterable + ?Sized>(&self, input: &T) -> Result<T::Output> {
+        let (values, _) = self.values_of(input, MIN_LEN)?;
+        input.wrap(filtfilt(self, values), 1)
+    }
+}
 
 /// `values` holds at least [`MIN_LEN`].
 pub(super) fn filtfilt(filter: &SosFilter, mut values: Vec<f64>) -> Vec<f64> {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::regression::{Anchor, Basis, Estimate, Part, Regression, Term};
+use super::regression::{Anchor, Basis, Part, Regression, ScoredParts, Term};
 use super::search::FULL_STEPS;
 use super::{HIGHEST_HZ, ModelFitter, highest_drift_hz, highest_source_hz};
 use crate::error::Result;
@@ -126,7 +126,7 @@ impl ModelFitter {
     }
 }
 
-fn pitch_model(estimate: &Estimate, middle_s: f64) -> Result<VibratoModel> {
+fn pitch_model(estimate: &ScoredParts, middle_s: f64) -> Result<VibratoModel> {
     let [drift, extent, phase] = [0, 1, 2].map(|part| &estimate.parts[part]);
     // A negative extent is a positive one half a cycle later.
     let sign = extent.weights[0].signum();

@@ -70,7 +70,7 @@ impl Part {
 
 /// Parts, and how they do.
 #[derive(Debug, Clone)]
-pub(super) struct Estimate {
+pub(super) struct ScoredParts {
     pub parts: Vec<Part>,
     pub residual: Vec<f64>,
     /// For each part, the slope of the result with that part's value.
@@ -96,7 +96,7 @@ impl Regression {
         self.times_s[1] - self.times_s[0]
     }
 
-    pub fn evaluate(&self, parts: Vec<Part>) -> Estimate {
+    pub fn evaluate(&self, parts: Vec<Part>) -> ScoredParts {
         let values: Vec<Vec<f64>> =
             self.bases.iter().zip(&parts).map(|(basis, part)| self.values(basis, part)).collect();
         let mut residual: Vec<f64> =
@@ -119,11 +119,11 @@ impl Regression {
         let energy: f64 = residual.iter().map(|value| value * value).sum();
         let independent = INDEPENDENT_VALUES_HZ * self.step_s() * residual.len() as f64;
         let cost = if allowed { energy * (penalty / independent).min(MAX_EXPONENT).exp() } else { f64::INFINITY };
-        Estimate { parts, residual, sensitivities, cost, penalty_weight: energy / independent }
+        ScoredParts { parts, residual, sensitivities, cost, penalty_weight: energy / independent }
     }
 
     /// Levenberg and Marquardt's method, for at most `steps` tries.
-    pub fn refine(&self, mut best: Estimate, steps: usize) -> Estimate {
+    pub fn refine(&self, mut best: ScoredParts, steps: usize) -> ScoredParts {
         const SETTLED: f64 = 1e-4;
         let mut damping = 1e-4;
         for _ in 0..steps {
@@ -159,12 +159,12 @@ impl Regression {
     fn waves(&self, basis: &Basis, term: &Term) -> impl Iterator<Item = (f64, f64)> + use<> {
         let gain = if basis.integrated { term.frequency_hz.recip() } else { 1.0 };
         let first = Complex::from_polar(gain, TAU * term.frequency_hz * self.times_s[0]);
-        let turn = Complex::cis(TAU * term.frequency_hz * self.step_s());
-        std::iter::successors(Some(first), move |wave| Some(wave * turn)).map(|wave| (wave.re, wave.im))
+        let rotation = Complex::cis(TAU * term.frequency_hz * self.step_s());
+        std::iter::successors(Some(first), move |wave| Some(wave * rotation)).map(|wave| (wave.re, wave.im))
     }
 
     /// The parts after one damped Gauss–Newton step.
-    fn stepped(&self, from: &Estimate, damping: f64) -> Vec<Part> {
+    fn stepped(&self, from: &ScoredParts, damping: f64) -> Vec<Part> {
         // For each unknown: the slope at each frame, and the stiffness and the value that its penalty acts on.
         let mut unknowns: Vec<(Vec<f64>, f64, f64)> = Vec::new();
         for ((basis, part), sensitivity) in self.bases.iter().zip(&from.parts).zip(&from.sensitivities) {

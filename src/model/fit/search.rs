@@ -1,7 +1,7 @@
 //! Chooses the sinusoids of a regression. Refining from random frequencies sticks in poor optima; adding one sinusoid
 //! at a time, and then trying another in the place of each, does not.
 
-use super::regression::{Estimate, Part, Regression, Term};
+use super::regression::{Part, Regression, ScoredParts, Term};
 use crate::dsp::fft::RealFft;
 
 /// Peaks of the residual's spectrum that are tried for each part.
@@ -17,7 +17,7 @@ const EXACT: f64 = 1e-7;
 
 impl Regression {
     /// The best estimate that can be reached from `start`.
-    pub fn search(&self, start: Vec<Part>) -> Estimate {
+    pub fn search(&self, start: Vec<Part>) -> ScoredParts {
         let mut best = self.grow(start);
         for _ in 0..EXCHANGE_ROUNDS {
             let before = best.cost;
@@ -40,7 +40,7 @@ impl Regression {
     }
 
     /// Adds the best sinusoid, for as long as there is room and it helps.
-    pub fn grow(&self, start: Vec<Part>) -> Estimate {
+    pub fn grow(&self, start: Vec<Part>) -> ScoredParts {
         let mut best = self.refine(self.evaluate(start), FULL_STEPS);
         let mut fft = RealFft::new((8 * self.target.len()).next_power_of_two());
         while !self.is_exact(&best) {
@@ -65,12 +65,12 @@ impl Regression {
         best
     }
 
-    fn is_exact(&self, estimate: &Estimate) -> bool {
+    fn is_exact(&self, estimate: &ScoredParts) -> bool {
         estimate.cost < EXACT * EXACT * self.target.len() as f64
     }
 
     /// Where a sinusoid in this part would explain most of the residual.
-    fn candidates_hz(&self, estimate: &Estimate, part: usize, fft: &mut RealFft<f64>) -> Vec<f64> {
+    fn candidates_hz(&self, estimate: &ScoredParts, part: usize, fft: &mut RealFft<f64>) -> Vec<f64> {
         let band_hz = &self.bases[part].band_hz;
         let bin_hz = (self.step_s() * fft.len() as f64).recip();
         let pulls =
