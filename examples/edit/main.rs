@@ -23,6 +23,8 @@ fn main() -> ExitCode {
 fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     arguments.check_outputs()?;
     let (editor, input) = (arguments.editor()?, &arguments.input);
+    // The analysis is of this recording's mix, and a single channel may hold another soloist.
+    let editor = editor.with_analysis_check(false);
     let mut recording = Recording::read(input).in_file(input)?;
     let mix = recording.clone().into_mono();
     let analysis = mix.audio().and_then(|audio| Analyzer::default().analyze(audio)).in_file(input)?;

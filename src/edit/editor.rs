@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::belonging::{check_contour, check_covers, check_length};
 use super::excursion::Excursion;
 use super::pattern::{Overtones, Pattern};
 use super::plan::{Plan, overlap};
 use super::render::render;
-use super::split::check_covers;
 use crate::analyzer::Analysis;
 use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
@@ -60,12 +60,21 @@ pub struct VibratoEditor {
     ramp_s: f64,
     /// In order, and apart from each other.
     spans_s: Vec<Range<f64>>,
+    checks_analysis: bool,
 }
 
 impl Default for VibratoEditor {
     fn default() -> Self {
         let spans_s = vec![Range { start: -MAX_TIME_S, end: MAX_TIME_S }];
-        Self { extent_scale: 1.0, rate_hz: None, pattern: None, delay_s: 0.1, ramp_s: 0.2, spans_s }
+        Self {
+            extent_scale: 1.0,
+            rate_hz: None,
+            pattern: None,
+            delay_s: 0.1,
+            ramp_s: 0.2,
+            spans_s,
+            checks_analysis: true,
+        }
     }
 }
 
@@ -143,15 +152,29 @@ impl VibratoEditor {
         Ok(Self { spans_s, ..self })
     }
 
+    /// Sets whether [`Self::edit`] makes sure that the analysis is of the audio, as it does by default. Turn that off
+    /// where you know it, as for the channels of the mix that was analysed: one of them may hold another soloist.
+    /// Lengths that differ by over half a second are refused all the same.
+    #[must_use]
+    pub fn with_analysis_check(self, checks_analysis: bool) -> Self {
+        Self { checks_analysis, ..self }
+    }
+
     /// The edited samples, as many as `audio` has. For several channels, analyse their mix and edit each with that
     /// analysis: all then follow the same contour in the same phase.
     ///
     /// Beside the result it needs memory for about ten seconds of sound, however long the recording or its notes.
     ///
     /// # Errors
-    /// If the analysis is of a recording of another length, or a vibrato would get an extent of over 1,200 cents.
+    /// If a vibrato would get an extent of over 1,200 cents. [`Error::Mismatch`](crate::Error::Mismatch) if the analysis
+    /// is of another recording: its length differs, or the sound plainly follows another contour in the times to be
+    /// edited. Silence, noise and a sound with no one clear pitch contradict no contour.
     pub fn edit<S: Sample>(&self, audio: Audio<'_>, analysis: &Analysis) -> Result<Vec<S>> {
         check_covers(analysis.pitch(), audio)?;
+        if self.checks_analysis {
+            check_length(analysis.pitch(), audio)?;
+            check_contour(analysis.pitch(), audio, &self.edited_spans_s(analysis)?)?;
+        }
         let mut output = audio.to_vec();
         self.for_each_plan(analysis, |plan| render(plan, audio, &mut output))?;
         Ok(output)

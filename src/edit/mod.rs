@@ -3,6 +3,7 @@
 //! [`VibratoEditor`] removes, scales, retimes or replaces the vibrato that an [`Analysis`](crate::Analysis) found.
 //! [`HarmonicSplit`] takes a recording apart for changes of your own.
 
+mod belonging;
 mod contour;
 mod editor;
 mod envelope;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::belonging::check_covers;
 use super::contour::Contour;
 use super::envelope::{Envelope, MAX_GAIN};
 use super::partials::Partials;
@@ -16,8 +17,6 @@ use crate::signal::{Audio, Grid, PitchTrack, Sample};
 const FADE_S: f64 = 0.005;
 /// The envelope is averaged over this long on each side: too short for a vibrato to smear it.
 const ENVELOPE_REACH_S: f64 = 0.02;
-/// How much longer or shorter than its audio a pitch track may be: a tracker's window, and a frame or two.
-const MAX_MISMATCH_S: f64 = 0.5;
 const MAX_GAIN_DB: f64 = 100.0;
 /// The furthest that [`HarmonicSplit::join_along`] moves the pitch: two octaves.
 const MAX_PITCH_RATIO: f64 = 4.0;
@@ -217,18 +216,4 @@ impl fmt::Debug for HarmonicSplit {
 
 fn converted<S: Sample>(samples: &[f64]) -> Vec<S> {
     samples.iter().map(|&sample| S::from_f64(sample)).collect()
-}
-
-/// Refuses a pitch track that is plainly of another recording.
-pub(super) fn check_covers(pitch: &PitchTrack, audio: Audio<'_>) -> Result<()> {
-    let tolerance_s = MAX_MISMATCH_S + 2.0 / pitch.frame_rate_hz();
-    for (what, found, expected) in [
-        ("the pitch track's start in seconds", pitch.start_s(), 0.0),
-        ("the pitch track's end in seconds", pitch.end_s(), audio.duration_s()),
-    ] {
-        if (found - expected).abs() > tolerance_s {
-            return Err(Error::Mismatch { what, found, expected });
-        }
-    }
-    Ok(())
 }

@@ -6,6 +6,7 @@ mod common;
 mod recordings;
 
 mod bad_input;
+mod belonging;
 mod contour;
 mod joins;
 mod real_notes;
