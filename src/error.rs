@@ -71,6 +71,15 @@ pub enum Error {
         /// The most that is accepted.
         limit: f64,
     },
+    /// The work lies within the crate's limits, but the system has not the memory for it.
+    #[error("{what} needs {byte_len} bytes, and the system has not that much memory to give")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// What the memory was for.
+        what: &'static str,
+        /// How much was asked for.
+        byte_len: u64,
+    },
     /// Two inputs that must agree do not.
     #[error("{what} is {}, but must be {}", readable(*found), readable(*expected))]
     #[non_exhaustive]

@@ -42,6 +42,9 @@
 //!
 //! - `serde` stores an [`Analysis`] or a [`VibratoModel`], in versioned formats that later releases will open.
 //! - `rayon` spreads long recordings and batches over every core, with the same results.
+//!
+//! Results are the same to the bit only on one machine: their last digits differ between processors with and without
+//! fused multiply-add.
 
 #![forbid(unsafe_code)]
 

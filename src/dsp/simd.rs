@@ -8,7 +8,8 @@ use fearless_simd::{Level, dispatch};
 /// Runs `work` compiled for the best instruction set of this processor.
 ///
 /// Only inlined code gains, so mark the closure and all that it calls `#[inline(always)]`. The compiler
-/// never reorders or fuses floating-point operations, so every instruction set gives the same bits.
+/// never reorders or fuses floating-point operations, so every instruction set gives the same bits. That does not
+/// hold for [`Vector::mul_add`](super::lanes::Vector::mul_add), which is fused where the processor can.
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(Level::new(), _simd => work())

@@ -152,8 +152,7 @@ impl FormantLpc {
     /// the harmonics.
     ///
     /// # Errors
-    /// If the sample rate is under 8 kHz, or the audio is shorter than 50 ms (one segment, for plain prediction), or
-    /// it holds no pitch (is silent, for plain prediction).
+    /// As [`track`](Self::track), or if the audio holds no pitch (is silent, for plain prediction).
     pub fn analyze(&self, audio: Audio<'_>) -> Result<SpectralEnvelope> {
         let frame_len = self.frame_len(audio)?;
         let (time_s, sample_rate_hz) = (0.5 * audio.duration_s(), audio.sample_rate_hz());
@@ -182,7 +181,8 @@ impl FormantLpc {
     /// A reading for each frame that has a pitch (that is not silent, for plain prediction).
     ///
     /// # Errors
-    /// If the sample rate is under 8 kHz, or the audio is shorter than 50 ms (one segment, for plain prediction).
+    /// If the sample rate is under 8 kHz, or the audio is shorter than 50 ms (one segment, for plain prediction), or
+    /// the singer's band lies wholly above the ceiling (half the sample rate, for plain prediction).
     pub fn track(&self, audio: Audio<'_>) -> Result<FormantTrack> {
         let (frame_len, sample_rate_hz) = (self.frame_len(audio)?, audio.sample_rate_hz());
         let usual_hop = if self.plain.is_some() { frame_len as f64 } else { 0.025 * sample_rate_hz };
@@ -210,6 +210,11 @@ impl FormantLpc {
     fn frame_len(&self, audio: Audio<'_>) -> Result<usize> {
         let sample_rate_hz =
             check_range("sample_rate_hz", audio.sample_rate_hz(), LOWEST_SAMPLE_RATE_HZ..=MAX_SAMPLE_RATE_HZ)?;
+        let top_hz = if self.plain.is_some() { 0.5 * sample_rate_hz } else { self.usable_ceiling_hz(audio) };
+        if self.singers_band_hz.start >= top_hz {
+            let expected = format!("under {top_hz} Hz, where the envelope ends at this sample rate and ceiling");
+            return Err(Error::invalid("the start of singers_band_hz", self.singers_band_hz.start, expected));
+        }
         let len = self.plain.map_or(PartialFinder::frame_len(sample_rate_hz), |(_, segment_len)| segment_len);
         check_len(audio, len).map(|()| len)
     }

@@ -16,6 +16,8 @@ pub const MIN_PITCH_HZ: f64 = 1.0;
 pub const MAX_PITCH_HZ: f64 = 100_000.0;
 /// The most poles of a linear predictor.
 pub const MAX_LPC_ORDER: usize = 512;
+/// The most products in the fits of one sliding linear prediction: about ten seconds of work at worst.
+pub const MAX_SLIDING_LPC_WORK: f64 = 5e10;
 /// The most sinusoids that MUSIC or ESPRIT looks for.
 pub const MAX_SINUSOIDS: usize = 64;
 /// The most rows of the correlation matrix in MUSIC or ESPRIT.

@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 
 use approx::assert_abs_diff_eq;
+use vibrato_dsp::dsp::{Autocorrelation, Burg, Covariance, Lpc, LpcMethod};
+use vibrato_dsp::signal::limits::MAX_SLIDING_LPC_WORK;
 use vibrato_dsp::signal::{Decibels, Hertz, Track};
 use vibrato_dsp::stats::Summary;
 use vibrato_dsp::vibrato::SlidingLpc;
@@ -102,4 +104,21 @@ fn a_level_wave_shows_its_swing_doubling_and_stopping() {
     assert_eq!(spectra.spectra().next(), spectra.model(0).unwrap().spectrum(1024).ok());
     assert!(spectra.model(spectra.window_count() - 1).is_none());
     assert_eq!(spectra.peak_amplitudes(2.0..30.0).unwrap().value_at(2.5), 0.0);
+}
+
+#[test]
+fn too_much_work_is_refused_before_it_starts() {
+    fn window_count<M: LpcMethod>(order: usize, window_len: usize, duration_s: f64) -> Result<usize, Error> {
+        let wave = Track::<Hertz>::new(sampled(200.0, duration_s, vibrato(440.0, 6.0, 50.0)), 200.0, 0.0)?;
+        Ok(SlidingLpc::new(Lpc::<M>::new(order)?, window_len)?.analyze(&wave)?.window_count())
+    }
+    for result in [
+        window_count::<Covariance>(512, 1024, 11.0),
+        window_count::<Burg>(512, 8000, 120.0),
+        window_count::<Autocorrelation>(512, 8000, 120.0),
+    ] {
+        assert!(matches!(result, Err(Error::TooLarge { limit: MAX_SLIDING_LPC_WORK, .. })), "{result:?}");
+    }
+    assert_eq!(window_count::<Covariance>(512, 2199, 11.0), Ok(2));
+    assert_eq!(window_count::<Covariance>(16, 100, 11.0), Ok(2101));
 }

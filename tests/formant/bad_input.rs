@@ -2,9 +2,10 @@
 
 use proptest::prelude::*;
 use vibrato_dsp::formant::{FormantReading, LongTermAnalyzer};
-use vibrato_dsp::{Audio, FormantLpc, Result};
+use vibrato_dsp::{Audio, Error, FormantLpc, Result};
 
 use crate::common::hostile::{self, all_finite};
+use crate::common::tone;
 
 fn check_reading(reading: &FormantReading) {
     assert!(all_finite(&[reading.time_s(), reading.pitch_hz().unwrap_or(0.0)]));
@@ -67,4 +68,21 @@ proptest! {
             prop_assert!(all_finite(average.density().power()) && average.singing_power_ratio_db().unwrap_or(0.0).is_finite());
         }
     }
+}
+
+#[test]
+fn a_singers_band_that_the_envelope_does_not_reach_is_refused() -> Result<()> {
+    let (narrow, wide) = (tone(8_000.0, 0.2, |_| 200.0), tone(16_000.0, 0.2, |_| 200.0));
+    let (narrow, wide) = (Audio::new(&narrow, 8_000.0)?, Audio::new(&wide, 16_000.0)?);
+    let is_refused =
+        |error| matches!(error, Some(Error::InvalidParameter { name, .. }) if name.contains("singers_band_hz"));
+    for lpc in [FormantLpc::default(), FormantLpc::dissertation()] {
+        let (above, across) =
+            (lpc.clone().with_singers_band_hz(4000.0..5000.0)?, lpc.with_singers_band_hz(3000.0..5000.0)?);
+        assert!(is_refused(above.analyze(narrow).err()) && is_refused(above.track(narrow).err()));
+        assert!(above.analyze(wide).is_ok() && across.analyze(narrow).is_ok());
+    }
+    let above_ceiling = FormantLpc::default().with_ceiling_hz(3500.0)?.with_singers_band_hz(3600.0..4000.0)?;
+    assert!(is_refused(above_ceiling.analyze(wide).err()));
+    Ok(())
 }

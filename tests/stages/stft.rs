@@ -179,3 +179,21 @@ proptest! {
         prop_assert!(stft.process(Audio::new(&samples, 8000.0)?)?.frames().eq(&frames));
     }
 }
+
+/// The test runs itself again, in a process that may have only 2 GB.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_lack_of_memory_is_not_called_a_limit() {
+    const IS_LIMITED: &str = "VIBRATO_TEST_MEMORY_IS_LIMITED";
+    if std::env::var_os(IS_LIMITED).is_none() {
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", r#"ulimit -v 2000000 && exec "$0" a_lack_of_memory"#]).arg(std::env::current_exe().unwrap());
+        let printed = String::from_utf8(shell.env(IS_LIMITED, "1").output().unwrap().stdout).unwrap();
+        return assert!(printed.contains("ok. 1 passed"), "{printed}");
+    }
+    let (stft, samples) = (Stft::new(Window::Hann, 16_384, 1).unwrap(), vec![0.0_f32; 60_000]);
+    let error_at = |len: usize| stft.process(Audio::new(&samples[..len], 16e3).unwrap()).unwrap_err();
+    let needed = 16 * 8193 * stft.frame_count(32_000) as u64;
+    assert!(matches!(error_at(32_000), Error::OutOfMemory { byte_len, .. } if byte_len == needed));
+    assert!(matches!(error_at(60_000), Error::TooLarge { size, limit, .. } if size > limit));
+}

@@ -170,6 +170,18 @@ impl<M: LpcMethod> Lpc<M> {
         self.settings.fit(&self.settings.prepare(series.view())?)
     }
 
+    /// About the most products that a fit to `len` values takes.
+    pub(crate) fn work(&self, len: usize) -> f64 {
+        let (order, len) = (self.settings.order as f64, len as f64);
+        match self.settings.kind {
+            Kind::Autocorrelation => order * (len + order),
+            // Each stage updates both errors, and takes their energy and their overlap.
+            Kind::Burg => 4.0 * order * len,
+            // A clean series makes the normal equations singular, and is solved by QR.
+            Kind::Covariance => order * order * (len - order),
+        }
+    }
+
     /// A steady sinusoid at the frequency of each pair of poles, the strongest first. A damped pair within a
     /// Fourier bin of a sharper one counts as part of it.
     ///

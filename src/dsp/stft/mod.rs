@@ -162,8 +162,8 @@ impl Stft {
     /// Transforms a whole sound.
     ///
     /// # Errors
-    /// If [`Framing::Inside`] finds no whole frame, or the result would pass [`MAX_OUTPUT_LEN`] cells of 16 bytes;
-    /// a [`stream`](Self::stream) has no such limit.
+    /// If [`Framing::Inside`] finds no whole frame, or the result would pass [`MAX_OUTPUT_LEN`] cells of 16 bytes
+    /// or the memory that the system gives; a [`stream`](Self::stream) has no such limit.
     pub fn process(&self, audio: Audio<'_>) -> Result<Spectrogram> {
         let frame_count = self.frame_count(audio.len());
         if frame_count == 0 {
@@ -172,11 +172,12 @@ impl Stft {
         let sample_rate_hz = audio.sample_rate_hz();
         let grid = Grid::new(sample_rate_hz / self.hop as f64, self.frame_centre(0) / sample_rate_hz)?;
         let size = frame_count as f64 * self.bin_count() as f64;
-        let mut cells = Vec::new();
-        if size > MAX_OUTPUT_LEN as f64 || cells.try_reserve_exact(size as usize).is_err() {
+        if size > MAX_OUTPUT_LEN as f64 {
             let what = "the number of cells in the spectrogram";
             return Err(Error::TooLarge { what, size, limit: MAX_OUTPUT_LEN as f64 });
         }
+        let (mut cells, byte_len) = (Vec::new(), size as u64 * size_of::<Complex<f64>>() as u64);
+        cells.try_reserve_exact(size as usize).map_err(|_| Error::OutOfMemory { what: "the spectrogram", byte_len })?;
         let mut stft = self.clone();
         for frame in 0..frame_count {
             let start = (frame * self.hop) as isize - self.lead() as isize;

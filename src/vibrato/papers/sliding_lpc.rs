@@ -7,7 +7,7 @@ use crate::dsp::fft::RealFft;
 use crate::dsp::peak::argmax;
 use crate::dsp::{Autocorrelation, Covariance, Lpc, LpcMethod, LpcModel, PowerSpectrum, subtract_mean};
 use crate::error::{Error, Result, check_band, check_count, check_values};
-use crate::signal::limits::{MAX_FFT_LEN, MAX_OUTPUT_LEN};
+use crate::signal::limits::{MAX_FFT_LEN, MAX_OUTPUT_LEN, MAX_SLIDING_LPC_WORK};
 use crate::signal::{Grid, Hertz, Track, Unit};
 
 /// A little over one cycle, at the dissertation's 80.47 frames a second.
@@ -85,12 +85,19 @@ impl<M: LpcMethod> SlidingLpc<M> {
     /// A model and a spectrum for every window that lies wholly inside the track.
     ///
     /// # Errors
-    /// If the track is shorter than a window, or the windows together hold more than [`MAX_OUTPUT_LEN`] frames or bins.
+    /// If the track is shorter than a window, or the windows together hold more than [`MAX_OUTPUT_LEN`] frames or bins,
+    /// or their fits take more than [`MAX_SLIDING_LPC_WORK`].
     pub fn analyze<U: Unit>(&self, track: &Track<U>) -> Result<SlidingSpectra<U>> {
         check_values("track", track.values(), self.window_len)?;
-        let size = (track.len() + 1 - self.window_len) as f64 * self.window_len.max(self.fft_len) as f64;
+        let window_count = (track.len() + 1 - self.window_len) as f64;
+        let size = window_count * self.window_len.max(self.fft_len) as f64;
         if size > MAX_OUTPUT_LEN as f64 {
             return Err(Error::TooLarge { what: "the values in all windows", size, limit: MAX_OUTPUT_LEN as f64 });
+        }
+        let work = window_count * self.lpc.work(self.window_len);
+        if work > MAX_SLIDING_LPC_WORK {
+            let what = "the products in the fits of all windows";
+            return Err(Error::TooLarge { what, size: work, limit: MAX_SLIDING_LPC_WORK });
         }
         let mut centred = track.values().to_vec();
         subtract_mean(&mut centred);
