@@ -38,6 +38,19 @@ pub enum Error {
         /// What would do.
         expected: String,
     },
+    /// One entry of a list, such as a contour's row or a given note, is wrong.
+    #[error("{what} at index {index} is {}, but must be {expected}", readable(*value))]
+    #[non_exhaustive]
+    InvalidEntry {
+        /// The value that is wrong.
+        what: &'static str,
+        /// Where it stands in the list, from 0.
+        index: usize,
+        /// What it is.
+        value: f64,
+        /// What would do.
+        expected: String,
+    },
     /// A name matches nothing known.
     #[error("{name:?} is no {what}; expected {expected}")]
     #[non_exhaustive]
@@ -100,6 +113,9 @@ pub enum Error {
         /// Why it has no answer.
         reason: &'static str,
     },
+    /// The progress callback asked to stop.
+    #[error("the work was cancelled")]
+    Cancelled,
     /// A tracker or a detector written outside this crate failed.
     #[error("{message}")]
     #[non_exhaustive]
@@ -131,6 +147,14 @@ pub(crate) fn check_range(name: &'static str, value: f64, range: RangeInclusive<
         return Ok(value);
     }
     Err(Error::invalid(name, value, format!("from {} to {}", readable(*range.start()), readable(*range.end()))))
+}
+
+/// Like [`check_range`], for the entry of a list at `index`.
+pub(crate) fn check_entry(what: &'static str, index: usize, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    check_range(what, value, range).map_err(|error| match error {
+        Error::InvalidParameter { expected, .. } => Error::InvalidEntry { what, index, value, expected },
+        other => other,
+    })
 }
 
 /// Passes a size, an order or a count if it lies in `range`.

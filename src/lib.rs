@@ -22,6 +22,8 @@
 //! | Measure a recording, or another tracker's contour | [`Analyzer`] |
 //! | Give feedback from an audio callback | [`LiveAnalyzer`] |
 //! | Remove, scale, retime or replace a recorded vibrato | [`edit::VibratoEditor`] |
+//! | Compare recordings or singers | [`VibratoSummary`], [`stats::Anova`] |
+//! | Put a vibrato on incoming audio, or on a synthesiser's note | [`model::VibratoEffect`], [`model::Modulator`] |
 //! | Fit a singer's vibrato, or play it | [`VibratoModel`], [`synth::Voice`] |
 //! | Follow Diaz's dissertation stage by stage | [`Stft`], [`HarmonicTracker`], [`Ellip`], [`Lpc`] or [`Music`], [`InstantaneousAnalyzer`] |
 //! | Read formants and the singer's formant | [`FormantLpc`] |
@@ -41,6 +43,7 @@
 //! Both are off by default.
 //!
 //! - `serde` stores an [`Analysis`] or a [`VibratoModel`], in versioned formats that later releases will open.
+//!   It also writes notes, vibratos, summaries and the other results on their own, for other programs.
 //! - `rayon` spreads long recordings and batches over every core, with the same results.
 //!
 //! Results are the same to the bit only on one machine: their last digits differ between processors with and without
@@ -53,6 +56,7 @@ mod error;
 #[cfg(feature = "serde")]
 mod format_version;
 mod parallel;
+mod progress;
 pub mod signal;
 
 pub mod dsp;
@@ -75,7 +79,10 @@ pub mod live;
 
 pub mod edit;
 
-pub use analyzer::{Analysis, Analyzer};
+#[cfg(feature = "serde")]
+mod export;
+
+pub use analyzer::{Analysis, Analyzer, VibratoSummary};
 pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
 pub use error::{Error, Result};
 pub use formant::FormantLpc;

@@ -1,5 +1,6 @@
 //! What the analysis finds.
 
+use super::VibratoSummary;
 use crate::signal::PitchTrack;
 use crate::vibrato::{Note, Vibrato};
 
@@ -33,6 +34,18 @@ impl Analysis {
     /// The vibratos of one of the [notes](Self::notes); none if there is no such note.
     pub fn vibratos_of(&self, note_index: usize) -> &[Vibrato] {
         crate::vibrato::of_note(&self.vibratos, note_index)
+    }
+
+    /// Which of the [notes](Self::notes) holds the frame nearest to a time.
+    pub fn note_index_at(&self, time_s: f64) -> Option<usize> {
+        let half_frame_s = 0.5 / self.pitch.frame_rate_hz();
+        let index = self.notes.partition_point(|note| note.end_s() + half_frame_s <= time_s);
+        self.notes.get(index).is_some_and(|note| note.start_s() - half_frame_s <= time_s).then_some(index)
+    }
+
+    /// The notes' rates, extents and delays, summed up.
+    pub fn summary(&self) -> VibratoSummary {
+        VibratoSummary::new([self])
     }
 
     /// The vibrato that lasts longest.

@@ -3,17 +3,25 @@
 mod analysis;
 #[cfg(feature = "serde")]
 mod stored;
+mod summary;
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 pub use analysis::Analysis;
+pub use summary::VibratoSummary;
 
 use crate::error::Result;
 use crate::parallel;
 use crate::pitch::{DemodulationTracker, PitchTracker};
-use crate::signal::{Audio, PitchTrack, Tuning};
-use crate::vibrato::{CycleDetector, Describer, Vibrato, VibratoDetector, usable_rates_hz};
+use crate::progress::{self, OnProgress, Progress, go_on};
+use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
+use crate::vibrato::{
+    CycleDetector, Describer, GivenNotes, Vibrato, VibratoDetector, join_parts, silence_rests, usable_rates_hz,
+};
+
+/// About the share of an analysis's time that tracking takes.
+const TRACKING_SHARE: f64 = 0.875;
 
 /// Finds the notes of a recording and measures their vibrato.
 ///
@@ -42,6 +50,7 @@ pub struct Analyzer {
     tracker: Option<Arc<dyn PitchTracker>>,
     detector: Option<Arc<dyn VibratoDetector>>,
     tuning: Tuning,
+    given_notes: Option<GivenNotes>,
 }
 
 impl Analyzer {
@@ -77,7 +86,7 @@ impl Analyzer {
         Self { tuning, ..self }
     }
 
-    /// Takes the pitch from another tracker, which brings its own pitch range.
+    /// Takes the pitch from another tracker, which brings its own pitch range. A `Box` or an `Arc` of one will do.
     #[must_use]
     pub fn with_tracker(self, tracker: impl PitchTracker + 'static) -> Self {
         Self { tracker: Some(Arc::new(tracker)), ..self }
@@ -90,12 +99,60 @@ impl Analyzer {
         Self { detector: Some(Arc::new(detector)), ..self }
     }
 
+    /// Takes the notes' starts and ends from you, as from a score or an editor's labels, in place of seeking them.
+    ///
+    /// Each keeps its bounds, to the nearest frame, whatever its pitch does and also across a rest. Vibrato is sought
+    /// within it as before, and nowhere else. A note in which there is no pitch is left out: [`Analysis::note_index_at`]
+    /// tells which. Of two notes that overlap by up to 50 ms, the later one takes over at its start.
+    ///
+    /// # Errors
+    /// [`Error::InvalidEntry`](crate::Error::InvalidEntry) names a note that ends no later than it starts, overlaps
+    /// another by more, or passes the [limits](crate::signal::limits).
+    pub fn with_notes_s(self, notes_s: impl IntoIterator<Item = Range<f64>>) -> Result<Self> {
+        Ok(Self { given_notes: Some(GivenNotes::new(notes_s)?), ..self })
+    }
+
     /// Analyses a recording. With the `rayon` feature a long one uses every core, and gives the same bits.
     ///
     /// # Errors
     /// If the pitch range reaches half of the sample rate, or another tracker or detector fails.
     pub fn analyze(&self, audio: Audio<'_>) -> Result<Analysis> {
-        self.analyze_pitch(self.tracker.as_deref().unwrap_or(&self.default_tracker).track(audio)?)
+        self.analyze_with_progress(audio, progress::ignore)
+    }
+
+    /// [`Self::analyze`], with the same result, which tells `on_progress` the share that is done.
+    ///
+    /// The share starts at 0, never falls, and ends at 1. The default tracker reports after each 20 s of audio. With
+    /// the `rayon` feature the calls come from several threads, one at a time.
+    ///
+    /// # Errors
+    /// As [`Self::analyze`], or [`Error::Cancelled`](crate::Error::Cancelled) if `on_progress` breaks. It is not
+    /// called again then.
+    pub fn analyze_with_progress(
+        &self,
+        audio: Audio<'_>,
+        mut on_progress: impl FnMut(f64) -> ControlFlow<()> + Send,
+    ) -> Result<Analysis> {
+        go_on(on_progress(0.0))?;
+        let tracker = self.tracker.as_deref().unwrap_or(&self.default_tracker);
+        let pitch = tracker.track_with_progress(audio, &mut |share| on_progress(TRACKING_SHARE * share))?;
+        let analysis =
+            self.describe(pitch, &mut |share| on_progress(TRACKING_SHARE + (1.0 - TRACKING_SHARE) * share))?;
+        go_on(on_progress(1.0)).map(|()| analysis)
+    }
+
+    /// Analyses floats or integers whose `channel_count` channels take turns, as decoders and sound cards give them.
+    /// They are mixed by [`downmix_interleaved`].
+    ///
+    /// # Errors
+    /// As [`downmix_interleaved`], [`Audio::new`] and [`Self::analyze`].
+    pub fn analyze_interleaved<S: PcmSample>(
+        &self,
+        samples: &[S],
+        channel_count: usize,
+        sample_rate_hz: f64,
+    ) -> Result<Analysis> {
+        self.analyze(Audio::new(&downmix_interleaved(samples, channel_count)?, sample_rate_hz)?)
     }
 
     /// Analyses each recording, in parallel with the `rayon` feature. One that fails does not stop the others.
@@ -103,25 +160,48 @@ impl Analyzer {
         parallel::map(recordings, || (), |(), &audio| self.analyze(audio))
     }
 
-    /// Analyses a contour from any tracker.
+    /// Analyses a contour from any tracker. Frames that its [confidence](PitchTrack::with_confidence) marks as a rest
+    /// are unvoiced in the result.
     ///
     /// # Errors
-    /// If it has no more than three frames to a cycle of the slowest rate, or another detector fails.
+    /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
+        self.describe(pitch, &mut progress::ignore)
+    }
+
+    /// The rates that are sought in a contour. A cycle needs three frames, so under 30 frames a second the default
+    /// range loses its top.
+    ///
+    /// # Errors
+    /// If the contour is too coarse for all of the range, or for any of it up to 8 Hz: by default, at 24 frames a
+    /// second or fewer.
+    pub fn visible_rates_hz(&self, pitch: &PitchTrack) -> Result<Range<f64>> {
+        usable_rates_hz(self.default_detector.rate_range_hz(), pitch.frame_rate_hz())
+    }
+
+    fn describe(&self, pitch: PitchTrack, on_progress: &mut OnProgress<'_>) -> Result<Analysis> {
+        let pitch = silence_rests(pitch);
         let describer = Describer {
-            rate_range_hz: usable_rates_hz(self.default_detector.rate_range_hz(), pitch.frame_rate_hz())?,
+            rate_range_hz: self.visible_rates_hz(&pitch)?,
             min_extent_cents: self.default_detector.min_extent_cents(),
             tuning: self.tuning,
+            given: self.given_notes.as_ref().map(|notes| notes.frames(&pitch)),
         };
         let spans_s = self.detector.as_deref().unwrap_or(&self.default_detector).detect(&pitch)?;
         let spans = crate::vibrato::span_frames(&pitch, spans_s)?;
         let runs: Vec<Range<usize>> = pitch.voiced_frames().collect();
+        let progress = Progress::new(runs.iter().map(Range::len).sum(), on_progress);
+        let describe =
+            |run: &Range<usize>| progress.run(run.len(), || describer.describe(&pitch, run.clone(), &spans))?;
         let (mut notes, mut vibratos) = (Vec::new(), Vec::new());
-        for described in parallel::map(&runs, || (), |(), run| describer.describe(&pitch, run.clone(), &spans)) {
+        for described in parallel::map(&runs, || (), |(), run| describe(run)) {
             let (run_notes, run_vibratos) = described?;
             let renumber = |vibrato: Vibrato| Vibrato { note_index: notes.len() + vibrato.note_index, ..vibrato };
             vibratos.extend(run_vibratos.into_iter().map(renumber));
             notes.extend(run_notes);
+        }
+        if let Some(given) = &describer.given {
+            notes = join_parts(&pitch, given, &notes, &mut vibratos, self.tuning);
         }
         Ok(Analysis { pitch, notes, vibratos })
     }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use super::Analysis;
 use crate::error::{Error, Result, check_count, check_range};
 use crate::format_version::known_version;
+use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::limits::{MAX_MAGNITUDE, MAX_PITCH_HZ, MAX_SAMPLE_RATE_HZ, MIN_PITCH_HZ};
 use crate::signal::{NoteName, PitchTrack, Track, Tuning};
 use crate::vibrato::{Cycle, Estimate, LevelSwing, Note, Regularity, Shape, Vibrato, VibratoCurves, Waveform};
@@ -168,7 +169,13 @@ fn take_frames(name: &'static str, frames: RangeInclusive<usize>, free: &mut Ran
 impl StoredPitch {
     fn checked(self) -> Result<PitchTrack> {
         check_range("frame_rate_hz", self.frame_rate_hz, MIN_FRAME_RATE_HZ..=MAX_SAMPLE_RATE_HZ)?;
-        let pitch = PitchTrack::new(self.f0_hz, self.frame_rate_hz, self.start_s)?.with_confidence(self.confidence)?;
+        // Version 1 does not name the tracker. The default one has this grid and levels, and is never quite sure.
+        let knows_errors = (self.frame_rate_hz, self.start_s) == (FRAME_RATE_HZ, 0.0)
+            && self.level_db.is_some()
+            && !self.confidence.contains(&1.0);
+        let with_confidence =
+            if knows_errors { PitchTrack::with_error_confidence } else { PitchTrack::with_confidence };
+        let pitch = with_confidence(PitchTrack::new(self.f0_hz, self.frame_rate_hz, self.start_s)?, self.confidence)?;
         match self.level_db {
             Some(level_db) => pitch.with_level_db(level_db),
             None => Ok(pitch),

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use super::lanes::{LANES, Lanes, Vector, with_vectors};
+use super::window::bessel_i0;
 
 /// The rows of an [`Interpolator`]'s table to a sample. Straight lines between them err by under 10⁻⁵.
 const PHASES: usize = 256;
@@ -78,6 +79,13 @@ impl<const BLOCKS: usize> Interpolator<BLOCKS> {
     fn new(cutoff: f64, window_power: i32) -> Self {
         let window = |position: f64| (1.0 - position.powi(2)).powi(window_power);
         Self { table: SincTable::new(BLOCKS, PHASES, cutoff, window, Gain::UnitSum) }
+    }
+
+    /// A low-pass under Kaiser's window, for a deep stop band. `cutoff` is in cycles a value.
+    pub fn kaiser(cutoff: f64, beta: f64) -> Self {
+        let peak = bessel_i0(beta);
+        let window = |position: f64| bessel_i0(beta * (1.0 - position.powi(2)).sqrt()) / peak;
+        Self { table: SincTable::new(BLOCKS, PHASES, cutoff, window, Gain::Ideal) }
     }
 
     /// One block of the weights for a point `fraction` past a whole position. They start `REACH − 1` before it.

@@ -105,7 +105,7 @@ fn cosine_sum(len: usize, terms: &[f64]) -> Vec<f64> {
 }
 
 /// The modified Bessel function I₀ by its power series, whose terms are all positive.
-fn bessel_i0(x: f64) -> f64 {
+pub(super) fn bessel_i0(x: f64) -> f64 {
     let (mut sum, mut term, mut k) = (1.0, 1.0, 0.0);
     while term > f64::EPSILON * sum {
         k += 1.0;

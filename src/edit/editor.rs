@@ -1,7 +1,7 @@
 //! The settings of an edit, and the call that makes it.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::belonging::{check_contour, check_covers, check_length};
 use super::excursion::Excursion;
@@ -11,9 +11,10 @@ use super::render::render;
 use crate::analyzer::Analysis;
 use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
+use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{Audio, PitchTrack, Sample};
-use crate::vibrato::{Note, Vibrato};
+use crate::vibrato::Vibrato;
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=20.0;
 const MAX_EXTENT_SCALE: f64 = 10.0;
@@ -170,14 +171,31 @@ impl VibratoEditor {
     /// is of another recording: its length differs, or the sound plainly follows another contour in the times to be
     /// edited. Silence, noise and a sound with no one clear pitch contradict no contour.
     pub fn edit<S: Sample>(&self, audio: Audio<'_>, analysis: &Analysis) -> Result<Vec<S>> {
+        self.edit_with_progress(audio, analysis, progress::ignore)
+    }
+
+    /// [`Self::edit`], with the same result, which tells `on_progress` the share of the audio that lies behind it.
+    ///
+    /// The share starts at 0, never falls, and ends at 1. It is reported after each note, and each 8 s within one.
+    ///
+    /// # Errors
+    /// As [`Self::edit`], or [`Error::Cancelled`](crate::Error::Cancelled) if `on_progress` breaks.
+    pub fn edit_with_progress<S: Sample>(
+        &self,
+        audio: Audio<'_>,
+        analysis: &Analysis,
+        mut on_progress: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<S>> {
+        go_on(on_progress(0.0))?;
         check_covers(analysis.pitch(), audio)?;
         if self.checks_analysis {
             check_length(analysis.pitch(), audio)?;
             check_contour(analysis.pitch(), audio, &self.edited_spans_s(analysis)?)?;
         }
         let mut output = audio.to_vec();
-        self.for_each_plan(analysis, |plan| render(plan, audio, &mut output))?;
-        Ok(output)
+        let mut reached = |sample: usize| go_on(on_progress(sample as f64 / audio.len() as f64));
+        self.for_each_plan(analysis, |plan| render(plan, audio, &mut output, &mut reached))?;
+        reached(audio.len()).map(|()| output)
     }
 
     /// The times between which [`Self::edit`] changes the audio, in order. None means that it finds nothing to do.
@@ -202,9 +220,9 @@ impl VibratoEditor {
             visit(&plan)
         };
         if let Some(pattern) = &self.pattern {
-            for (index, note) in analysis.notes().iter().enumerate() {
-                for chosen_s in self.chosen_within(note.start_s()..note.end_s()) {
-                    finish(self.plan_note(analysis.pitch(), note, analysis.vibratos_of(index), chosen_s, pattern)?)?;
+            for (voiced_s, vibratos) in voiced_parts(analysis) {
+                for chosen_s in self.chosen_within(voiced_s.clone()) {
+                    finish(self.plan_note(analysis.pitch(), voiced_s.clone(), vibratos, chosen_s, pattern)?)?;
                 }
             }
         } else if self.extent_scale != 1.0 || self.rate_hz.is_some() {
@@ -251,19 +269,19 @@ impl VibratoEditor {
     fn plan_note(
         &self,
         pitch: &PitchTrack,
-        note: &Note,
+        note_s: Range<f64>,
         vibratos: &[Vibrato],
         chosen_s: Range<f64>,
         pattern: &Pattern,
     ) -> Result<Plan> {
         self.check_extent(pattern.mean_extent_cents())?;
         let rate_hz = self.rate_hz.unwrap_or(pattern.mean_rate_hz());
-        let onset_s = (note.start_s() + self.delay_s).max(chosen_s.start);
+        let onset_s = (note_s.start + self.delay_s).max(chosen_s.start);
         let old_start_s = (vibratos.iter().map(|vibrato| overlap(&(vibrato.start_s()..vibrato.end_s()), &chosen_s)))
             .find(|span| !span.is_empty())
             .map(|span| span.start);
         let edited_s = old_start_s.map_or(onset_s, |start_s| start_s.min(onset_s))..chosen_s.end;
-        let mut plan = Plan::new(pitch, note.start_s()..note.end_s(), edited_s, vibratos);
+        let mut plan = Plan::new(pitch, note_s, edited_s, vibratos);
         vibratos.iter().for_each(|vibrato| plan.replace(vibrato, |_| Excursion::default()));
         if old_start_s.is_some() || (chosen_s.end - onset_s) * rate_hz >= MIN_ADDED_CYCLES {
             let rad_per_hz = TAU * rate_hz / pattern.mean_rate_hz() / pitch.frame_rate_hz();
@@ -276,4 +294,17 @@ impl VibratoEditor {
         }
         Ok(plan)
     }
+}
+
+/// The times and the vibratos of each note, or of each voiced part of one: a note with given bounds may hold rests.
+fn voiced_parts(analysis: &Analysis) -> impl Iterator<Item = (Range<f64>, &[Vibrato])> {
+    let pitch = analysis.pitch();
+    analysis.notes().iter().enumerate().flat_map(move |(index, note)| {
+        let (frames, mut later) =
+            (pitch.grid().frames_within(&(note.start_s()..note.end_s()), pitch.len()), analysis.vibratos_of(index));
+        pitch.voiced_frames_within(frames).map(move |part| {
+            let count = later.partition_point(|vibrato| vibrato.start_s() < pitch.time_s(part.end));
+            (pitch.time_s(part.start)..pitch.time_s(part.end - 1), later.split_off(..count).unwrap_or_default())
+        })
+    })
 }

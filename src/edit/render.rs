@@ -23,8 +23,14 @@ const MARGIN_CYCLES: f64 = 3.0;
 /// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
 const EDGE_S: f64 = 0.008;
 
-/// Adds the change that `plan` makes in `audio` to `output`, which is as long.
-pub(super) fn render<S: Sample>(plan: &Plan, audio: Audio<'_>, output: &mut [S]) -> Result<()> {
+/// Adds the change that `plan` makes in `audio` to `output`, which is as long. After each piece it tells
+/// `reached` the sample that it has come to.
+pub(super) fn render<S: Sample>(
+    plan: &Plan,
+    audio: Audio<'_>,
+    output: &mut [S],
+    reached: &mut impl FnMut(usize) -> Result<()>,
+) -> Result<()> {
     let sample_rate_hz = audio.sample_rate_hz();
     let samples_within = |time_s: Range<f64>| {
         let [start, end] =
@@ -47,13 +53,14 @@ pub(super) fn render<S: Sample>(plan: &Plan, audio: Audio<'_>, output: &mut [S])
             continue;
         }
         let (change, scale) = change(plan, &contours, audio, &seen, &samples)?;
-        for (sample, change) in samples.zip(change) {
+        for (sample, change) in samples.clone().zip(change) {
             let change =
                 f64::from(change) * scale * fade(sample as f64 / sample_rate_hz, &(start_s..end_s), rise_s, fall_s);
             if change != 0.0 {
                 output[sample] = S::from_f64(output[sample].into() + change);
             }
         }
+        reached(samples.end)?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Pitch and vibrato as they are sung, from inside an audio callback.
 
+mod mixer;
 mod reading;
 
 use std::fmt;
@@ -7,16 +8,19 @@ use std::ops::Range;
 
 pub use reading::{LiveVibrato, Reading};
 
-use crate::error::{Error, Result, check_range};
+use self::mixer::Mixer;
+use crate::error::{Result, check_range};
 use crate::pitch::DemodulationTracker;
 use crate::pitch::streaming::{STEP_RATE_HZ, Step, StreamingTracker};
-use crate::signal::limits::{MAX_MAGNITUDE, MAX_SAMPLE_RATE_HZ};
-use crate::signal::{Sample, Tuning};
+use crate::signal::limits::{MAX_LIVE_CHANNELS, MAX_SAMPLE_RATE_HZ};
+use crate::signal::{PcmSample, Sample, Tuning, check_block, check_whole_frames};
 use crate::vibrato::CycleDetector;
 use crate::vibrato::streaming::StreamingEstimator;
 
 /// Twice the top of the default pitch range, with room for the resampler's filter.
 const MIN_SAMPLE_RATE_HZ: f64 = 6000.0;
+/// Frames that are mixed at a time, on the stack.
+const MIXED_BLOCK_LEN: usize = 128;
 
 /// Takes blocks of audio, and gives 100 [`Reading`]s a second of its pitch, level and vibrato.
 ///
@@ -47,12 +51,13 @@ pub struct LiveAnalyzer {
     sample_rate_hz: f64,
     detector: CycleDetector,
     tuning: Tuning,
+    mixer: Mixer,
     tracker: StreamingTracker,
     estimator: StreamingEstimator,
 }
 
 impl LiveAnalyzer {
-    /// An analyser for mono audio, with the defaults of [`Analyzer`](crate::Analyzer).
+    /// An analyser with the defaults of [`Analyzer`](crate::Analyzer).
     ///
     /// # Errors
     /// If the sample rate is under 6 kHz, which cannot hold the default pitch range, or passes the
@@ -62,6 +67,7 @@ impl LiveAnalyzer {
         let detector = CycleDetector::default();
         Ok(Self {
             sample_rate_hz,
+            mixer: Mixer::new(sample_rate_hz),
             tracker: StreamingTracker::new(sample_rate_hz, &DemodulationTracker::default())?,
             estimator: StreamingEstimator::new(&detector),
             tuning: Tuning::default(),
@@ -127,18 +133,56 @@ impl LiveAnalyzer {
     /// # Errors
     /// If a sample is not finite or passes the [limits](crate::signal::limits). The whole block is still taken,
     /// with silence in place of such samples, so the times stay true. Making the error does not allocate.
-    pub fn push<S: Sample>(&mut self, block: &[S], mut on_reading: impl FnMut(Reading)) -> Result<()> {
-        let mut rest = block;
-        while let Some(step) = self.tracker.take(&mut rest, |pitch| self.estimator.push(pitch)) {
-            on_reading(self.read(step));
+    pub fn push<S: Sample>(&mut self, block: &[S], on_reading: impl FnMut(Reading)) -> Result<()> {
+        self.take(block, on_reading);
+        check_block(block.iter().map(|&sample| sample.into()))
+    }
+
+    /// Like [`push`](Self::push), for whole frames of `channel_count` samples each, as floats or integers.
+    ///
+    /// The channels are mixed by what they held in the last half second or so. One that is 30 dB under the loudest is
+    /// left out, and one in opposite phase is turned over. The mix adds no latency.
+    ///
+    /// ```
+    /// # use vibrato_dsp::LiveAnalyzer;
+    /// let sample = |n: i32| (8_000.0 * (std::f64::consts::TAU * 220.0 * f64::from(n) / 48_000.0).sin()) as i16;
+    /// let stereo: Vec<i16> = (0..24_000).flat_map(|n| [sample(n), -sample(n)]).collect();
+    /// let (mut live, mut f0_hz) = (LiveAnalyzer::new(48_000.0)?, None);
+    /// live.push_interleaved(&stereo, 2, |reading| f0_hz = reading.f0_hz())?;
+    /// assert!((f0_hz.unwrap() - 220.0).abs() < 0.1);
+    /// # Ok::<(), vibrato_dsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`push`](Self::push). Also, and then nothing is taken, if the block ends within a frame, or there are no
+    /// channels or over [`MAX_LIVE_CHANNELS`]. Making an error does not allocate.
+    pub fn push_interleaved<S: PcmSample>(
+        &mut self,
+        block: &[S],
+        channel_count: usize,
+        mut on_reading: impl FnMut(Reading),
+    ) -> Result<()> {
+        check_whole_frames(block.len(), channel_count, MAX_LIVE_CHANNELS)?;
+        let mut mono = [0.0; MIXED_BLOCK_LEN];
+        for frames in block.chunks(MIXED_BLOCK_LEN * channel_count) {
+            let mono = &mut mono[..frames.len() / channel_count];
+            self.mixer.mix(frames, channel_count, mono);
+            self.take(mono, &mut on_reading);
         }
-        check_samples(block)
+        check_block(block.iter().map(|sample| sample.to_unit_scale()))
     }
 
     /// Forgets all samples and starts the time again from zero. It does not allocate.
     pub fn reset(&mut self) {
+        self.mixer.reset();
         self.tracker.reset();
         self.estimator.reset();
+    }
+
+    fn take<S: Sample>(&mut self, mut samples: &[S], mut on_reading: impl FnMut(Reading)) {
+        while let Some(step) = self.tracker.take(&mut samples, |pitch| self.estimator.push(pitch)) {
+            on_reading(self.read(step));
+        }
     }
 
     fn detecting(mut self, detector: CycleDetector) -> Self {
@@ -165,21 +209,6 @@ impl LiveAnalyzer {
             vibrato,
         }
     }
-}
-
-/// Like `check_finite`, whose error for a huge value allocates its text.
-fn check_samples<S: Sample>(block: &[S]) -> Result<()> {
-    let magnitude = |&sample: &S| sample.into().abs();
-    if block.iter().fold(true, |all, sample| all & (magnitude(sample) <= MAX_MAGNITUDE)) {
-        return Ok(());
-    }
-    Err(match block.iter().position(|sample| !magnitude(sample).is_finite()) {
-        Some(index) => Error::NonFinite { what: "block", index },
-        None => {
-            let size = block.iter().map(magnitude).fold(0.0, f64::max);
-            Error::TooLarge { what: "a sample's magnitude", size, limit: MAX_MAGNITUDE }
-        }
-    })
 }
 
 impl fmt::Debug for LiveAnalyzer {

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
+use super::controls::Depth;
 use super::curve::{bounded, check_phase};
 use super::modulator::{State, Waveform};
 use super::{Curve, Modulation, Modulator};
@@ -185,7 +186,7 @@ impl VibratoModel {
 
     /// The change of pitch and level at any time, in closed form.
     pub fn modulation_at(&self, time_s: f64) -> Modulation {
-        self.state_at(bounded(time_s)).modulation(Waveform::Sine, &self.level_components, 1.0)
+        self.state_at(bounded(time_s)).modulation(Waveform::Sine, &self.level_components, Depth::FULL)
     }
 
     /// A source of one [`Modulation`] a frame or a sample, which can also delay the vibrato and ramp it in.
@@ -211,6 +212,7 @@ impl VibratoModel {
     pub(super) fn state_at(&self, time_s: f64) -> State {
         State {
             phase_rad: self.phase_rad_at(time_s),
+            rate_hz: self.rate.value_at(time_s),
             extent_cents: self.extent.value_at(time_s),
             drift_cents: self.drift.value_at(time_s),
             source_db: self.level.swing_at(time_s),

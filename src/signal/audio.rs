@@ -46,7 +46,8 @@ impl Sample for f64 {
 
 /// Borrowed mono samples and their rate, known to be finite and not empty.
 ///
-/// Any scale will do. Levels in decibels are relative to an amplitude of 1.
+/// Any scale will do. Levels in decibels are relative to an amplitude of 1. Integers and several channels come in
+/// through [`downmix_interleaved`](super::downmix_interleaved) or [`downmix`](super::downmix()).
 ///
 /// ```
 /// # use vibrato_dsp::Audio;

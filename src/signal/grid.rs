@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::limits::{MAX_SAMPLE_RATE_HZ, MAX_TIME_S, MIN_FRAME_RATE_HZ};
-use crate::error::{Result, check_range};
+use crate::error::{Error, Result, check_band, check_range};
 
 /// Evenly spaced frame centres.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,5 +40,12 @@ impl Grid {
         let first = ((self.position(time_s.start) - rounding).ceil().max(0.0) as usize).min(len);
         let end = ((self.position(time_s.end) + rounding).floor() + 1.0).max(0.0) as usize;
         first..end.clamp(first, len)
+    }
+
+    /// [`Self::frames_within`] times that a caller gave, which must hold at least one.
+    pub fn slice_frames(self, time_s: &Range<f64>, len: usize) -> Result<Range<usize>> {
+        check_band("time_s", time_s, -MAX_TIME_S..=MAX_TIME_S)?;
+        let frames = self.frames_within(time_s, len);
+        if frames.is_empty() { Err(Error::Empty { what: "the track between those times" }) } else { Ok(frames) }
     }
 }

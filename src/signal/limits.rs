@@ -4,6 +4,10 @@
 pub const MIN_SAMPLE_RATE_HZ: f64 = 1_000.0;
 /// The highest sample rate of audio, and the highest frame rate of a track.
 pub const MAX_SAMPLE_RATE_HZ: f64 = 1_536_000.0;
+/// The most channels of a recording that is mixed down.
+pub const MAX_CHANNELS: usize = 256;
+/// The most channels of a live stream.
+pub const MAX_LIVE_CHANNELS: usize = 32;
 /// The lowest frame rate of a track.
 pub const MIN_FRAME_RATE_HZ: f64 = 1e-3;
 /// The largest magnitude of a sample or of a track's value. 32-bit integer scale is 2·10⁹.
@@ -40,5 +44,7 @@ pub const MAX_OUTPUT_LEN: usize = 1 << 28;
 pub const MIN_LEVEL_DB: f64 = -400.0;
 /// The highest order of a filter's low-pass prototype.
 pub const MAX_FILTER_ORDER: usize = 64;
+/// The most values whose sample entropy is taken: the work grows with their square.
+pub const MAX_ENTROPY_LEN: usize = 1 << 16;
 /// The longest vibrato that a model is fitted to or compared with.
 pub const MAX_FITTED_S: f64 = 120.0;

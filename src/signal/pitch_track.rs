@@ -10,7 +10,7 @@ const HALF_CONFIDENCE_CENTS: f64 = 20.0;
 
 /// The fundamental frequency at evenly spaced times; `None` where there is no pitch.
 ///
-/// A contour from any other tracker enters here.
+/// A contour from any other tracker enters here: by [`new`](Self::new), or as rows by [`from_times`](Self::from_times).
 ///
 /// ```
 /// use vibrato_dsp::signal::PitchTrack;
@@ -24,6 +24,8 @@ const HALF_CONFIDENCE_CENTS: f64 = 20.0;
 pub struct PitchTrack {
     f0_hz: Vec<Option<f64>>,
     confidence: Vec<f64>,
+    /// Whether each confidence stands for an error in cents, as the default tracker's does.
+    knows_errors: bool,
     level: Option<Track<Decibels>>,
     grid: Grid,
 }
@@ -45,10 +47,13 @@ impl PitchTrack {
             check_range("f0_hz of a voiced frame", hz, MIN_PITCH_HZ..=MAX_PITCH_HZ)?;
         }
         let confidence = f0_hz.iter().map(|hz| f64::from(hz.is_some())).collect();
-        Ok(Self { f0_hz, confidence, level: None, grid })
+        Ok(Self { f0_hz, confidence, knows_errors: false, level: None, grid })
     }
 
-    /// Sets each frame's confidence, from 0 to 1.
+    /// Sets each frame's confidence, from 0 to 1, on whatever scale its tracker uses.
+    ///
+    /// The analysis gives less weight to frames far under the others of their vibrato. It takes frames near 0 for a
+    /// rest, unless they briefly carry a note on.
     ///
     /// # Errors
     /// If the length differs from the track's, or a value is out of range.
@@ -57,7 +62,21 @@ impl PitchTrack {
         for &value in &confidence {
             check_range("confidence", value, 0.0..=1.0)?;
         }
-        Ok(Self { confidence, ..self })
+        Ok(Self { confidence, knows_errors: false, ..self })
+    }
+
+    /// Sets confidences that come from [`Self::confidence_at`].
+    pub(crate) fn with_error_confidence(self, confidence: Vec<f64>) -> Result<Self> {
+        Ok(Self { knows_errors: true, ..self.with_confidence(confidence)? })
+    }
+
+    /// Whether [`Self::error_cents_at`] holds for its confidences.
+    pub(crate) fn knows_errors(&self) -> bool {
+        self.knows_errors
+    }
+
+    pub(crate) fn silence(&mut self, frames: Range<usize>) {
+        self.f0_hz[frames].fill(None);
     }
 
     /// Sets each frame's level, from which a vibrato's swing in loudness is read.
@@ -78,6 +97,34 @@ impl PitchTrack {
     /// The inverse of [`Self::confidence_at`].
     pub(crate) fn error_cents_at(confidence: f64) -> f64 {
         HALF_CONFIDENCE_CENTS * (confidence.max(1e-12).recip() - 1.0).sqrt()
+    }
+
+    /// Makes the frames unvoiced whose confidence is under `min_confidence`. Trackers such as CREPE give a pitch in
+    /// every frame, and leave that choice to you.
+    ///
+    /// # Errors
+    /// Outside 0 to 1.
+    pub fn with_voicing_threshold(mut self, min_confidence: f64) -> Result<Self> {
+        check_range("min_confidence", min_confidence, 0.0..=1.0)?;
+        let frames = self.f0_hz.iter_mut().zip(&self.confidence);
+        frames.filter(|&(_, &confidence)| confidence < min_confidence).for_each(|(hz, _)| *hz = None);
+        Ok(self)
+    }
+
+    /// The frames whose centres lie between two times, both included. They keep their times, confidences and levels.
+    ///
+    /// # Errors
+    /// If the times are out of order or hold no frame.
+    pub fn slice(&self, time_s: Range<f64>) -> Result<Self> {
+        let frames = self.grid.slice_frames(&time_s, self.len())?;
+        let grid = self.grid.skipping(frames.start);
+        Ok(Self {
+            f0_hz: self.f0_hz[frames.clone()].to_vec(),
+            confidence: self.confidence[frames.clone()].to_vec(),
+            level: self.level.as_ref().map(|level| Track::on_grid(level.values()[frames].to_vec(), grid)),
+            grid,
+            ..*self
+        })
     }
 
     fn check_len(&self, what: &'static str, len: usize) -> Result<()> {
@@ -149,8 +196,12 @@ impl PitchTrack {
 
     /// The frames of each unbroken voiced stretch.
     pub(crate) fn voiced_frames(&self) -> impl Iterator<Item = Range<usize>> + '_ {
-        let mut end = 0;
-        self.f0_hz.chunk_by(|a, b| a.is_some() == b.is_some()).filter_map(move |run| {
+        self.voiced_frames_within(0..self.len())
+    }
+
+    pub(crate) fn voiced_frames_within(&self, frames: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
+        let mut end = frames.start;
+        self.f0_hz[frames].chunk_by(|a, b| a.is_some() == b.is_some()).filter_map(move |run| {
             end += run.len();
             run[0].map(|_| end - run.len()..end)
         })

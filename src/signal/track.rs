@@ -4,10 +4,10 @@ use std::fmt::Debug;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::limits::{MAX_PITCH_HZ, MAX_TIME_S, MIN_PITCH_HZ};
+use super::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use super::sealed::Sealed;
 use super::{Grid, cents_between, cents_to_ratio};
-use crate::error::{Error, Result, check_band, check_range, check_values};
+use crate::error::{Result, check_range, check_values};
 
 /// The unit of a [`Track`]'s values.
 pub trait Unit: Sealed + Debug + Copy + PartialEq + Send + Sync + 'static {
@@ -126,11 +126,7 @@ impl<U: Unit> Track<U> {
     /// # Errors
     /// If the times are out of order or hold no frame.
     pub fn slice(&self, time_s: Range<f64>) -> Result<Self> {
-        check_band("time_s", &time_s, -MAX_TIME_S..=MAX_TIME_S)?;
-        let frames = self.grid.frames_within(&time_s, self.len());
-        if frames.is_empty() {
-            return Err(Error::Empty { what: "the track between those times" });
-        }
+        let frames = self.grid.slice_frames(&time_s, self.len())?;
         Ok(Self::on_grid(self.values[frames.clone()].to_vec(), self.grid.skipping(frames.start)))
     }
 }

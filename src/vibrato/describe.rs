@@ -29,6 +29,8 @@ pub(crate) struct Describer {
     pub rate_range_hz: Range<f64>,
     pub min_extent_cents: f64,
     pub tuning: Tuning,
+    /// The frames of the user's own notes, in order. Each voiced part of one is then described as a note.
+    pub given: Option<Vec<Range<usize>>>,
 }
 
 impl Describer {
@@ -53,8 +55,7 @@ impl Describer {
             Ok(vibrato)
         };
         let mut measured = Vec::new();
-        let touching = spans[spans.partition_point(|span| span.end <= run.start)..].iter();
-        for span in touching.take_while(|span| span.start < run.end).map(|span| overlap(span, &run)) {
+        for span in parts_within(spans, &run) {
             if span.len() >= MIN_SPAN_FRAMES {
                 let vibrato = measure_into(&mut trend_cents, span.clone(), [0, 0])?;
                 absorb_last_swings(&mut trend_cents, span.start - run.start..span.end - run.start, &vibrato);
@@ -64,13 +65,16 @@ impl Describer {
 
         let mut is_centre = vec![false; run.len()];
         measured.iter().for_each(|(span, _)| is_centre[span.start - run.start..span.end - run.start].fill(true));
-        let note_frames: Vec<Range<usize>> = (split_notes(&trend_cents, &is_centre, frame_rate_hz).into_iter())
-            .map(|frames| run.start + frames.start..run.start + frames.end)
-            .collect();
+        let note_frames: Vec<Range<usize>> = match &self.given {
+            Some(given) => parts_within(given, &run).collect(),
+            None => (split_notes(&trend_cents, &is_centre, frame_rate_hz).into_iter())
+                .map(|frames| run.start + frames.start..run.start + frames.end)
+                .collect(),
+        };
         let mut vibratos = Vec::new();
         for (span, whole) in measured {
             let first = note_frames.partition_point(|note| note.end <= span.start);
-            if span.end <= note_frames[first].end {
+            if note_frames.get(first).is_some_and(|note| overlap(&span, note) == span) {
                 vibratos.push(Vibrato { note_index: first, ..whole });
                 continue;
             }
@@ -136,6 +140,12 @@ fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vib
             trend_cents[frame] = centre_cents;
         }
     }
+}
+
+/// What lies within `run` of some stretches of frames, which are in order.
+fn parts_within(stretches: &[Range<usize>], run: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let later = stretches[stretches.partition_point(|frames| frames.end <= run.start)..].iter();
+    later.take_while(|frames| frames.start < run.end).map(|frames| overlap(frames, run))
 }
 
 fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {

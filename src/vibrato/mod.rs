@@ -23,6 +23,7 @@ pub use measure::{Cycle, LevelSwing, Regularity, Shape, Vibrato, VibratoCurves};
 #[cfg(feature = "serde")]
 pub(crate) use measure::{Estimate, Waveform};
 pub use notes::Note;
+pub(crate) use notes::{GivenNotes, join_parts, silence_rests};
 pub use papers::{
     HerreraBonadaDetector, SlidingLpc, SlidingSpectra, Stability, StabilityAnalyzer, StabilitySet, VenturaDetector,
     VibratoSuppressor, WindowReading,
@@ -31,6 +32,7 @@ pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz}
 
 use std::fmt::Debug;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::Result;
 use crate::signal::PitchTrack;
@@ -45,3 +47,15 @@ pub trait VibratoDetector: Debug + Send + Sync {
     /// If the detector's settings do not suit the frame rate.
     fn detect(&self, pitch: &PitchTrack) -> Result<Vec<Range<f64>>>;
 }
+
+macro_rules! detector_behind {
+    ($($pointer:ident),+) => {$(
+        impl<D: VibratoDetector + ?Sized> VibratoDetector for $pointer<D> {
+            fn detect(&self, pitch: &PitchTrack) -> Result<Vec<Range<f64>>> {
+                D::detect(self, pitch)
+            }
+        }
+    )+};
+}
+
+detector_behind!(Box, Arc);

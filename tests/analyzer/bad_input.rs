@@ -3,11 +3,12 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use vibrato_dsp::signal::{Cents, Hertz, NoteName, PitchTrack, Track, Tuning};
+use vibrato_dsp::model::ParametricVibrato;
+use vibrato_dsp::signal::{Cents, Hertz, NoteName, PitchTrack, Track, Tuning, downmix_interleaved};
 use vibrato_dsp::vibrato::{CycleDetector, VibratoDetector};
 use vibrato_dsp::{Analyzer, Audio, InstantaneousAnalyzer, Result};
 
-use crate::common::hostile::{all_finite, config, number, values};
+use crate::common::hostile::{all_finite, config, count, number, values};
 use crate::common::{Noise, shifted};
 use crate::own_stages::Marked;
 use crate::support::*;
@@ -98,6 +99,29 @@ proptest! {
     fn any_contour(pitch in hostile_contour(), seed: u64) {
         let analysis = hostile_analyzer(&pitch, seed).analyze_pitch(pitch.clone()).map(sound);
         prop_assert!(analysis.is_ok() || pitch.frame_rate_hz() <= 24.0, "{analysis:?}");
+        let Ok(analysis) = analysis else { return Ok(()) };
+        for vibrato in analysis.vibratos() {
+            if let Ok(fit) = ParametricVibrato::fit(vibrato, &analysis.notes()[vibrato.note_index()], analysis.pitch()) {
+                prop_assert!(all_finite(&[fit.error_cents(), fit.vibrato().pitch_cents_at(0.3)]));
+            }
+        }
+    }
+
+    #[test]
+    fn any_given_notes(pitch in hostile_contour(), seed: u64, steps in vec((number(-0.01..0.1), number(0.0..0.5)), 0..5)) {
+        let (mut end, length_s) = (pitch.start_s(), pitch.end_s() - pitch.start_s());
+        let notes_s = steps.iter().map(|(gap, share)| {
+            let start = end + gap * length_s;
+            end = start + share * length_s;
+            start..end
+        });
+        let analyzer = hostile_analyzer(&pitch, seed).with_notes_s(notes_s);
+        if let Ok(analysis) = analyzer.and_then(|analyzer| analyzer.analyze_pitch(pitch)).map(sound) {
+            let summary = analysis.summary();
+            prop_assert!(analysis.notes().len() <= steps.len() && summary.vibrato_share().is_none_or(|share| share <= 1.0));
+            prop_assert_eq!(summary.extent_cents().is_ok(), !analysis.vibratos().is_empty());
+            prop_assert!(analysis.vibratos().iter().filter_map(|one| one.sample_entropy()).all(f64::is_finite));
+        }
     }
 
     #[test]
@@ -132,6 +156,30 @@ proptest! {
         }
         if let Ok(part) = Audio::new(&values, 1000.0).and_then(|audio| audio.slice(1e-4 * any[0]..1e-4 * any[1])) {
             prop_assert!((1..=values.len()).contains(&part.to_vec::<f32>().len()));
+        }
+    }
+
+    #[test]
+    fn any_rows(
+        (start_s, step_s) in (number(-9.0..9.0), number(0.001..0.05)),
+        rows in vec((prop_oneof![30 => Just(1.0), 1 => number(0.5..4.0)], number(50.0..900.0), 0.0..1.001), 0..30),
+        (threshold, from_s, to_s) in (number(0.0..1.0), number(-9.0..0.0), number(0.0..9.0)),
+    ) {
+        let time_s: Vec<f64> = rows.iter().scan(start_s, |s, row| Some(std::mem::replace(s, *s + step_s * row.0))).collect();
+        let (f0_hz, confidence): (Vec<f64>, Vec<f64>) = rows.iter().map(|row| (row.1, row.2)).unzip();
+        if let Ok(pitch) = PitchTrack::from_times_and_confidence(&time_s, &f0_hz, &confidence) {
+            prop_assert!(pitch.f0_hz().iter().flatten().eq(f0_hz.iter().filter(|&&hz| hz > 0.0)));
+            let part = pitch.clone().with_voicing_threshold(threshold).and_then(|pitch| pitch.slice(from_s..to_s));
+            prop_assert!(part.ok().is_none_or(|part| part.len() <= pitch.len()));
+        }
+    }
+
+    #[test]
+    fn any_channels(samples in values(50), channel_count in count(1..5)) {
+        if let Ok(mono) = downmix_interleaved(&samples, channel_count) {
+            prop_assert_eq!(mono.len() * channel_count, samples.len());
+            prop_assert!(Audio::new(&samples, 8e3).is_err() || all_finite(&mono));
+            prop_assert!(all_finite(&samples) || !all_finite(&mono));
         }
     }
 

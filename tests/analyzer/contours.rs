@@ -76,6 +76,43 @@ fn doubtful_frames_count_for_less() {
 }
 
 #[test]
+fn another_trackers_confidence_is_no_error_in_cents() {
+    let widening = contour_at(100.0, 3.0, |t| (30.0 + 20.0 * t) * sine(6.0, t));
+    let plain_cents = only_vibrato(&analyze_pitch(widening.clone())).extent_cents();
+    near!(plain_cents, 60.0, 0.15);
+    for (first, then) in [(1.0, 0.9), (0.99, 0.7), (0.5, 0.5), (0.3, 0.4)] {
+        let pitch = widening.clone().with_confidence(sampled(100.0, 3.0, |t| if t < 1.0 { first } else { then }));
+        near!(only_vibrato(&analyze_pitch(pitch.unwrap())).extent_cents(), plain_cents, 1e-9, "{first}, then {then}");
+    }
+}
+
+#[test]
+fn a_pitch_at_a_confidence_near_zero_is_a_rest() {
+    for (seed, rest_s) in (0..).zip([1.0..2.0, 1.0..1.2, 0.0..1.0, 2.0..3.0]) {
+        let mut random = Noise::new(seed);
+        let wander = |t: f64| 400.0 * (5.0 * t).floor().sin() + 60.0 * sine(5.0, t) - 700.0;
+        let pitch = contour_at(100.0, 3.0, |t| if rest_s.contains(&t) { wander(t) } else { 50.0 * sine(6.0, t) });
+        let is_rest: Vec<bool> = pitch.iter().map(|(t, _)| rest_s.contains(&t)).collect();
+        let confidence = is_rest.iter().map(|&is_rest| random.uniform(0.0, 0.25) + if is_rest { 0.0 } else { 0.7 });
+        let analysis = analyze_pitch(pitch.with_confidence(confidence.collect()).unwrap());
+        assert!(analysis.pitch().f0_hz().iter().map(Option::is_none).eq(is_rest), "{rest_s:?}");
+        assert!(
+            names(&analysis).iter().all(|name| name == "A4") && analysis.vibratos().len() == analysis.notes().len()
+        );
+    }
+    let all_rest = contour(1.0, |t| 50.0 * sine(6.0, t)).with_confidence(vec![0.04; 200]).unwrap();
+    assert!(analyze_pitch(all_rest).notes().is_empty());
+}
+
+#[test]
+fn a_salience_that_is_always_small_is_no_rest_if_its_tracker_marks_rests() {
+    let f0_hz = sampled(100.0, 2.0, |t| if t < 0.2 { 0.0 } else { vibrato(440.0, 6.0, 50.0)(t) });
+    let salience = sampled(100.0, 2.0, |t| 0.03 + 0.02 * sine(1.0, t));
+    let pitch = PitchTrack::from_times_and_confidence(&sampled(100.0, 2.0, |t| t), &f0_hz, &salience).unwrap();
+    near!(only_vibrato(&analyze_pitch(pitch)).duration_s(), 1.79, 0.02);
+}
+
+#[test]
 fn a_straight_note_with_a_trackers_jitter_has_no_vibrato() {
     for (seed, frame_rate_hz) in (0..).zip(FRAME_RATES_HZ) {
         let jitter = Noise::new(seed).normals(10_000);
@@ -92,6 +129,20 @@ fn a_straight_note_with_a_trackers_jitter_has_no_vibrato() {
 #[test]
 fn too_few_frames_a_second_are_an_error() {
     refused!(Analyzer::default().analyze_pitch(contour_at(9.0, 5.0, |_| 0.0)), InvalidParameter, "frame_rate_hz is 9");
+    let coarse = |frame_rate_hz: f64, rate_hz: f64| contour_at(frame_rate_hz, 5.0, move |t| 50.0 * sine(rate_hz, t));
+    refused!(
+        Analyzer::default().analyze_pitch(coarse(20.0, 7.0)),
+        InvalidParameter,
+        "above 24 to show a vibrato of 8 Hz"
+    );
+
+    let slower = Analyzer::default().with_rate_range_hz(3.0..6.5).unwrap();
+    near!(only_vibrato(&slower.analyze_pitch(coarse(20.0, 5.5)).unwrap()).extent_cents(), 50.0, 0.1);
+    assert_eq!(Analyzer::default().visible_rates_hz(&coarse(27.0, 7.0)), Ok(3.0..9.0));
+    for (frame_rate_hz, rate_hz) in [(24.1, 7.9), (25.0, 6.0), (25.0, 8.0), (27.0, 8.8), (30.0, 9.7)] {
+        let analysis = analyze_pitch(coarse(frame_rate_hz, rate_hz));
+        near!(only_vibrato(&analysis).extent_cents(), 50.0, 0.1, "{rate_hz} Hz at {frame_rate_hz}");
+    }
 }
 
 #[test]

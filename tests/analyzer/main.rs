@@ -7,15 +7,22 @@ mod recordings;
 
 mod bad_input;
 mod batches;
+mod channels;
 mod contours;
+#[cfg(feature = "serde")]
+mod export;
+mod given;
 mod measures;
 mod notes;
 mod own_stages;
 mod pitfalls;
+mod progress;
 mod recorded;
 mod rooms;
+mod rows;
 mod settings;
 mod signal;
 #[cfg(feature = "serde")]
 mod stored;
+mod summary;
 mod support;

@@ -12,7 +12,7 @@ use crate::support::*;
 
 /// Reads a sine's pitch from its rising zero crossings.
 #[derive(Debug)]
-struct Crossings;
+pub struct Crossings;
 
 impl PitchTracker for Crossings {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {

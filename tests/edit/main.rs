@@ -9,6 +9,7 @@ mod bad_input;
 mod belonging;
 mod contour;
 mod joins;
+mod progress;
 mod real_notes;
 mod split;
 mod support;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use vibrato_dsp::live::Reading;
 use vibrato_dsp::{Error, LiveAnalyzer};
 
-use crate::common::hostile::{all_finite, config, number, values};
+use crate::common::hostile::{all_finite, config, count, number, values};
 use crate::common::{Noise, harmonics, shifted};
 
 fn assert_sane(reading: Reading) {
@@ -28,6 +28,16 @@ proptest! {
         for block in blocks {
             let is_valid = block.iter().all(|sample| sample.abs() <= 1e12);
             prop_assert_eq!(live.push(&block, assert_sane).is_ok(), is_valid);
+        }
+    }
+
+    #[test]
+    fn any_frames(blocks in prop::collection::vec((values(6000), count(1..4)), 0..5)) {
+        let mut live = LiveAnalyzer::new(8_000.0).unwrap();
+        for (block, channel_count) in blocks {
+            let is_whole = (1..=32).contains(&channel_count) && block.len().is_multiple_of(channel_count);
+            let is_valid = is_whole && block.iter().all(|sample| sample.abs() <= 1e12);
+            prop_assert_eq!(live.push_interleaved(&block, channel_count, assert_sane).is_ok(), is_valid);
         }
     }
 

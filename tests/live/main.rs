@@ -7,6 +7,7 @@ mod recordings;
 
 mod bad_input;
 mod callback;
+mod interleaved;
 mod pitch;
 mod recorded;
 mod vibrato;

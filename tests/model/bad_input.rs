@@ -2,13 +2,15 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use vibrato_dsp::model::{Curve, Horii, LevelComponent, MaherBeauchamp, ModelFitter, Modulator};
+use vibrato_dsp::model::{
+    Curve, Horii, LevelComponent, MaherBeauchamp, ModelFitter, Modulator, ParametricVibrato, VibratoEffect,
+};
 use vibrato_dsp::signal::{PitchTrack, Track, Unit};
-use vibrato_dsp::stats::{Anova, BoxPlot, Summary};
+use vibrato_dsp::stats::{Anova, BoxPlot, Summary, WeightedSummary, sample_entropy};
 use vibrato_dsp::synth::{Voice, Vowel};
 use vibrato_dsp::{Error, InstantaneousAnalyzer, Result, VibratoModel};
 
-use crate::common::hostile::{all_finite, config, number, values};
+use crate::common::hostile::{all_finite, config, count, number, values};
 
 type CurveNumbers = (f64, Vec<(f64, f64, f64)>);
 
@@ -30,7 +32,13 @@ fn tried<T: Clone>(value: T, set: impl FnOnce(T) -> Result<T>) -> T {
 fn assert_runs(source: Result<Modulator>, [delay_s, ramp_s, pitch_hz, duration_s]: [f64; 4]) {
     let Ok(source) = source else { return };
     let mut source = tried(source, |source| source.with_onset_s(delay_s, ramp_s));
-    for _ in 0..50 {
+    for frame in 0..50 {
+        let _refused_or_not = match frame {
+            10 => source.set_extent_cents(pitch_hz, delay_s),
+            20 => source.set_rate_hz(20.0 * duration_s, ramp_s),
+            30 => source.release(ramp_s),
+            _ => Ok(()),
+        };
         let now = source.tick();
         assert!(all_finite(&[now.pitch_cents(), now.pitch_ratio(), now.level_db(), now.gain()]));
     }
@@ -87,12 +95,38 @@ proptest! {
     }
 
     #[test]
+    fn entropies(series in values(200), template_len in count(1..5), share in number(0.0..1.0)) {
+        prop_assert!(sample_entropy(&series, template_len, share).ok().is_none_or(|found| (0.0..20.0).contains(&found)));
+    }
+
+    #[test]
+    fn a_synthesisers_numbers(
+        (rate_hz, extent_cents, phase) in (number(0.1..9.0), number(0.0..200.0), number(-2.0..2.0)),
+        (duration_s, fade_s, frame_rate_hz, note) in (number(0.0..2.0), number(0.0..1.0), number(1.0..500.0), note()),
+    ) {
+        let Ok(mut set) = ParametricVibrato::new(rate_hz, extent_cents, duration_s) else { return Ok(()) };
+        set = tried(set, |set| set.with_delay_s(note[0]));
+        set = tried(set, |set| set.with_fades_s(fade_s, note[1]));
+        set = tried(set, |set| set.with_phase_cycles(phase));
+        prop_assert!(set.pitch_cents_at(fade_s).abs() <= extent_cents && (0.0..1.0).contains(&set.phase_cycles()));
+        prop_assert!(set.render(note[2], note[3], frame_rate_hz).ok().is_none_or(|pitch| pitch.len() <= 1 << 25));
+    }
+
+    #[test]
     fn statistics(groups in vec(values(40), 0..5)) {
         for group in &groups {
             if let (Ok(summary), Ok(plot)) = (Summary::new(group), BoxPlot::new(group)) {
                 let spread = [summary.two_deviation_range().end, summary.sample_deviation().unwrap_or(0.0)];
                 prop_assert!(all_finite(&spread) && all_finite(&[plot.notch().start, plot.whiskers().end]));
                 prop_assert!((summary.min()..=summary.max()).contains(&plot.median()));
+            }
+        }
+        for pair in groups.windows(2) {
+            let weights: Vec<f64> = pair[1].iter().map(|weight| weight.abs()).cycle().take(pair[0].len()).collect();
+            if let Ok(summary) = WeightedSummary::new(&pair[0], &weights) {
+                let quartiles = summary.quartiles();
+                prop_assert!([summary.min(), quartiles.start, summary.median(), quartiles.end, summary.max()].is_sorted());
+                prop_assert!(all_finite(&[summary.mean(), summary.deviation()]));
             }
         }
         if let Ok(anova) = Anova::one_way(&groups) {
@@ -123,6 +157,24 @@ proptest! {
                 prop_assert!(comparison.error_ratio().is_finite() && all_finite(&errors_hz));
             }
         }
+    }
+
+    #[test]
+    fn an_effect(
+        (rate, extent) in (curve_numbers(0.1..50.0), curve_numbers(0.0..2_400.0)),
+        (sample_rate_hz, mut block, depth_db) in (number(900.0..9_000.0), values(600), number(0.0..100.0)),
+        (rate_hz, extent_cents, ramp_s) in (number(0.1..50.0), number(0.0..2_400.0), number(0.0..0.1)),
+    ) {
+        let mut model = VibratoModel::new(rate.0, extent.0).unwrap_or_else(|_| VibratoModel::random(1));
+        model = tried(model, |model| model.with_rate(curve(&rate)?));
+        model = tried(model, |model| model.with_extent(curve(&extent)?));
+        model = tried(model, |model| model.with_level_components(&[LevelComponent::new(depth_db, 0.0)?; 3]));
+        let Ok(effect) = VibratoEffect::new(&model, sample_rate_hz) else { return Ok(()) };
+        let mut effect = tried(effect, |effect| effect.with_room_for(rate_hz, extent_cents));
+        let _refused_or_not = [effect.set_rate_hz(rate_hz, ramp_s), effect.set_extent_cents(extent_cents, ramp_s)];
+        let is_valid = block.iter().all(|sample| sample.abs() <= 1e12);
+        prop_assert_eq!(effect.process(&mut block).is_ok(), is_valid);
+        prop_assert!(block.iter().all(|&sample| (sample as f32).is_finite()) && effect.passband_hz() > 0.0);
     }
 
     #[test]

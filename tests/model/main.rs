@@ -8,8 +8,11 @@ mod recordings;
 mod tables;
 
 mod bad_input;
+mod effect;
 mod fit;
+mod knobs;
 mod modulation;
+mod parametric;
 mod presets;
 mod stats;
 #[cfg(feature = "serde")]

@@ -23,7 +23,7 @@ pub fn full_model() -> Result<VibratoModel> {
         .with_level_components(&[LevelComponent::new(2.0, 0.3)?, LevelComponent::new(0.5, 3.0)?])
 }
 
-fn pitches_cents(mut source: Modulator, count: usize) -> Vec<f64> {
+pub fn pitches_cents(mut source: Modulator, count: usize) -> Vec<f64> {
     (0..count).map(|_| source.tick().pitch_cents()).collect()
 }
 

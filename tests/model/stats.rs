@@ -2,7 +2,7 @@
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use vibrato_dsp::Error;
-use vibrato_dsp::stats::{Anova, BoxPlot, Summary};
+use vibrato_dsp::stats::{Anova, BoxPlot, Summary, WeightedSummary, sample_entropy};
 
 use crate::common::Noise;
 use crate::tables::{MEASURES, PRINTED_TABLE_7_2, Singer, model_column, singers};
@@ -93,4 +93,50 @@ fn a_box_plot_has_hazens_quartiles() {
     let nine = BoxPlot::new(&[-20.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 14.0]).unwrap();
     assert_eq!((nine.quartiles(), nine.whiskers(), nine.outliers()), (1.75..6.25, 1.0..7.0, &[-20.0, 14.0][..]));
     assert_abs_diff_eq!(nine.notch().end, 4.0 + 1.57 * 1.5, epsilon = 1e-12);
+}
+
+#[test]
+fn whole_weights_are_repeated_values_and_equal_ones_a_box_plot() {
+    let values = Noise::new(4).normals(31);
+    let (even, plot) = (WeightedSummary::new(&values, &[0.3; 31]).unwrap(), BoxPlot::new(&values).unwrap());
+    let ends = |range: std::ops::Range<f64>| [range.start, range.end];
+    assert_abs_diff_eq!(even.median(), plot.median(), epsilon = 1e-12);
+    assert_abs_diff_eq!(ends(even.quartiles())[..], ends(plot.quartiles())[..], epsilon = 1e-12);
+
+    let weighted = WeightedSummary::new(&[7.0, 2.0, 4.0], &[1.0, 2.0, 5.0]).unwrap();
+    let repeated = Summary::new(&[7.0, 2.0, 2.0, 4.0, 4.0, 4.0, 4.0, 4.0]).unwrap();
+    assert_abs_diff_eq!(weighted.mean(), repeated.mean(), epsilon = 1e-12);
+    assert_abs_diff_eq!(weighted.deviation(), repeated.population_deviation(), epsilon = 1e-12);
+    // The values stand at 1, 4.5 and 7.5 of 8.
+    let figures =
+        [weighted.min(), weighted.quartiles().start, weighted.median(), weighted.quartiles().end, weighted.max()];
+    assert_abs_diff_eq!(figures[..], [2.0, 2.0 + 2.0 / 3.5, 2.0 + 6.0 / 3.5, 5.5, 7.0], epsilon = 1e-12);
+    assert!(matches!(WeightedSummary::new(&[1.0, 2.0], &[1.0, 0.0]), Err(Error::InvalidEntry { index: 1, .. })));
+}
+
+#[test]
+fn sample_entropy_counts_what_its_definition_does() {
+    let noise = Noise::new(5).normals(700);
+    let wavy: Vec<f64> = noise.iter().zip(0..).map(|(noise, n)| (0.17 * f64::from(n)).sin() + 0.1 * noise).collect();
+    let stepped: Vec<f64> = wavy.iter().map(|value| value.round()).collect();
+    for (values, len, share) in
+        [(&noise, 1, 0.2), (&noise, 2, 2.0), (&wavy, 2, 0.2), (&wavy, 5, 0.5), (&stepped, 2, 0.0)]
+    {
+        let tolerance = share * Summary::new(values).unwrap().population_deviation();
+        let pairs = |compared: usize| {
+            let pairs = (0..values.len() - len).flat_map(|a| (0..a).map(move |b| (a, b)));
+            pairs.filter(|(a, b)| (0..compared).all(|k| (values[a + k] - values[b + k]).abs() <= tolerance)).count()
+                as f64
+        };
+        assert_eq!(sample_entropy(values, len, share), Ok((pairs(len) / pairs(len + 1)).ln()));
+    }
+}
+
+#[test]
+fn white_noise_has_its_closed_form_entropy_and_a_ramp_none() {
+    // Two normal values lie within 0.2 deviations of each other with the chance erf(0.1).
+    let found = sample_entropy(&Noise::new(6).normals(10_000), 2, 0.2).unwrap();
+    assert_abs_diff_eq!(found, -f64::ln(0.112_463), epsilon = 0.015);
+    assert!(matches!(sample_entropy(&[1.0, 2.0, 3.0, 4.0, 5.0], 2, 0.2), Err(Error::Degenerate { .. })));
+    assert!(matches!(sample_entropy(&vec![0.0; 70_000], 2, 0.2), Err(Error::TooLarge { .. })));
 }

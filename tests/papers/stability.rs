@@ -104,3 +104,12 @@ fn short_and_straight_notes_are_errors() {
         Err(Error::Degenerate { .. })
     ));
 }
+
+#[test]
+fn a_trackers_zeros_are_no_pitches_but_a_wave_about_zero_is_measured() {
+    let analyze = |hz: &dyn Fn(f64) -> f64| StabilityAnalyzer::default().analyze(&track::<Hertz>(100.0, 3.0, hz));
+    let pitch_hz = vibrato(300.0, 6.0, 40.0);
+    let with_gap = analyze(&|time_s| if (1.0..1.1).contains(&time_s) { 0.0 } else { pitch_hz(time_s) });
+    assert!(matches!(with_gap, Err(Error::InvalidEntry { index: 100, .. })), "{with_gap:?}");
+    assert!((analyze(&|time_s| pitch_hz(time_s) - 300.0).unwrap().rate_hz() - 6.0).abs() < 0.05);
+}

@@ -110,7 +110,7 @@ fn highest_drift_hz(rate_hz: f64) -> f64 {
     rate_hz / 3.0
 }
 
-fn check_fit_length<U: Unit>(what: &'static str, track: &Track<U>) -> Result<()> {
+pub(super) fn check_fit_length<U: Unit>(what: &'static str, track: &Track<U>) -> Result<()> {
     check_values(what, track.values(), MIN_FRAMES)?;
     let duration = ("the seconds to fit", track.end_s() - track.start_s(), MAX_FITTED_S);
     let frames = ("the number of frames to fit", track.len() as f64, MAX_FFT_LEN as f64);

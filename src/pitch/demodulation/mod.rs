@@ -82,6 +82,7 @@ use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
 use crate::parallel;
+use crate::progress::{self, OnProgress, Progress};
 use crate::signal::{Audio, PitchTrack};
 
 pub(crate) const FRAME_RATE_HZ: f64 = 200.0;
@@ -136,27 +137,37 @@ impl DemodulationTracker {
 
 impl PitchTracker for DemodulationTracker {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
+        self.track_with_progress(audio, &mut progress::ignore)
+    }
+
+    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
         let nyquist_hz = 0.5 * audio.sample_rate_hz();
         if self.pitch_range_hz.end >= nyquist_hz {
             let expected = format!("under half of the sample rate, {nyquist_hz}");
             return Err(Error::invalid("the top of pitch_range_hz", self.pitch_range_hz.end, expected));
         }
         let plan = Plan::new(self.pitch_range_hz.clone(), audio.sample_rate_hz());
-        let pieces = with_vectors!(zero => track_pieces(&plan, audio, zero));
+        let pieces = with_vectors!(zero => track_pieces(&plan, audio, on_progress, zero))?;
         let frames = pieces.iter().flatten();
         PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
-            .with_confidence(frames.clone().map(|frame| frame.confidence).collect())?
+            .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
             .with_level_db(frames.map(|frame| frame.level_db).collect())
     }
 }
 
-fn track_pieces<V: Vector>(plan: &Plan, audio: Audio<'_>, zero: V) -> Vec<Vec<Frame>> {
+fn track_pieces<V: Vector>(
+    plan: &Plan,
+    audio: Audio<'_>,
+    on_progress: &mut OnProgress<'_>,
+    zero: V,
+) -> Result<Vec<Vec<Frame>>> {
     let frame_count = ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1;
     let starts: Vec<usize> = (0..frame_count).step_by(PIECE_FRAMES).collect();
+    let progress = Progress::new(frame_count, on_progress);
     let track = |tracker: &mut PieceTracker<'_, V>, &start: &usize| {
         let end = (start + PIECE_FRAMES).min(frame_count);
         let seen = start.saturating_sub(MARGIN_FRAMES)..(end + MARGIN_FRAMES).min(frame_count);
-        tracker.track(audio, seen.clone())[start - seen.start..end - seen.start].to_vec()
+        progress.run(end - start, || tracker.track(audio, seen.clone())[start - seen.start..end - seen.start].to_vec())
     };
-    parallel::map(&starts, || PieceTracker::new(plan, zero), track)
+    parallel::map(&starts, || PieceTracker::new(plan, zero), track).into_iter().collect()
 }

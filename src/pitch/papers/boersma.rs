@@ -5,6 +5,7 @@ use crate::dsp::correlator::Correlator;
 use crate::dsp::peak::{argmax, local_maxima, refine_peak};
 use crate::error::{Result, check_range};
 use crate::pitch::PitchTracker;
+use crate::progress::{self, OnProgress};
 use crate::signal::{Audio, PitchTrack};
 
 const PERIODS: f64 = 3.0;
@@ -165,13 +166,17 @@ struct State {
 
 impl PitchTracker for BoersmaTracker {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
+        self.track_with_progress(audio, &mut progress::ignore)
+    }
+
+    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
         let mut frames = self.frames.frames(audio)?;
         let steps_per_lag = frames.steps_per_lag();
         let lag_rate_hz = steps_per_lag as f64 * audio.sample_rate_hz();
         let mut correlator = Correlator::new(frames.taper.len(), frames.max_lag(), steps_per_lag);
         let of_taper = correlator.correlate(frames.taper.iter().copied()).to_vec();
 
-        let readings = frames.map(|frames, samples, peak| {
+        let readings = frames.map(on_progress, |frames, samples, peak| {
             let tapered = samples.iter().zip(&frames.taper).map(|(sample, weight)| sample * weight);
             let correlation = correlator.correlate(tapered);
             // Equation 9.
@@ -180,7 +185,7 @@ impl PitchTracker for BoersmaTracker {
             let (middle, reach) = (samples.len() / 2, frames.max_lag() / 2);
             let central_peak = peak * largest_magnitude(&samples[middle - reach..middle + reach]);
             (self.voiced_states(correlation, lag_rate_hz, frames), central_peak)
-        });
+        })?;
         let loudest = readings.iter().map(|(_, peak)| *peak).fold(f64::MIN_POSITIVE, f64::max);
         let with_unvoiced = |(mut states, peak): (Vec<State>, f64)| {
             states.push(self.unvoiced_state(peak / loudest));

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::dsp::correlator::quick_len;
 use crate::dsp::{Symmetry, Window, subtract_mean};
 use crate::error::{Error, Result, check_band, check_range};
+use crate::progress::{OnProgress, go_on};
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
@@ -71,6 +72,8 @@ impl FrameSettings {
 const LAG_RATE_HZ: f64 = 80_000.0;
 /// Room for the longest period and its neighbours, however few samples it has.
 const MIN_WINDOW_LEN: usize = 16;
+/// Progress is reported after so many frames: some hundredths of a second of work.
+const FRAMES_A_REPORT: usize = 256;
 
 /// The windows that lie wholly inside some audio.
 #[derive(Debug)]
@@ -104,11 +107,15 @@ impl Frames<'_> {
 
     /// Calls `read` with each frame, free of its mean and scaled to a peak of 1, and with the peak that it had.
     /// A frame that never changes gives the default instead.
-    pub fn map<T: Default>(&mut self, mut read: impl FnMut(&Self, &[f64], f64) -> T) -> Vec<T> {
+    pub fn map<T: Default>(
+        &mut self,
+        on_progress: &mut OnProgress<'_>,
+        mut read: impl FnMut(&Self, &[f64], f64) -> T,
+    ) -> Result<Vec<T>> {
         let mut samples = vec![0.0; self.taper.len()];
         let count = self.audio.len().checked_sub(samples.len()).map_or(0, |spare| spare / self.hop + 1);
         self.level_db = vec![MIN_LEVEL_DB; count];
-        let read_frame = |frame: usize| {
+        let mut read_frame = |frame: usize| {
             self.audio.read((frame * self.hop) as isize, &mut samples);
             subtract_mean(&mut samples);
             let peak = largest_magnitude(&samples);
@@ -123,7 +130,12 @@ impl Frames<'_> {
             self.level_db[frame] = (20.0 * rms.log10()).max(MIN_LEVEL_DB);
             read(self, &samples, peak)
         };
-        (0..count).map(read_frame).collect()
+        let mut results = Vec::with_capacity(count);
+        for first in (0..count).step_by(FRAMES_A_REPORT) {
+            go_on(on_progress(first as f64 / count as f64))?;
+            results.extend((first..count).take(FRAMES_A_REPORT).map(&mut read_frame));
+        }
+        go_on(on_progress(1.0)).map(|()| results)
     }
 
     /// The track of one choice for each frame that [`Self::map`] read.

@@ -6,6 +6,7 @@ use crate::dsp::fft::RealFft;
 use crate::dsp::peak::{hann_peak_bin, local_maxima, refine_peak};
 use crate::error::{Result, check_count, check_range};
 use crate::pitch::PitchTracker;
+use crate::progress::{self, OnProgress};
 use crate::signal::{Audio, PitchTrack};
 
 /// Hann's main lobe is four bins wide, so this many periods just part the harmonics.
@@ -77,9 +78,13 @@ impl SearchTonalTracker {
 
 impl PitchTracker for SearchTonalTracker {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
+        self.track_with_progress(audio, &mut progress::ignore)
+    }
+
+    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
         let mut frames = self.frames.frames(audio)?;
         let mut spectrum = Spectrum::new(frames.taper.len());
-        let chosen = frames.map(|frames, samples, _| {
+        let chosen = frames.map(on_progress, |frames, samples, _| {
             spectrum.read(frames, samples, self.prominence_db);
             let is_pitch =
                 |series: &Series| series.count >= self.min_harmonics && frames.pitch_range_hz.contains(&series.f0_hz);
@@ -88,7 +93,7 @@ impl PitchTracker for SearchTonalTracker {
             let best = series.filter(is_pitch).max_by(|a, b| a.score.total_cmp(&b.score))?;
             let strength = best.power / spectrum.peak_power;
             (strength >= LEAST_SHARE).then_some(Candidate { f0_hz: best.f0_hz, strength })
-        });
+        })?;
         frames.into_track(&chosen)
     }
 }

@@ -5,6 +5,7 @@ use crate::dsp::correlator::Correlator;
 use crate::dsp::peak::refine_peak;
 use crate::error::{Result, check_range};
 use crate::pitch::PitchTracker;
+use crate::progress::{self, OnProgress};
 use crate::signal::{Audio, PitchTrack};
 
 const PERIODS: f64 = 2.0;
@@ -72,10 +73,14 @@ impl YinTracker {
 
 impl PitchTracker for YinTracker {
     fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
+        self.track_with_progress(audio, &mut progress::ignore)
+    }
+
+    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
         let mut frames = self.frames.frames(audio)?;
         let mut difference = Difference::new(&frames);
         let least_strength = 1.0 - self.max_aperiodicity;
-        let dips = frames.map(|frames, samples, _| difference.dips(frames, samples, least_strength));
+        let dips = frames.map(on_progress, |frames, samples, _| difference.dips(frames, samples, least_strength))?;
         let first: Vec<_> = dips.iter().map(|dips| self.first_dip(dips)).collect();
 
         // Step 6: search again near the best estimate within half of the longest period.

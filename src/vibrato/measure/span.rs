@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights, lost_share};
+use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::signal::{PitchTrack, Track, cents_between};
+use crate::stats::sample_entropy;
 
 /// Half-widths for each unit of roughness, and of the share of lost frames. Fitted on notes, so that the intervals hold.
 const RATE_SPREAD: f64 = 0.7;
@@ -37,8 +38,7 @@ impl Vibrato {
         rate_range_hz: &Range<f64>,
     ) -> Result<Self> {
         let f0_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
-        let mut weights = frame_weights(&pitch.confidence()[frames.clone()]);
-        let lost_share = lost_share(&pitch.confidence()[frames.clone()], &weights);
+        let (mut weights, lost_share) = frame_weights(pitch, frames.clone());
         discount_glides(&f0_hz, &mut weights, pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt());
         fade_ends(&mut weights, glides);
         let wave = Track::on_grid(f0_hz, pitch.grid().skipping(frames.start));
@@ -125,6 +125,15 @@ impl Vibrato {
     /// How steady the rate and the extent are.
     pub fn regularity(&self) -> Regularity {
         self.regularity
+    }
+
+    /// How unpredictable its contour is: the [sample entropy](crate::stats::sample_entropy) of the pitch in cents, with
+    /// templates of 2 frames and a tolerance of 0.2 deviations. Compare it only at one frame rate and with one tracker.
+    ///
+    /// It is worked out on each call. `None` if the span is too short to give one, or has over 65,536 frames.
+    pub fn sample_entropy(&self) -> Option<f64> {
+        let wave = &self.curves.wave;
+        sample_entropy(wave.to_cents(wave.values()[0]).ok()?.values(), 2, 0.2).ok()
     }
 
     /// The share of the swing's power that the fitted sinusoid explains: 1 for a sine, 0.985 for a triangle.

@@ -1,9 +1,15 @@
 //! How much each frame of a span counts, and how far its means can be trusted.
 
+use std::ops::Range;
+
+use crate::dsp::curve::smooth_step;
 use crate::signal::PitchTrack;
 
 /// Chosen: keeps the fit's equations regular.
 const LEAST_WEIGHT: f64 = 1e-6;
+/// Chosen: another tracker's frame counts in full from this share of the better frames' confidence. Its scale is unknown,
+/// and it falls as the pitch moves faster, so a weight in proportion would favour the narrow part of a vibrato.
+const FULL_WEIGHT_SHARE: f64 = 0.6;
 
 // Fitted on notes.
 /// A frame is an outlier past this many times the error of the best quarter of the frames, plus the slack.
@@ -22,20 +28,24 @@ const GLIDE_POWER: i32 = 6;
 /// What the splines' stiffness can cost a mean, above all at the ends of a span.
 const SPLINE_BIAS: f64 = 0.002;
 
-/// The weight of each frame: its confidence, and less where its error is far above the span's better frames'.
-pub(super) fn frame_weights(confidence: &[f64]) -> Vec<f64> {
-    let mut sorted = confidence.to_vec();
-    let good = *sorted.select_nth_unstable_by(3 * confidence.len() / 4, f64::total_cmp).1;
+/// The weight of each frame, and the share of the frames, away from the ends, in which the tracker all but lost the sound.
+pub(super) fn frame_weights(pitch: &PitchTrack, frames: Range<usize>) -> (Vec<f64>, f64) {
+    let confidence = &pitch.confidence()[frames];
+    let good = *confidence.to_vec().select_nth_unstable_by(3 * confidence.len() / 4, f64::total_cmp).1;
     let outlier_cents = OUTLIER_RATIO * PitchTrack::error_cents_at(good) + OUTLIER_SLACK_CENTS;
-    let weight = |&sure: &f64| sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(OUTLIER_POWER));
-    confidence.iter().map(|sure| weight(sure).max(LEAST_WEIGHT)).collect()
-}
-
-/// The share of the frames, away from the ends, in which the tracker all but lost the sound.
-pub(super) fn lost_share(confidence: &[f64], weights: &[f64]) -> f64 {
+    // What a frame would weigh among its like, and what it does weigh among the span's better frames.
+    let weigh = |&sure: &f64| {
+        if pitch.knows_errors() {
+            (sure, sure / (1.0 + (PitchTrack::error_cents_at(sure) / outlier_cents).powi(OUTLIER_POWER)))
+        } else {
+            (1.0, smooth_step((sure + LEAST_WEIGHT) / (FULL_WEIGHT_SHARE * good + LEAST_WEIGHT)))
+        }
+    };
+    let (full, weights): (Vec<f64>, Vec<f64>) =
+        confidence.iter().map(weigh).map(|(full, weight)| (full.max(LEAST_WEIGHT), weight.max(LEAST_WEIGHT))).unzip();
     let inner = confidence.len() / END_ONE_IN..confidence.len() - confidence.len() / END_ONE_IN;
-    let lost = inner.clone().map(|frame| (1.0 - weights[frame] / confidence[frame].max(LEAST_WEIGHT)).max(0.0).powi(2));
-    lost.sum::<f64>() / inner.len() as f64
+    let lost: f64 = inner.clone().map(|frame| (1.0 - weights[frame] / full[frame]).max(0.0).powi(2)).sum();
+    (weights, lost / inner.len() as f64)
 }
 
 /// Takes the weight from the frames at either end that glide beyond the swings further in.
@@ -90,9 +100,11 @@ mod tests {
     fn a_frame_far_worse_than_the_rest_loses_its_weight() {
         let mut confidence = [PitchTrack::confidence_at(1.0); 100];
         confidence[50] = PitchTrack::confidence_at(20.0);
-        let weights = frame_weights(&confidence);
+        let pitch =
+            PitchTrack::new(vec![Some(440.0); 100], 200.0, 0.0).unwrap().with_error_confidence(confidence.to_vec());
+        let (weights, lost_share) = frame_weights(&pitch.unwrap(), 0..100);
         assert!(weights[0] > 0.99 && (weights[50] - 0.5 / 257.0).abs() < 1e-9);
-        assert!((lost_share(&confidence, &weights) - 1.0 / 90.0).abs() < 1e-3);
+        assert!((lost_share - 1.0 / 90.0).abs() < 1e-3);
     }
 
     #[test]

@@ -12,7 +12,7 @@ use crate::dsp::lstsq::polynomial_trend;
 use crate::dsp::peak::{local_maxima, refine_peak};
 use crate::error::{Error, Result, check_count, check_range};
 use crate::signal::limits::MAX_FFT_LEN;
-use crate::signal::{Track, Unit};
+use crate::signal::{Hertz, Track, Unit};
 use crate::vibrato::rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
 
 const TASK: &str = "measure the stability";
@@ -93,8 +93,10 @@ impl StabilityAnalyzer {
     ///
     /// # Errors
     /// If the trimmed track is no longer than the longest lag, or than two cycles at the lowest rate; has too few
-    /// frames a cycle, or over 131,071 lags; is all trend; or has no peak among the rates.
+    /// frames a cycle, or over 131,071 lags; is all trend; has no peak among the rates; or holds, among pitches, a zero or a
+    /// negative value, as trackers write for an unvoiced frame.
     pub fn analyze<U: Unit>(&self, track: &Track<U>) -> Result<Stability<U>> {
+        check_voiced(track, self.kept_frames(track.len()))?;
         let frame_rate_hz = track.frame_rate_hz();
         let rates_hz = usable_rates_hz(&self.rate_range_hz, frame_rate_hz)?;
         let kept = self.kept_frames(track.len());
@@ -147,6 +149,17 @@ impl StabilityAnalyzer {
         let dropped = (self.trim_share * len as f64) as usize;
         dropped..len - dropped
     }
+}
+
+/// Refuses the zeros or negative pitches that trackers write for unvoiced frames, which would pass for a swing of the
+/// whole pitch. A wave in hertz that swings about zero differs from those by its small values.
+fn check_voiced<U: Unit>(track: &Track<U>, mut frames: Range<usize>) -> Result<()> {
+    const LOWEST_PITCH_HZ: f64 = 20.0;
+    let values = track.values();
+    let holds_pitches = U::SYMBOL == Hertz::SYMBOL && values.iter().all(|&hz| hz <= 0.0 || hz >= LOWEST_PITCH_HZ);
+    let Some(index) = frames.find(|&frame| holds_pitches && values[frame] <= 0.0) else { return Ok(()) };
+    let expected = "above 0; measure each of a PitchTrack's voiced_runs".to_owned();
+    Err(Error::InvalidEntry { what: "the pitch in hertz", index, value: values[index], expected })
 }
 
 /// Equation 3: each lag's sum over its own number of products.
