@@ -1,4 +1,4 @@
-//! Feeds a recording to `LiveAnalyzer` block by block, as an audio callback would. `docs/live.md` describes the output.
+//! Feeds a recording or a stream to `LiveAnalyzer` block by block, as an audio callback would. `docs/live.md` describes the output.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -6,14 +6,17 @@ mod common;
 mod json;
 mod meter;
 
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 use vibrato_dsp::LiveAnalyzer;
+use vibrato_dsp::live::Reading;
 
 use common::audio::Recording;
+use common::audio::stream::WavStream;
 use common::cli::{self, Blame, Outcome, Stdout};
 use meter::Meter;
 
@@ -21,7 +24,7 @@ use meter::Meter;
 #[derive(Debug, Parser)]
 #[command(name = "live")]
 struct Arguments {
-    /// A WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file
+    /// A WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file, or - for a WAV stream on standard input
     file: PathBuf,
     /// Samples in each block; it never changes a reading
     #[arg(long, value_name = "N", default_value = "256")]
@@ -36,16 +39,59 @@ fn main() -> ExitCode {
 }
 
 fn live(Arguments { file, block, json }: Arguments, out: &mut Stdout) -> Outcome {
-    let sound = Recording::read(&file).in_file(&file)?.into_mono();
+    let is_stream = file == Path::new("-");
+    let mut display = Display { meter: (!json).then(|| Meter::new(!is_stream)), readings: Vec::new(), out };
+    let outcome =
+        if is_stream { feed_stream(block.get(), &mut display) } else { feed_file(&file, block.get(), &mut display) };
+    // The meter's line ends before an error's begins.
+    display.meter.map_or(Ok(()), |meter| meter.finish(out))?;
+    outcome
+}
+
+fn feed_file(path: &Path, block_len: usize, display: &mut Display) -> Outcome {
+    let sound = Recording::read(path).in_file(path)?.into_mono();
     // A bad sample is refused here, where the message can give its place in the file and not in a block.
-    let sample_rate_hz = sound.audio().in_file(&file)?.sample_rate_hz();
-    let mut analyzer = LiveAnalyzer::new(sample_rate_hz).in_file(&file)?;
-    let (mut meter, mut readings) = (Meter::start(), Vec::new());
-    for block in sound.samples.chunks(block.get()) {
-        analyzer.push(block, |reading| readings.push(reading)).in_file(&file)?;
-        for reading in readings.drain(..) {
-            if json { json::write(out, &reading)? } else { meter.show(out, &reading)? }
-        }
+    let sample_rate_hz = sound.audio().in_file(path)?.sample_rate_hz();
+    let mut analyzer = LiveAnalyzer::new(sample_rate_hz).in_file(path)?;
+    for block in sound.samples.chunks(block_len) {
+        analyzer.push(block, |reading| display.readings.push(reading)).in_file(path)?;
+        display.show()?;
     }
-    Ok(meter.finish(out)?)
+    Ok(())
+}
+
+/// Shows each reading as soon as the samples for it have arrived, without waiting for a block to fill.
+fn feed_stream(block_len: usize, display: &mut Display) -> Outcome {
+    let name = Path::new("standard input");
+    let mut stream = WavStream::open(io::stdin().lock()).in_file(name)?;
+    let (channel_count, sample_rate_hz) = (stream.channel_count(), f64::from(stream.sample_rate_hz()));
+    let mut analyzer = LiveAnalyzer::new(sample_rate_hz).in_file(name)?;
+    let mut frame_count = 0;
+    while let Some(samples) = stream.next_samples().in_file(name)? {
+        for block in samples.chunks(block_len.saturating_mul(channel_count)) {
+            let pushed = analyzer.push_interleaved(block, channel_count, |reading| display.readings.push(reading));
+            let place_s = frame_count as f64 / sample_rate_hz;
+            pushed.map_err(|error| format!("at {place_s:.2} s, {error}")).in_file(name)?;
+            frame_count += block.len() / channel_count;
+            display.show()?;
+        }
+        display.out.flush()?;
+    }
+    if frame_count == 0 { Err("the stream holds no samples").in_file(name) } else { Ok(()) }
+}
+
+/// Where readings go: to the meter if there is one, and otherwise out as JSON.
+struct Display<'a> {
+    meter: Option<Meter>,
+    readings: Vec<Reading>,
+    out: &'a mut Stdout,
+}
+
+impl Display<'_> {
+    fn show(&mut self) -> io::Result<()> {
+        self.readings.drain(..).try_for_each(|reading| match &mut self.meter {
+            Some(meter) => meter.show(self.out, &reading),
+            None => json::write(self.out, &reading),
+        })
+    }
 }

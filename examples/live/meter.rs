@@ -1,4 +1,4 @@
-//! A one-line meter, paced to the recording.
+//! A one-line meter.
 
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
@@ -14,23 +14,28 @@ const TERMINAL_STRIDE: u64 = 2;
 const LOG_STRIDE: u64 = 10;
 
 pub struct Meter {
-    start: Instant,
+    /// A recording is shown at the speed at which it would sound. A stream brings its own pace.
+    is_paced: bool,
+    start: Option<Instant>,
     is_terminal: bool,
     reading_count: u64,
 }
 
 impl Meter {
-    pub fn start() -> Self {
-        Self { start: Instant::now(), is_terminal: io::stdout().is_terminal(), reading_count: 0 }
+    pub fn new(is_paced: bool) -> Self {
+        Self { is_paced, start: None, is_terminal: io::stdout().is_terminal(), reading_count: 0 }
     }
 
-    /// Waits for the reading's time, and draws it.
+    /// Draws a reading, at its time if the meter is paced.
     pub fn show(&mut self, out: &mut impl Write, reading: &Reading) -> io::Result<()> {
         self.reading_count += 1;
         if !self.reading_count.is_multiple_of(if self.is_terminal { TERMINAL_STRIDE } else { LOG_STRIDE }) {
             return Ok(());
         }
-        std::thread::sleep(Duration::from_secs_f64(reading.time_s()).saturating_sub(self.start.elapsed()));
+        if self.is_paced {
+            let elapsed = self.start.get_or_insert_with(Instant::now).elapsed();
+            std::thread::sleep(Duration::from_secs_f64(reading.time_s()).saturating_sub(elapsed));
+        }
         if self.is_terminal {
             write!(out, "\r{:79}", line(reading))?
         } else {

@@ -1,12 +1,17 @@
 //! The `live` command line.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::support::{EXTENT_CENTS, Encoding, RATE_HZ, Scratch, assert_fails, build_example, note_wav, printed};
+use crate::support::{
+    EXTENT_CENTS, Encoding, RATE_HZ, SAMPLE_RATE_HZ, Scratch, assert_fails, build_example, chunk, note, note_wav,
+    printed, riff,
+};
 
 fn live() -> Command {
     static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("live"));
@@ -47,4 +52,58 @@ fn bad_input_is_one_line_that_names_it() {
     assert_fails(live().arg(scratch.0.join("missing.wav")), 1, &["missing.wav"]);
     assert_fails(live().arg(&not_finite).args(["--block", "0"]), 2, &["--block"]);
     assert_fails(&mut live(), 2, &["FILE"]);
+}
+
+#[test]
+fn a_stream_is_read_as_it_arrives() {
+    let scratch = Scratch::new("live-stream");
+    let expected = printed(live().arg(scratch.file("note.wav", &note_wav())).arg("--json"));
+    let mut child = live().args(["-", "--json"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    // The first part ends within a sample. Its readings must come before the rest is sent.
+    let wav = note_wav();
+    let (first, rest) = wav.split_at(44 + 3_301);
+    input.write_all(first).unwrap();
+    assert!(lines.by_ref().take(10).eq(expected.lines().take(10)));
+    input.write_all(rest).unwrap();
+    drop(input);
+    assert!(lines.eq(expected.lines().skip(10)) && child.wait().unwrap().success());
+}
+
+#[test]
+fn a_streams_length_channels_and_tags_change_no_reading() {
+    let scratch = Scratch::new("live-streams");
+    let streamed = |bytes: &[u8]| {
+        printed(live().args(["-", "--json"]).stdin(File::open(scratch.file("stream.wav", bytes)).unwrap()))
+    };
+    let expected = streamed(&note_wav());
+    for stated_len in [0_u32, 1_000, 0x7FFF_F000, 0x8000_0000, u32::MAX] {
+        let mut wav = note_wav();
+        wav[40..44].copy_from_slice(&stated_len.to_le_bytes());
+        assert!(streamed(&wav) == expected, "{stated_len}");
+    }
+    let (encoding, note) = (Encoding::Integer(16), note(SAMPLE_RATE_HZ));
+    let format = chunk(b"fmt ", &encoding.format(2, true));
+    let tags = chunk(b"LIST", &[b'x'; 4_001]);
+    assert!(
+        streamed(&riff(&[tags.clone(), format, chunk(b"data", &encoding.data(&[&note, &note])), tags])) == expected
+    );
+}
+
+#[test]
+fn a_bad_stream_is_one_line_that_names_the_cause() {
+    let scratch = Scratch::new("live-bad-stream");
+    let not_finite = Encoding::Float(32).wav(&[&[0.0, f64::NAN, 0.0]]);
+    let cases: [(&[u8], &str); 5] = [
+        (&[], "empty"),
+        (b"fLaC and then some more", "not a WAV stream"),
+        (&note_wav()[..30], "ends before"),
+        (&note_wav()[..44], "no samples"),
+        (&not_finite, "NaN"),
+    ];
+    for (bytes, cause) in cases {
+        let stream = File::open(scratch.file("stream.wav", bytes)).unwrap();
+        assert_fails(live().arg("-").stdin(stream), 1, &["standard input", cause]);
+    }
 }

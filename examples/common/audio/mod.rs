@@ -3,6 +3,7 @@
 mod channel;
 mod decoder;
 mod mp4;
+pub mod stream;
 mod wav;
 
 use std::fs::File;
@@ -11,11 +12,9 @@ use std::path::Path;
 
 use symphonia::core::io::MediaSource;
 use vibrato_dsp::Audio;
+use vibrato_dsp::signal::downmix_gains;
 
 pub use channel::Channel;
-
-/// A channel with less than this share of the loudest one's power (−30 dB) stays out of the mono mix.
-const SILENT_POWER_RATIO: f64 = 1e-3;
 
 /// A decoded file. Full scale is ±1.
 #[derive(Debug, Clone, PartialEq)]
@@ -72,10 +71,10 @@ impl Recording {
         Ok(recording)
     }
 
-    /// The mean of the channels, leaving out silent ones and turning over those in opposite phase to the loudest.
-    /// A mono file's samples are moved, not copied.
+    /// The library's downmix, made in the first channel's own memory.
     pub fn into_mono(self) -> Mono {
-        let gains = mix_gains(&self.channels);
+        let gains = downmix_gains(&self.channels).expect("the channels are few, and equally long");
+        let gains = gains.into_iter().map(|gain| gain as f32);
         let mut parts = self.channels.into_iter().zip(gains).filter(|&(_, gain)| gain != 0.0);
         let (mut samples, first_gain) = parts.next().expect("the loudest channel is in the mix");
         if first_gain != 1.0 {
@@ -86,36 +85,6 @@ impl Recording {
         }
         Mono { samples, sample_rate_hz: self.sample_rate_hz }
     }
-}
-
-/// Each channel's gain in the mono mix. One that holds a NaN stays in, for the library to refuse.
-fn mix_gains(channels: &[Channel]) -> Vec<f32> {
-    if channels.len() < 2 {
-        return vec![1.0];
-    }
-    let powers: Vec<f64> = channels.iter().map(|channel| covariance(channel, channel).abs()).collect();
-    let loudest = (0..channels.len()).max_by(|&a, &b| powers[a].total_cmp(&powers[b])).unwrap_or(0);
-    let sign = |index: usize| match index {
-        _ if powers[index] < SILENT_POWER_RATIO * powers[loudest] => 0.0,
-        _ if index != loudest && covariance(&channels[index], &channels[loudest]) < 0.0 => -1.0,
-        _ => 1.0_f32,
-    };
-    let signs: Vec<f32> = (0..channels.len()).map(sign).collect();
-    // The first channel heard keeps its polarity.
-    let first = signs.iter().copied().find(|&sign| sign != 0.0).unwrap_or(1.0);
-    let count: f32 = signs.iter().map(|sign| sign.abs()).sum();
-    signs.iter().map(|sign| sign * first / count).collect()
-}
-
-/// About the means, so that a dead channel with a DC offset still counts as silent.
-fn covariance(a: &[f32], b: &[f32]) -> f64 {
-    let (mut sum_a, mut sum_b, mut sum_ab) = (0.0, 0.0, 0.0);
-    for (&a, &b) in a.iter().zip(b) {
-        let (a, b) = (f64::from(a), f64::from(b));
-        (sum_a, sum_b, sum_ab) = (sum_a + a, sum_b + b, sum_ab + a * b);
-    }
-    let len = a.len() as f64;
-    (sum_ab - sum_a * sum_b / len) / len
 }
 
 fn invalid(cause: impl Into<String>) -> io::Error {

@@ -14,20 +14,20 @@ const MAX_CHANNELS: usize = 256;
 const BLOCK_BYTES: usize = 1 << 16;
 
 /// The `fmt ` chunk.
-struct Format {
+pub(super) struct Format {
     encoding: u16,
-    channel_count: usize,
-    sample_rate_hz: u32,
-    sample_bytes: usize,
+    pub channel_count: usize,
+    pub sample_rate_hz: u32,
+    pub sample_bytes: usize,
 }
 
 /// Stores interleaved frames in the channels, from the frame with the given index on.
-type Converter = fn(&[u8], &mut [Channel], usize);
+pub(super) type Converter = fn(&[u8], &mut [Channel], usize);
 
 /// Reads a WAV file of integers or floats, or gives `None` for any other kind of file.
 pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Recording>> {
     let Ok(header) = bytes::<12>(source) else { return Ok(None) };
-    if !matches!(&header[..4], b"RIFF" | b"RF64" | b"BW64") || &header[8..] != b"WAVE" {
+    if !is_wav(&header) {
         return Ok(None);
     }
     let (format, data) = find_chunks(source, byte_len).map_err(|error| match error.kind() {
@@ -48,6 +48,10 @@ pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option
         convert(block, &mut channels, first);
     }
     Ok(Some(Recording { channels, sample_rate_hz: format.sample_rate_hz }))
+}
+
+pub(super) fn is_wav(header: &[u8; 12]) -> bool {
+    matches!(&header[..4], b"RIFF" | b"RF64" | b"BW64") && &header[8..] == b"WAVE"
 }
 
 /// The format, and where in the file the samples lie.
@@ -75,7 +79,7 @@ fn find_chunks(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<(Fo
     }
 }
 
-fn chunk_header(source: &mut impl Read) -> io::Result<([u8; 4], u64)> {
+pub(super) fn chunk_header(source: &mut impl Read) -> io::Result<([u8; 4], u64)> {
     Ok((bytes(source)?, u32::from_le_bytes(bytes(source)?).into()))
 }
 
@@ -92,7 +96,7 @@ fn data_end(source: &mut impl Read, start: u64, stated_len: u64, byte_len: u64) 
 }
 
 impl Format {
-    fn parse(chunk: &mut impl Read) -> io::Result<Self> {
+    pub fn parse(chunk: &mut impl Read) -> io::Result<Self> {
         let mut encoding = u16::from_le_bytes(bytes(chunk)?);
         let channel_count = usize::from(u16::from_le_bytes(bytes(chunk)?));
         let sample_rate_hz = u32::from_le_bytes(bytes(chunk)?);
@@ -114,7 +118,7 @@ impl Format {
         Ok(Self { encoding, channel_count, sample_rate_hz, sample_bytes })
     }
 
-    fn converter(&self) -> Option<Converter> {
+    pub fn converter(&self) -> Option<Converter> {
         const PER_I32: f32 = 1.0 / 2_147_483_648.0;
         Some(match (self.encoding, self.sample_bytes) {
             (INTEGER, 1) => |from, to, at| store(from, to, at, |[byte]| (f32::from(byte) - 128.0) / 128.0),
