@@ -15,7 +15,22 @@ use crate::common::output::protect_inputs;
 pub struct Arguments {
     /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A. With none, a synthesised phrase is analysed
     #[arg(value_name = "FILE")]
-    pub files: Vec<PathBuf>,
+    files: Vec<PathBuf>,
+    /// In place of sound, another tracker's tables of time in seconds, hertz, and perhaps confidence
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["files", "pitch_range"])]
+    pub contour: Vec<PathBuf>,
+    /// Take a contour's rows under this confidence, from 0 to 1, for unvoiced
+    #[arg(long, value_name = "X", requires = "contour", conflicts_with = "files")]
+    pub min_confidence: Option<f64>,
+    /// Take the notes of one file from labels: start and end in seconds, and perhaps a name
+    #[arg(long, value_name = "FILE")]
+    pub notes: Option<PathBuf>,
+    /// Also write the notes of one file as such labels, to correct and give back
+    #[arg(long, value_name = "OUT.txt")]
+    pub labels: Option<PathBuf>,
+    /// Print one row for each file, in place of one for each note
+    #[arg(long)]
+    pub summary: bool,
     /// Print every measure and curve: one JSON object a file, each on one line
     #[arg(long, conflicts_with = "csv")]
     pub json: bool,
@@ -43,6 +58,11 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    /// The sound files, or the contours.
+    pub fn inputs(&self) -> &[PathBuf] {
+        if self.contour.is_empty() { &self.files } else { &self.contour }
+    }
+
     pub fn tuning(&self) -> Outcome<Tuning> {
         Tuning::new(self.tuning).in_option("--tuning")
     }
@@ -65,17 +85,27 @@ impl Arguments {
         Ok(analyzer)
     }
 
-    /// Refuses a picture that cannot be drawn, before the work starts.
-    pub fn check_plot(&self) -> Outcome {
-        let Some(path) = &self.plot else { return Ok(()) };
-        if self.files.len() > 1 {
-            return Err(format!("draws one file, but {} were given", self.files.len())).in_option("--plot");
+    /// Refuses files that cannot go together or be written, before the work starts.
+    pub fn check_files(&self) -> Outcome {
+        let count = self.inputs().len();
+        for (option, verb, path) in
+            [("--plot", "draws", &self.plot), ("--notes", "suits", &self.notes), ("--labels", "writes", &self.labels)]
+        {
+            if path.is_some() && count > 1 {
+                return Err(format!("{verb} one file, but {count} were given")).in_option(option);
+            }
         }
-        // Or `--plot a.wav b.wav` would draw over a recording.
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-            return Err(format!("the picture's name must end in .svg, but is {path:?}")).in_option("--plot");
+        for (option, whose, wanted, path) in
+            [("--plot", "picture's", "svg", &self.plot), ("--labels", "labels'", "txt", &self.labels)]
+        {
+            let Some(path) = path else { continue };
+            // Or `--plot a.wav b.wav` would draw over a recording.
+            if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted)) {
+                return Err(format!("the {whose} name must end in .{wanted}, but is {path:?}")).in_option(option);
+            }
+            protect_inputs(path, self.inputs().iter().chain(&self.notes))?;
         }
-        protect_inputs(path, &self.files)
+        Ok(())
     }
 
     /// The times to draw, of a sound that lasts `duration_s`.

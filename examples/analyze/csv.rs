@@ -2,27 +2,41 @@
 
 use std::io::{self, Write};
 
-use crate::report::{Measure, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::summary;
 
 pub fn write(out: &mut impl Write, report: &Report, with_header: bool) -> io::Result<()> {
     if with_header {
-        let notes = NOTE_MEASURES.iter().map(|(name, _)| format!("note_{name}"));
-        let vibratos = VIBRATO_MEASURES.iter().map(|(name, _)| name.to_string());
-        writeln!(out, "file,note,{}", notes.chain(vibratos).collect::<Vec<_>>().join(","))?;
+        let [notes, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| headings("note_", measures));
+        writeln!(out, "file,note,{notes},{},{means},note_label", headings("", VIBRATO_MEASURES))?;
     }
     let file = text(report.file.as_deref().unwrap_or_default());
     for (index, (note, vibratos)) in report.notes().enumerate() {
-        let note = cells(NOTE_MEASURES, Some(note));
+        let [note, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| cells(measures, Some(note)));
+        let label = text(report.labels[index].as_deref().unwrap_or_default());
         for row in 0..vibratos.len().max(1) {
-            writeln!(out, "{file},{index},{note},{}", cells(VIBRATO_MEASURES, vibratos.get(row)))?;
+            writeln!(out, "{file},{index},{note},{},{means},{label}", cells(VIBRATO_MEASURES, vibratos.get(row)))?;
         }
     }
     Ok(())
 }
 
+pub fn write_summary(out: &mut impl Write, report: &Report, with_header: bool) -> io::Result<()> {
+    if with_header {
+        writeln!(out, "file,{}", headings("", summary::MEASURES))?;
+    }
+    let file = text(report.file.as_deref().unwrap_or_default());
+    writeln!(out, "{file},{}", cells(summary::MEASURES, Some(&summary::Row::new(report))))
+}
+
+fn headings<T>(prefix: &str, measures: &[Measure<T>]) -> String {
+    measures.iter().map(|(name, _)| format!("{prefix}{name}")).collect::<Vec<_>>().join(",")
+}
+
 fn cells<T>(measures: &[Measure<T>], of: Option<&T>) -> String {
     let cell = |(_, read): &Measure<T>| match of.map(read) {
         Some(Value::Number(Some(number))) => number.to_string(),
+        Some(Value::Count(count)) => count.to_string(),
         Some(Value::Text(value)) => text(&value),
         Some(Value::Flag(flag)) => flag.to_string(),
         Some(Value::Number(None)) | None => String::new(),

@@ -6,7 +6,8 @@ use serde_json::to_writer;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::{Cycle, Vibrato, VibratoCurves};
 
-use crate::report::{Measure, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::summary;
 
 const CYCLE_MEASURES: &[Measure<Cycle>] = &[
     ("start_s", |cycle| cycle.start_s().into()),
@@ -23,10 +24,22 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
         to_writer(json.key("duration_s")?, &report.duration_s)?;
         to_writer(json.key("sample_rate_hz")?, &report.sample_rate_hz)?;
         pitch(json.key("pitch")?, analysis.pitch())?;
-        array(json.key("notes")?, analysis.notes(), |out, note| {
-            object(out, |json| json.measures(NOTE_MEASURES, note))
+        array(json.key("notes")?, analysis.notes().iter().zip(&report.labels), |out, (note, label)| {
+            object(out, |json| {
+                json.measures(NOTE_MEASURES, note)?;
+                json.measures(NOTE_MEANS, note)?;
+                Ok(to_writer(json.key("label")?, label)?)
+            })
         })?;
         array(json.key("vibratos")?, analysis.vibratos(), vibrato)
+    })?;
+    writeln!(out)
+}
+
+pub fn write_summary(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    object(out, |json| {
+        to_writer(json.key("file")?, &report.file)?;
+        json.measures(summary::MEASURES, &summary::Row::new(report))
     })?;
     writeln!(out)
 }
@@ -79,6 +92,7 @@ impl<W: Write> Object<'_, W> {
             let out = self.key(name)?;
             match read(of) {
                 Value::Number(number) => to_writer(out, &number)?,
+                Value::Count(count) => to_writer(out, &count)?,
                 Value::Text(text) => to_writer(out, &text)?,
                 Value::Flag(flag) => to_writer(out, &flag)?,
             }

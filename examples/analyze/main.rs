@@ -7,57 +7,55 @@ mod arguments;
 mod batch;
 mod csv;
 mod demo;
+mod input;
 mod json;
 mod plot;
 mod report;
+mod study;
+mod summary;
 mod table;
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use vibrato_dsp::Analyzer;
 
 use arguments::Arguments;
-use common::audio::{Mono, Recording};
-use common::cli::{self, Blame, Failure, Outcome, Stdout};
+use common::cli::{self, Failure, Outcome, Stdout};
+use common::output::write_file;
 use report::Report;
+use study::Study;
 
 fn main() -> ExitCode {
     cli::run(analyze)
 }
 
 fn analyze(arguments: Arguments, out: &mut Stdout) -> Outcome {
-    let analyzer = arguments.analyzer()?;
-    arguments.check_plot()?;
-    let mut printer = Printer { arguments: &arguments, out, report_count: 0, has_listed_vibrato: false };
-    let (sound, report) = match &arguments.files[..] {
-        [] => {
-            let sound = demo::phrase()?;
-            let report = Report::new(None, sound.audio()?, &analyzer)?;
-            (sound, report)
-        }
-        [path] => analyze_file(path, &analyzer)?,
-        _ => return analyze_many(&analyzer, printer),
-    };
+    let study = Study::new(&arguments)?;
+    let mut printer =
+        Printer { arguments: &arguments, out, report_count: 0, has_listed_vibrato: false, summary: Default::default() };
+    if arguments.inputs().len() > 1 {
+        return analyze_many(&study, printer);
+    }
+    let (sound, report) =
+        study.analyze(arguments.inputs().first().map(PathBuf::as_path), common::progress::bar("Analysing"))?;
     if let Some(path) = &arguments.plot {
         let time_s = arguments.plotted_time_s(report.duration_s)?;
-        plot::figure(&report, sound.audio()?, time_s, arguments.tuning()?)?.save(path)?;
+        let audio = sound.as_ref().map(|sound| sound.audio()).transpose()?;
+        plot::figure(&report, audio, time_s, arguments.tuning()?)?.save(path)?;
+    }
+    if let Some(path) = &arguments.labels {
+        write_file(path, |file| input::labels::write(file, &report))?;
     }
     printer.print(&report)?;
     Ok(printer.finish()?)
 }
 
-fn analyze_file(path: &Path, analyzer: &Analyzer) -> Outcome<(Mono, Report)> {
-    let sound = Recording::read(path).in_file(path)?.into_mono();
-    let report = sound.audio().and_then(|audio| Report::new(Some(path), audio, analyzer)).in_file(path)?;
-    Ok((sound, report))
-}
-
 /// Carries on past a bad file, and fails at the end.
-fn analyze_many(analyzer: &Analyzer, mut printer: Printer) -> Outcome {
-    let files = &printer.arguments.files;
+fn analyze_many(study: &Study, mut printer: Printer) -> Outcome {
+    let files = printer.arguments.inputs();
     // The bar hides itself when standard error is no terminal.
     let style =
         ProgressStyle::with_template("{wide_bar} {pos}/{len} files, {eta} left").expect("the template is valid");
@@ -66,7 +64,7 @@ fn analyze_many(analyzer: &Analyzer, mut printer: Printer) -> Outcome {
     let mut outcome = Ok(());
     let printed = batch::for_each_in_order(
         files,
-        |path| analyze_file(path, analyzer).map(|(_, report)| report),
+        |path| study.analyze(Some(path), |_| ControlFlow::Continue(())).map(|(_, report)| report),
         |report| {
             progress.inc(1);
             progress.suspend(|| match report {
@@ -93,12 +91,16 @@ struct Printer<'a> {
     out: &'a mut Stdout,
     report_count: usize,
     has_listed_vibrato: bool,
+    summary: summary::Table,
 }
 
 impl Printer<'_> {
     fn print(&mut self, report: &Report) -> io::Result<()> {
         let is_first = self.report_count == 0;
         self.report_count += 1;
+        if self.arguments.summary {
+            return self.summarise(report, is_first);
+        }
         if self.arguments.json {
             return json::write(self.out, report);
         }
@@ -112,7 +114,19 @@ impl Printer<'_> {
         table::write(self.out, report)
     }
 
+    fn summarise(&mut self, report: &Report, is_first: bool) -> io::Result<()> {
+        if self.arguments.json {
+            return json::write_summary(self.out, report);
+        }
+        if self.arguments.csv {
+            return csv::write_summary(self.out, report, is_first);
+        }
+        self.summary.add(report);
+        Ok(())
+    }
+
     fn finish(self) -> io::Result<()> {
+        self.summary.write(self.out)?;
         if self.has_listed_vibrato { writeln!(self.out, "\n{}", table::KEY) } else { Ok(()) }
     }
 }

@@ -26,7 +26,8 @@ struct Scene<'a> {
     vibratos: Vec<&'a Vibrato>,
 }
 
-pub fn figure(report: &Report, audio: Audio, time_s: Range<f64>, tuning: Tuning) -> Result<Figure> {
+/// Without audio there is no spectrogram.
+pub fn figure(report: &Report, audio: Option<Audio>, time_s: Range<f64>, tuning: Tuning) -> Result<Figure> {
     let shows = |start_s: f64, end_s: f64| start_s < time_s.end && end_s > time_s.start;
     let notes = report.analysis.notes().iter().filter(|note| shows(note.start_s(), note.end_s())).collect();
     let vibratos = report.analysis.vibratos().iter().filter(|one| shows(one.start_s(), one.end_s())).collect();
@@ -34,10 +35,11 @@ pub fn figure(report: &Report, audio: Audio, time_s: Range<f64>, tuning: Tuning)
 
     let rate_axis = Axis::linear("Rate (Hz)").including(5.0).including(7.0);
     let extent_axis = Axis::linear("Extent (± cents)").including(0.0).including(20.0);
-    Ok(Figure::new(report.title())
-        .subtitle(report.summary())
-        .shared_x()
-        .panel(scene.spectrogram(audio)?)
+    let mut figure = Figure::new(report.title()).subtitle(report.summary()).shared_x();
+    if let Some(audio) = audio {
+        figure = figure.panel(scene.spectrogram(audio)?);
+    }
+    Ok(figure
         .panel(scene.pitch(tuning))
         .panel(scene.measure(rate_axis, Vibrato::rate_hz, VibratoCurves::rate, GREEN, |hz| format!("{hz:.1} Hz")))
         .panel(

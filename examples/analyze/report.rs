@@ -1,30 +1,22 @@
 //! One sound's analysis, and the named measures that JSON and CSV both print.
 
-use std::path::Path;
-
+use vibrato_dsp::Analysis;
 use vibrato_dsp::vibrato::{Note, Vibrato};
-use vibrato_dsp::{Analysis, Analyzer, Audio};
 
-use crate::common::cli::{file_name, printable};
+use crate::common::cli::printable;
 
 pub struct Report {
     /// `None` for the synthesised phrase.
     pub file: Option<String>,
     pub duration_s: f64,
-    pub sample_rate_hz: f64,
+    /// `None` for a contour.
+    pub sample_rate_hz: Option<f64>,
     pub analysis: Analysis,
+    /// For each note, the name that the user gave it.
+    pub labels: Vec<Option<String>>,
 }
 
 impl Report {
-    pub fn new(path: Option<&Path>, audio: Audio, analyzer: &Analyzer) -> vibrato_dsp::Result<Self> {
-        Ok(Self {
-            file: path.map(file_name),
-            duration_s: audio.duration_s(),
-            sample_rate_hz: audio.sample_rate_hz(),
-            analysis: analyzer.analyze(audio)?,
-        })
-    }
-
     /// What to call the sound in a heading.
     pub fn title(&self) -> String {
         self.file.as_deref().map_or_else(|| crate::demo::TITLE.to_owned(), printable)
@@ -43,16 +35,15 @@ impl Report {
             1 => format!("{:.1} s, 1 note", self.duration_s),
             count => format!("{:.1} s, {count} notes", self.duration_s),
         };
-        let vibratos = self.analysis.vibratos();
-        if vibratos.is_empty() {
+        let summary = self.analysis.summary();
+        let (Ok(rate_hz), Ok(extent_cents)) = (summary.rate_hz(), summary.extent_cents()) else {
             return format!("{notes}, no vibrato.");
-        }
-        let total = |value: fn(&Vibrato) -> f64| vibratos.iter().map(|one| value(one) * one.duration_s()).sum::<f64>();
+        };
         format!(
             "{notes}, {} with vibrato: on average {:.1} Hz and ±{:.0} cents.",
-            self.notes().filter(|(_, vibratos)| !vibratos.is_empty()).count(),
-            total(Vibrato::rate_hz) / total(|_| 1.0),
-            total(Vibrato::extent_cents) / total(|_| 1.0),
+            summary.vibrato_note_count(),
+            rate_hz.mean(),
+            extent_cents.mean(),
         )
     }
 }
@@ -60,6 +51,7 @@ impl Report {
 pub enum Value {
     /// `None` where the measure does not exist.
     Number(Option<f64>),
+    Count(usize),
     Text(String),
     Flag(bool),
 }
@@ -83,6 +75,12 @@ pub const NOTE_MEASURES: &[Measure<Note>] = &[
     ("vibrato_share", |note| note.vibrato_share().into()),
 ];
 
+/// In CSV these follow the vibrato's columns, whose places programs may rely on.
+pub const NOTE_MEANS: &[Measure<Note>] = &[
+    ("vibrato_rate_hz", |note| Value::Number(note.vibrato_rate_hz())),
+    ("vibrato_extent_cents", |note| Value::Number(note.vibrato_extent_cents())),
+];
+
 pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("start_s", |vibrato| vibrato.start_s().into()),
     ("end_s", |vibrato| vibrato.end_s().into()),
@@ -99,4 +97,5 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("is_trill", |vibrato| Value::Flag(vibrato.is_trill())),
     ("level_depth_db", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.depth_db()))),
     ("level_phase_deg", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.phase_deg()))),
+    ("sample_entropy", |vibrato| Value::Number(vibrato.sample_entropy())),
 ];

@@ -38,8 +38,7 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
     if report.analysis.notes().is_empty() {
         return Ok(());
     }
-    let (headings, units) = COLUMNS.iter().map(|&(heading, unit)| (heading.to_owned(), unit.to_owned())).unzip();
-    let mut rows: Vec<Vec<String>> = vec![headings, units];
+    let mut rows: Vec<Vec<String>> = Vec::new();
     for (note, vibratos) in report.notes() {
         if vibratos.is_empty() {
             rows.push(note_cells(note).into());
@@ -49,14 +48,24 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
             rows.push(lead.into_iter().chain(vibrato_cells(note, vibrato)).collect());
         }
     }
-
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-    let widths: Vec<usize> = (0..COLUMNS.len()).filter_map(width).collect();
     writeln!(out)?;
+    write_aligned(out, &COLUMNS, &[NOTE_COLUMN, SHAPE_COLUMN], rows)
+}
+
+/// Writes rows under the columns' headings and units. All but the `text_columns` are aligned on the right.
+pub fn write_aligned(
+    out: &mut impl Write,
+    columns: &[(&str, &str)],
+    text_columns: &[usize],
+    rows: Vec<Vec<String>>,
+) -> io::Result<()> {
+    let (headings, units) = columns.iter().map(|&(heading, unit)| (heading.to_owned(), unit.to_owned())).unzip();
+    let rows: Vec<Vec<String>> = [headings, units].into_iter().chain(rows).collect();
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..columns.len()).filter_map(width).collect();
     for row in &rows {
-        let cell = |(column, (cell, &width)): (usize, (&String, &usize))| match column {
-            NOTE_COLUMN | SHAPE_COLUMN => format!("{cell:<width$}"),
-            _ => format!("{cell:>width$}"),
+        let cell = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            if text_columns.contains(&column) { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
         };
         writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end())?;
     }

@@ -61,6 +61,11 @@ impl From<vibrato_dsp::Error> for Failure {
     }
 }
 
+/// Prints one line about a file that does not stop the work.
+pub fn warn(path: &Path, cause: impl Display) {
+    let _ = writeln!(io::stderr(), "warning: {}", printable(&format!("{}: {cause}", file_name(path))));
+}
+
 /// Says what an error is about.
 pub trait Blame<T> {
     /// The error concerns this file.

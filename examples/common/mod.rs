@@ -8,5 +8,6 @@ pub mod audio;
 pub mod cli;
 pub mod figure;
 pub mod output;
+pub mod progress;
 pub mod report;
 pub mod spectrogram;

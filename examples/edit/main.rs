@@ -15,6 +15,7 @@ use arguments::Arguments;
 use common::audio::Recording;
 use common::cli::{self, Blame, Outcome, Stdout, printable};
 use common::output::write_wav;
+use common::progress::bar;
 
 fn main() -> ExitCode {
     cli::run(edit)
@@ -27,14 +28,21 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     let editor = editor.with_analysis_check(false);
     let mut recording = Recording::read(input).in_file(input)?;
     let mix = recording.clone().into_mono();
-    let analysis = mix.audio().and_then(|audio| Analyzer::default().analyze(audio)).in_file(input)?;
+    let analysis = mix
+        .audio()
+        .and_then(|audio| Analyzer::default().analyze_with_progress(audio, bar("Analysing")))
+        .in_file(input)?;
     let spans_s = editor.edited_spans_s(&analysis).in_file(input)?;
     let before = arguments.plot.as_ref().map(|path| (path, mix));
 
-    for channel in &mut recording.channels {
+    let (mut on_progress, channel_count) = (bar("Editing"), recording.channels.len() as f64);
+    for (channel, done) in recording.channels.iter_mut().zip(0..) {
+        let on_progress = |share| on_progress((f64::from(done) + share) / channel_count);
         let audio = Audio::new(channel, recording.sample_rate_hz.into());
-        *channel = audio.and_then(|audio| editor.edit(audio, &analysis)).in_file(input)?.into();
+        *channel =
+            audio.and_then(|audio| editor.edit_with_progress(audio, &analysis, on_progress)).in_file(input)?.into();
     }
+    drop(on_progress);
     if let Some((path, before)) = before {
         let after = recording.clone().into_mono();
         plot::figure(&arguments.describe(), before.audio()?, &analysis, after.audio()?, &spans_s)?.save(path)?;

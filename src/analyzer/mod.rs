@@ -169,6 +169,11 @@ impl Analyzer {
         self.describe(pitch, &mut progress::ignore)
     }
 
+    /// The rates that count as vibrato.
+    pub fn rate_range_hz(&self) -> Range<f64> {
+        self.default_detector.rate_range_hz().clone()
+    }
+
     /// The rates that are sought in a contour. A cycle needs three frames, so under 30 frames a second the default
     /// range loses its top.
     ///

@@ -14,16 +14,16 @@ pub fn analyze() -> Command {
     Command::new(&*EXECUTABLE)
 }
 
-fn json(run: &mut Command) -> Value {
+pub fn json(run: &mut Command) -> Value {
     serde_json::from_str(&printed(run.arg("--json"))).unwrap()
 }
 
-fn len(array: &Value) -> usize {
+pub fn len(array: &Value) -> usize {
     array.as_array().unwrap().len()
 }
 
 #[track_caller]
-fn assert_near(value: &Value, expected: f64, tolerance: f64) {
+pub fn assert_near(value: &Value, expected: f64, tolerance: f64) {
     assert!((value.as_f64().unwrap() - expected).abs() <= tolerance, "{value} is not {expected} ± {tolerance}");
 }
 

@@ -11,5 +11,6 @@ mod edit;
 mod figures;
 mod live;
 mod sing;
+mod study;
 mod support;
 mod writing;

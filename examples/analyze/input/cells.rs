@@ -1,0 +1,72 @@
+//! From a line to its cells, and from a cell to its number.
+
+/// Where two would do, the later is taken. A space stands for any run of white space.
+const SEPARATORS: [char; 5] = [' ', '|', ',', ';', '\t'];
+/// About so many lines, spread over the file, decide the separator.
+const SAMPLE_LEN: usize = 1_000;
+/// What trackers, spreadsheets and statistics programs write for no value, in lower case.
+const MISSING: [&str; 11] = ["", "nan", "-nan", "--undefined--", "undefined", "na", "n/a", "#n/a", "null", "none", "-"];
+
+/// The separator that sets two numbers side by side in the most lines.
+pub fn separator(lines: &[String]) -> char {
+    let score = |&separator: &char| {
+        let sample = lines.iter().step_by(lines.len() / SAMPLE_LEN + 1);
+        // Between tabs a comma is a decimal mark, also if the cell after it is empty.
+        let sample =
+            sample.filter(|line| separator != ',' || !line.split(',').nth(1).is_some_and(|cell| cell.contains('\t')));
+        sample.fold((0, 0), |(side_by_side, count), line| {
+            let are_numbers: Vec<bool> = split(line, separator).iter().map(|cell| is_number(cell)).collect();
+            let has_pair = are_numbers.windows(2).any(|pair| pair == [true; 2]);
+            (side_by_side + usize::from(has_pair), count + are_numbers.iter().filter(|&&is| is).count())
+        })
+    };
+    SEPARATORS.into_iter().max_by_key(score).unwrap_or(',')
+}
+
+/// The trimmed cells of a line, without the quotes that protect a separator within one.
+pub fn split(line: &str, separator: char) -> Vec<String> {
+    let (mut cells, mut cell, mut is_quoted) = (Vec::new(), String::new(), false);
+    let mut characters = line.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' if is_quoted && characters.next_if_eq(&'"').is_some() => cell.push('"'),
+            '"' if is_quoted || cell.trim().is_empty() => is_quoted = !is_quoted,
+            ' ' | '\t' if separator == ' ' && !is_quoted => {
+                cells.extend((!cell.is_empty()).then(|| std::mem::take(&mut cell)))
+            }
+            _ if character == separator && !is_quoted => cells.push(std::mem::take(&mut cell)),
+            _ => cell.push(character),
+        }
+    }
+    cells.into_iter().chain([cell]).map(|cell| cell.trim().to_owned()).collect()
+}
+
+pub fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(cell))
+}
+
+/// What a spreadsheet leaves for a formula that failed, such as `#DIV/0!`.
+pub fn is_error(cell: &str) -> bool {
+    cell == "#N/A" || (cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase))
+}
+
+pub fn is_number(cell: &str) -> bool {
+    number(cell).is_some()
+}
+
+/// A finite number, and its decimal mark if it has one. A mark before that one parts the thousands.
+pub fn number(cell: &str) -> Option<(f64, Option<char>)> {
+    let mark = cell.chars().rfind(|character| matches!(character, '.' | ','));
+    let (whole, fraction) = mark.and_then(|mark| cell.split_once(mark)).unwrap_or((cell, ""));
+    let mut groups = whole.split(['.', ',', '\'', '’', '\u{A0}', '\u{202F}']);
+    let mut digits = groups.next()?.replace('−', "-");
+    for group in groups {
+        digits += (group.len() == 3).then_some(group)?;
+    }
+    let text = match mark {
+        Some(',') if fraction.is_empty() => return None,
+        Some(_) => format!("{digits}.{fraction}"),
+        None => digits,
+    };
+    text.parse().ok().filter(|value: &f64| value.is_finite()).map(|value| (value, mark))
+}
