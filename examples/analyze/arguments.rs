@@ -13,7 +13,7 @@ use crate::common::output::protect_inputs;
 #[derive(Debug, clap::Parser)]
 #[command(name = "analyze", allow_negative_numbers = true)]
 pub struct Arguments {
-    /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A. With none, a synthesised phrase is analysed
+    /// WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A. With none, a synthesised phrase is analysed
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// In place of sound, another tracker's tables of time in seconds, hertz, and perhaps confidence

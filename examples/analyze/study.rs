@@ -6,8 +6,9 @@ use std::path::Path;
 use vibrato_dsp::{Analysis, Analyzer};
 
 use crate::arguments::Arguments;
-use crate::common::audio::{Mono, Recording};
+use crate::common::audio::Mono;
 use crate::common::cli::{Blame, Outcome, file_name, warn};
+use crate::common::input::read_sound;
 use crate::input::contour;
 use crate::input::labels::{self, Label};
 use crate::report::Report;
@@ -40,7 +41,7 @@ impl<'a> Study<'a> {
     ) -> Outcome<(Option<Mono>, Report)> {
         let sound = match path {
             Some(path) if !self.arguments.contour.is_empty() => return Ok((None, self.analyze_contour(path)?)),
-            Some(path) => Recording::read(path).in_file(path)?.into_mono(),
+            Some(path) => read_sound(path)?.into_mono(),
             None => crate::demo::phrase()?,
         };
         let name = path.unwrap_or(Path::new(crate::demo::TITLE));

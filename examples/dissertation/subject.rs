@@ -12,8 +12,8 @@ use vibrato_dsp::synth::Voice;
 use vibrato_dsp::vibrato::VibratoCurves;
 use vibrato_dsp::{Analyzer, Audio, Complex, Ellip, HarmonicTracker, InstantaneousAnalyzer, Result, Stft};
 
-use crate::common::audio::Recording;
 use crate::common::cli::{Blame, Failure, Outcome, printable};
+use crate::common::input::read_sound;
 
 pub const SAMPLE_RATE_HZ: f64 = 22_050.0;
 /// Diaz's samples are 16-bit integers, and his levels depend on that.
@@ -68,7 +68,7 @@ impl Subject {
 
     /// The middle of a recording's longest vibrato.
     pub fn recorded(path: &Path) -> Outcome<Self> {
-        let mono = Recording::read(path).in_file(path)?.into_mono();
+        let mono = read_sound(path)?.into_mono();
         let audio = mono.audio().in_file(path)?;
         let analysis = Analyzer::default().analyze(audio).in_file(path)?;
         let longest = analysis.longest_vibrato().filter(|vibrato| vibrato.duration_s() >= DURATIONS_S.start);

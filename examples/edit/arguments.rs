@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::{Analyzer, VibratoModel};
 
-use crate::common::audio::Recording;
 use crate::common::cli::{Blame, Outcome};
+use crate::common::input::read_sound;
 use crate::common::output::protect_inputs;
 
 /// The rate of `--sine` without `--rate`.
@@ -16,7 +16,7 @@ const USUAL_RATE_HZ: f64 = 5.5;
 #[derive(Debug, clap::Parser)]
 #[command(name = "edit", allow_negative_numbers = true)]
 pub struct Arguments {
-    /// WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A
+    /// WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A
     #[arg(value_name = "IN")]
     pub input: PathBuf,
     /// Gets 32-bit floats, with the input's length, rate and channels
@@ -80,7 +80,7 @@ impl Arguments {
             editor = model.and_then(|model| editor.with_model(model)).in_option("--sine")?;
         }
         if let Some(path) = &self.like {
-            let sound = Recording::read(path).in_file(path)?.into_mono();
+            let sound = read_sound(path)?.into_mono();
             let analysis = sound.audio().and_then(|audio| Analyzer::default().analyze(audio)).in_file(path)?;
             let vibrato = analysis.longest_vibrato().ok_or("there is no vibrato in it to take").in_file(path)?;
             editor = editor.with_vibrato_of(vibrato).in_file(path)?;

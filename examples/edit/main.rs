@@ -12,8 +12,8 @@ use std::process::ExitCode;
 use vibrato_dsp::{Analyzer, Audio};
 
 use arguments::Arguments;
-use common::audio::Recording;
 use common::cli::{self, Blame, Outcome, Stdout, printable};
+use common::input::read_sound;
 use common::output::write_wav;
 use common::progress::bar;
 
@@ -26,7 +26,7 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     let (editor, input) = (arguments.editor()?, &arguments.input);
     // The analysis is of this recording's mix, and a single channel may hold another soloist.
     let editor = editor.with_analysis_check(false);
-    let mut recording = Recording::read(input).in_file(input)?;
+    let mut recording = read_sound(input)?;
     let mix = recording.clone().into_mono();
     let analysis = mix
         .audio()

@@ -15,16 +15,16 @@ use clap::Parser;
 use vibrato_dsp::LiveAnalyzer;
 use vibrato_dsp::live::Reading;
 
-use common::audio::Recording;
 use common::audio::stream::WavStream;
 use common::cli::{self, Blame, Outcome, Stdout};
+use common::input::read_sound;
 use meter::Meter;
 
 /// Shows the pitch, level and vibrato of a recording as a singer would see them live.
 #[derive(Debug, Parser)]
 #[command(name = "live")]
 struct Arguments {
-    /// A WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file, or - for a WAV stream on standard input
+    /// A WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A file, or - for a WAV stream on standard input
     file: PathBuf,
     /// Samples in each block; it never changes a reading
     #[arg(long, value_name = "N", default_value = "256")]
@@ -49,7 +49,7 @@ fn live(Arguments { file, block, json }: Arguments, out: &mut Stdout) -> Outcome
 }
 
 fn feed_file(path: &Path, block_len: usize, display: &mut Display) -> Outcome {
-    let sound = Recording::read(path).in_file(path)?.into_mono();
+    let sound = read_sound(path)?.into_mono();
     // A bad sample is refused here, where the message can give its place in the file and not in a block.
     let sample_rate_hz = sound.audio().in_file(path)?.sample_rate_hz();
     let mut analyzer = LiveAnalyzer::new(sample_rate_hz).in_file(path)?;

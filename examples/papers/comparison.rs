@@ -11,8 +11,8 @@ use vibrato_dsp::synth::Voice;
 use vibrato_dsp::vibrato::{HerreraBonadaDetector, VenturaDetector};
 use vibrato_dsp::{Analyzer, Audio, Error, Result};
 
-use crate::common::audio::Recording;
 use crate::common::cli::{Blame, Outcome};
+use crate::common::input::read_sound;
 use crate::common::report::Report;
 use crate::material::{SAMPLE_RATE_HZ, audio, cents, mean, mixed, normals, shifted, sing, steady, with_noise};
 
@@ -206,7 +206,7 @@ pub fn read_labels(folder: &Path) -> Outcome<BTreeMap<PathBuf, Spans>> {
 pub fn run_on_recordings(report: &mut Report<'_>, labels: &BTreeMap<PathBuf, Spans>) -> Outcome {
     let mut tallies = [Tally::default(); 4];
     for (path, truth) in labels {
-        let mono = Recording::read(path).in_file(path)?.into_mono();
+        let mono = read_sound(path)?.into_mono();
         let audio = mono.audio().in_file(path)?;
         for (tally, found) in tallies.iter_mut().zip(detect(audio).in_file(path)?) {
             tally.add(truth, &found, audio.duration_s());

@@ -1,7 +1,7 @@
 //! Every form of file gives the samples that went into it, at their true times.
 
 use crate::example_code::audio::{Channel, Recording};
-use crate::support::{Encoding, SAMPLE_RATE_HZ, Scratch, chunk, fixture, note, note_wav, riff};
+use crate::support::{Encoding, SAMPLE_RATE_HZ, Scratch, chunk, fixture_bytes, note, note_wav, riff, snr_db};
 
 fn decode(scratch: &Scratch, bytes: &[u8]) -> Recording {
     Recording::read(&scratch.file("sound.wav", bytes)).unwrap()
@@ -69,10 +69,10 @@ fn odd_wav_headers_give_the_clean_files_samples() {
 #[test]
 fn a_file_that_breaks_off_gives_the_sound_before_the_break() {
     let scratch = Scratch::new("truncated");
-    let files = ["note.aiff", "note.flac", "note.mp3"].map(|name| std::fs::read(fixture(name)).unwrap());
+    let files = ["note.aiff", "note.flac", "note.mp3", "pages.opus", "opus.webm", "opus.mp4"].map(fixture_bytes);
     for bytes in files.into_iter().chain([note_wav()]) {
         let whole = decode(&scratch, &bytes).into_mono().samples;
-        let part = decode(&scratch, &bytes[..(bytes.len() * 3 / 4) | 1]).into_mono().samples;
+        let part = scratch.salvage(&bytes[..(bytes.len() * 3 / 4) | 1]).0.into_mono().samples;
         assert!((0.6..0.8).contains(&(part.len() as f64 / whole.len() as f64)), "{:?}", &bytes[..4]);
         assert!(whole.starts_with(&part));
     }
@@ -93,15 +93,30 @@ fn other_formats_are_known_by_content_and_keep_length_and_timing() {
         ("note.mp3", 16_000, 1, 26.0),
         ("note.m4a", 16_000, 1, 22.0),
         ("right-only.mp3", 44_100, 2, 25.0),
+        ("flac.ogg", 8_000, 1, 85.0),
+        ("lossless.caf", 8_000, 1, 85.0),
+        ("pages.ogg", 16_000, 1, 30.0),
+        ("vorbis.webm", 16_000, 1, 30.0),
+        ("pages.opus", 48_000, 1, 33.0),
+        ("opus.webm", 48_000, 1, 33.0),
+        ("opus.mp4", 48_000, 1, 33.0),
     ] {
-        let recording = decode(&scratch, &std::fs::read(fixture(name)).unwrap());
+        let recording = decode(&scratch, &fixture_bytes(name));
         assert_eq!((recording.sample_rate_hz, recording.channels.len()), (sample_rate_hz, channel_count), "{name}");
         let (decoded, truth) = (recording.into_mono().samples, note(sample_rate_hz));
         assert_eq!(decoded.len(), truth.len(), "{name}");
-        let noise: f64 = decoded.iter().zip(&truth).map(|(&a, b)| (f64::from(a) - b).powi(2)).sum();
-        let snr_db = 10.0 * (truth.iter().map(|sample| sample * sample).sum::<f64>() / noise).log10();
+        let snr_db = snr_db(&decoded, &truth);
         assert!(snr_db > least_snr_db, "{name}: {snr_db} dB");
     }
+}
+
+/// Speech is coded in integers, which every correct decoder gives alike.
+#[test]
+fn opus_gives_what_libopus_gives() {
+    let scratch = Scratch::new("libopus");
+    let [decoded, reference] = ["note.opus", "note.opus.flac"].map(|name| decode(&scratch, &fixture_bytes(name)));
+    let reference: Vec<f64> = reference.channels[0].iter().map(|&sample| sample.into()).collect();
+    assert!(largest_error(&decoded.channels[0], &reference) < 1e-7);
 }
 
 #[test]

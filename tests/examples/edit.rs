@@ -10,7 +10,7 @@ use vibrato_dsp::{Analyzer, VibratoModel};
 use crate::example_code::audio::Recording;
 use crate::support::*;
 
-fn edit(input: &Path, output: &Path, options: &str) -> Command {
+pub fn edit(input: &Path, output: &Path, options: &str) -> Command {
     static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("edit"));
     let mut command = Command::new(&*EXECUTABLE);
     command.args([input, output]).args(options.split_whitespace());

@@ -1,15 +1,19 @@
 //! The code that the examples share, and the `analyze` command line.
 
+#[path = "../common/mod.rs"]
+mod common;
 #[path = "../../examples/common/mod.rs"]
 mod example_code;
 
 mod analyze;
 mod bad_input;
+mod containers;
 mod decoding;
 mod dissertation;
 mod edit;
 mod figures;
 mod live;
+mod lost_sound;
 mod sing;
 mod study;
 mod support;

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use crate::example_code::audio::{Losses, Recording};
+
 pub const SAMPLE_RATE_HZ: u32 = 16_000;
 pub const NOTE_HZ: f64 = 330.0;
 pub const RATE_HZ: f64 = 6.0;
@@ -24,6 +26,17 @@ pub fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/formats").join(name)
 }
 
+pub fn fixture_bytes(name: &str) -> Vec<u8> {
+    fs::read(fixture(name)).unwrap()
+}
+
+/// Over the shorter one's length.
+pub fn snr_db(decoded: &[f32], truth: &[f64]) -> f64 {
+    let pairs = decoded.iter().zip(truth);
+    let noise: f64 = pairs.clone().map(|(&sample, truth)| (f64::from(sample) - truth).powi(2)).sum();
+    10.0 * (pairs.map(|(_, truth)| truth * truth).sum::<f64>() / noise).log10()
+}
+
 /// An empty folder, removed when the test ends.
 pub struct Scratch(pub PathBuf);
 
@@ -38,6 +51,11 @@ impl Scratch {
         let path = self.0.join(name);
         fs::write(&path, bytes).unwrap();
         path
+    }
+
+    /// What can be read of a file with these bytes.
+    pub fn salvage(&self, bytes: &[u8]) -> (Recording, Losses) {
+        Recording::salvage(&self.file("sound", bytes)).unwrap()
     }
 
     pub fn file_count(&self) -> usize {

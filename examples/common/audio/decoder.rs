@@ -1,51 +1,64 @@
-//! Every format but plain WAV, through Symphonia.
+//! Every format but plain WAV: which one a file is, and who reads it.
 
 use std::cell::Cell;
 use std::io;
-use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use symphonia::core::audio::{AudioBuffer, AudioBufferRef, Signal};
-use symphonia::core::codecs::{CODEC_TYPE_ALAC, CODEC_TYPE_NULL, CODEC_TYPE_OPUS, DecoderOptions};
-use symphonia::core::errors::Error;
-use symphonia::core::formats::{FormatOptions, FormatReader};
-use symphonia::core::io::{MediaSource, MediaSourceStream};
-use symphonia::core::probe::Hint;
+use symphonia::core::io::{MediaSource, ReadOnlySource};
 
-use super::{Channel, Recording, invalid};
+use super::tags::{after_tags, unexplained_len};
+use super::timeline::Timeline;
+use super::{
+    FORMATS, Losses, Recording, bytes, bytes_from, caf, container, damaged, invalid, matroska, mp4, mpeg, ogg,
+};
 
-const DAMAGED: &str = "the file is damaged";
-/// Encoders use 4,096 samples.
-const MAX_ALAC_PACKET_LEN: u32 = 1 << 20;
-
-/// A recording that is still growing.
-#[derive(Default)]
-struct Decoded {
-    channels: Vec<Vec<f32>>,
-    sample_rate_hz: u32,
+pub fn read(mut source: impl MediaSource + 'static, byte_len: u64) -> io::Result<(Recording, Losses)> {
+    let mut timeline = Timeline::default();
+    source.rewind()?;
+    let header = bytes::<12>(&mut source).unwrap_or_default();
+    let stated_len = [header[4], header[5], header[6], header[7]];
+    catching_panics(|| match (&header[..4], &header[4..8], &header[8..]) {
+        (_, b"ftyp", _) => read_mp4(source, byte_len, &mut timeline),
+        (b"FORM", _, b"AIFF" | b"AIFC") => read_chunks(source, u32::from_be_bytes(stated_len), &mut timeline),
+        (_, _, b"WAVE") => read_chunks(source, u32::from_le_bytes(stated_len), &mut timeline),
+        _ => read_bytes(bytes_from(&mut source, 0)?, &mut timeline),
+    })?;
+    timeline.finish()
 }
 
-/// Decodes the first sound track, and keeps the part within `edit_s` if there is one.
-pub fn read(source: Box<dyn MediaSource>, edit_s: Option<Range<f64>>) -> io::Result<Recording> {
-    let stream = MediaSourceStream::new(source, Default::default());
-    let options = FormatOptions { enable_gapless: true, ..Default::default() };
-    let Decoded { mut channels, sample_rate_hz } = catching_panics(|| {
-        let probed = symphonia::default::get_probe().format(&Hint::new(), stream, &options, &Default::default());
-        decode_track(probed.map_err(unreadable)?.format.as_mut())
-    })?;
-    if let Some(edit_s) = edit_s {
-        let index = |time_s: f64| (time_s * f64::from(sample_rate_hz)).round() as usize;
-        for channel in &mut channels {
-            channel.truncate(index(edit_s.end));
-            channel.drain(..index(edit_s.start).min(channel.len()));
-        }
+/// It is read as it is decoded, since it may be a long film.
+fn read_mp4(mut source: impl MediaSource + 'static, byte_len: u64, timeline: &mut Timeline) -> io::Result<()> {
+    let mp4::Inspection { edit_s, is_cut_short, joined_len } = mp4::inspect(&mut source, byte_len)?;
+    timeline.losses.skipped_byte_count += joined_len as usize;
+    source.rewind()?;
+    // Where it can seek, Symphonia looks at every box first, and gives up at a broken one.
+    let source: Box<dyn MediaSource> =
+        if is_cut_short { Box::new(ReadOnlySource::new(source)) } else { Box::new(source) };
+    container::read(source, edit_s, timeline)
+}
+
+/// AIFF, and WAV in the encodings that [`wav`](super::wav) leaves.
+fn read_chunks(mut source: impl MediaSource + 'static, stated_len: u32, timeline: &mut Timeline) -> io::Result<()> {
+    timeline.losses.skipped_byte_count += unexplained_len(&bytes_from(&mut source, 8 + u64::from(stated_len))?);
+    source.rewind()?;
+    container::read(Box::new(source), None, timeline)
+}
+
+fn read_bytes(mut bytes: Vec<u8>, timeline: &mut Timeline) -> io::Result<()> {
+    bytes.drain(..bytes.len() - after_tags(&bytes).len());
+    match bytes.first_chunk() {
+        Some(container::FLAC_MAGIC) => container::read_flac(bytes, timeline),
+        Some(ogg::MAGIC) => ogg::read(&bytes, timeline),
+        Some(matroska::MAGIC) => matroska::read(&bytes, timeline),
+        Some(caf::MAGIC) => caf::read(&bytes, timeline),
+        _ if mpeg::read(&bytes, timeline)? => Ok(()),
+        _ => Err(invalid(format!("not a {FORMATS} file"))),
     }
-    Ok(Recording { channels: channels.into_iter().map(Channel::from).collect(), sample_rate_hz })
 }
 
 /// Symphonia panics on some damaged headers, such as a sample rate of zero. That is one bad file, and needs no trace.
-fn catching_panics(decode: impl FnOnce() -> io::Result<Decoded>) -> io::Result<Decoded> {
+fn catching_panics(decode: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
     thread_local!(static IS_DECODING: Cell<bool> = const { Cell::new(false) });
     static QUIETEN: Once = Once::new();
     QUIETEN.call_once(|| {
@@ -59,70 +72,5 @@ fn catching_panics(decode: impl FnOnce() -> io::Result<Decoded>) -> io::Result<D
     IS_DECODING.set(true);
     let decoded = panic::catch_unwind(AssertUnwindSafe(decode));
     IS_DECODING.set(false);
-    decoded.unwrap_or_else(|_| Err(invalid(DAMAGED)))
-}
-
-fn decode_track(reader: &mut dyn FormatReader) -> io::Result<Decoded> {
-    let track = reader.tracks().iter().find(|track| track.codec_params.codec != CODEC_TYPE_NULL);
-    let track = track.ok_or_else(|| invalid("the file holds no sound in a known encoding"))?.clone();
-    if track.codec_params.codec == CODEC_TYPE_OPUS {
-        return Err(invalid("Opus is not supported; convert the file to WAV or FLAC"));
-    }
-    // The decoder would fill as many gigabytes as a damaged header asks for.
-    let alac_header = track.codec_params.extra_data.as_deref().filter(|_| track.codec_params.codec == CODEC_TYPE_ALAC);
-    if alac_header.and_then(<[u8]>::first_chunk).is_some_and(|&len| u32::from_be_bytes(len) > MAX_ALAC_PACKET_LEN) {
-        return Err(invalid(DAMAGED));
-    }
-    let decoder = symphonia::default::get_codecs().make(&track.codec_params, &DecoderOptions::default());
-    let mut decoder = decoder.map_err(unreadable)?;
-    let mut recording = Decoded::default();
-    let mut floats = AudioBuffer::unused();
-    loop {
-        let packet = match reader.next_packet() {
-            Ok(packet) if packet.track_id() == track.id => packet,
-            Ok(_) => continue,
-            Err(Error::IoError(error)) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(recording),
-            Err(error) => return Err(unreadable(error)),
-        };
-        match decoder.decode(&packet) {
-            Ok(decoded) => append(&mut recording, &decoded, &mut floats)?,
-            // Silence in place of a damaged packet keeps the later times true.
-            Err(Error::DecodeError(_) | Error::IoError(_)) => {
-                let lost = (packet.dur as usize).min(floats.capacity());
-                recording.channels.iter_mut().for_each(|channel| channel.resize(channel.len() + lost, 0.0));
-            }
-            Err(error) => return Err(unreadable(error)),
-        }
-    }
-}
-
-fn append(recording: &mut Decoded, decoded: &AudioBufferRef, floats: &mut AudioBuffer<f32>) -> io::Result<()> {
-    let spec = *decoded.spec();
-    if recording.channels.is_empty() {
-        *recording = Decoded { channels: vec![Vec::new(); spec.channels.count()], sample_rate_hz: spec.rate };
-    } else if spec != *floats.spec() {
-        return Err(invalid("the sample rate or the number of channels changes within the file"));
-    }
-    if floats.capacity() < decoded.capacity() || spec != *floats.spec() {
-        *floats = decoded.make_equivalent();
-    }
-    decoded.convert(floats);
-    for (index, channel) in recording.channels.iter_mut().enumerate() {
-        channel.try_reserve(floats.frames())?;
-        channel.extend_from_slice(floats.chan(index));
-    }
-    Ok(())
-}
-
-fn unreadable(error: Error) -> io::Error {
-    const UNKNOWN: &str = "not a WAV, AIFF, FLAC, Ogg Vorbis, MP3 or M4A file";
-    match error {
-        Error::Unsupported(what) if what.contains("probe") => invalid(UNKNOWN),
-        Error::Unsupported(what) => invalid(format!("{UNKNOWN} of a kind that can be read ({what})")),
-        Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-            invalid(format!("cut short, or {UNKNOWN}"))
-        }
-        Error::IoError(error) => error,
-        other => invalid(format!("cannot be decoded: {other}")),
-    }
+    decoded.unwrap_or_else(|_| Err(damaged()))
 }

@@ -1,13 +1,29 @@
-//! Reading sound files: WAV, AIFF, FLAC, Ogg Vorbis, MP3 and M4A, told apart by content and not by name.
+//! Reading sound files, told apart by content and not by name.
+//!
+//! Plain WAV is read straight into memory. In any other file a format's module finds the packets, a [`codec`] decodes
+//! them, and the [`timeline`] puts them at their times and counts what is lost.
 
+mod caf;
 mod channel;
+mod codec;
+mod container;
 mod decoder;
+mod ebml;
+mod losses;
+mod matroska;
 mod mp4;
+mod mpeg;
+mod mpeg_frame;
+mod ogg;
+mod opus;
 pub mod stream;
+mod tags;
+mod timeline;
 mod wav;
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 
 use symphonia::core::io::MediaSource;
@@ -15,6 +31,9 @@ use vibrato_dsp::Audio;
 use vibrato_dsp::signal::downmix_gains;
 
 pub use channel::Channel;
+pub use losses::Losses;
+
+const FORMATS: &str = "WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A";
 
 /// A decoded file. Full scale is ±1.
 #[derive(Debug, Clone, PartialEq)]
@@ -39,8 +58,14 @@ impl Mono {
 }
 
 impl Recording {
-    /// Decodes a file. One that breaks off early gives the sound up to the break.
+    /// Decodes a file, and refuses one that does not give all of its sound.
     pub fn read(path: &Path) -> io::Result<Self> {
+        let (recording, losses) = Self::salvage(path)?;
+        if losses.is_none() { Ok(recording) } else { Err(invalid(losses.to_string())) }
+    }
+
+    /// Decodes what can be had of a file, and tells what cannot.
+    pub fn salvage(path: &Path) -> io::Result<(Self, Losses)> {
         let mut file = File::open(path)?;
         let metadata = file.metadata()?;
         if metadata.is_file() {
@@ -53,22 +78,18 @@ impl Recording {
         Self::decode(Cursor::new(bytes), byte_len)
     }
 
-    fn decode(mut source: impl MediaSource + 'static, byte_len: u64) -> io::Result<Self> {
+    fn decode(mut source: impl MediaSource + 'static, byte_len: u64) -> io::Result<(Self, Losses)> {
         if byte_len == 0 {
             return Err(invalid("the file is empty"));
         }
-        let recording = match wav::read(&mut source, byte_len)? {
-            Some(recording) => recording,
-            None => {
-                let edit_s = mp4::inspect(&mut source, byte_len)?;
-                source.rewind()?;
-                decoder::read(Box::new(source), edit_s)?
-            }
+        let (recording, losses) = match wav::read(&mut source, byte_len)? {
+            Some(read) => read,
+            None => decoder::read(source, byte_len)?,
         };
         if recording.channels.first().is_none_or(|channel| channel.is_empty()) {
             return Err(invalid("the file holds no samples"));
         }
-        Ok(recording)
+        Ok((recording, losses))
     }
 
     /// The library's downmix, made in the first channel's own memory.
@@ -89,6 +110,44 @@ impl Recording {
 
 fn invalid(cause: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, cause.into())
+}
+
+fn damaged() -> io::Error {
+    invalid("the file is damaged")
+}
+
+fn cut_short() -> io::Error {
+    invalid("the file is cut short or damaged, and its sound cannot be found")
+}
+
+fn unknown_encoding() -> io::Error {
+    invalid("the file holds no sound in a known encoding")
+}
+
+/// The number in the last eight of `bytes`, or in fewer.
+fn big_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
+/// Where `magic` first stands, from a place on.
+fn find(bytes: &[u8], from: usize, magic: &[u8; 4]) -> Option<usize> {
+    Some(from + bytes.get(from..)?.windows(magic.len()).position(|window| window == magic)?)
+}
+
+/// Where the first file lies, and each that is joined to it: one starts with `magic`, if `is_file` agrees.
+fn joined_files(bytes: &[u8], magic: &[u8; 4], is_file: impl Fn(&[u8]) -> bool) -> Vec<Range<usize>> {
+    let places = std::iter::successors(Some(0), |&last| find(bytes, last + 1, magic));
+    let bounds: Vec<usize> =
+        places.filter(|&start| start == 0 || is_file(&bytes[start..])).chain([bytes.len()]).collect();
+    bounds.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+/// All the bytes from a place on.
+fn bytes_from(source: &mut (impl Read + Seek), start: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.seek(SeekFrom::Start(start))?;
+    source.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The next `N` bytes.

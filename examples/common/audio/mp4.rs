@@ -5,19 +5,32 @@ use std::ops::Range;
 
 use super::{bytes, invalid};
 
-/// The part of the decoded stream that is the recording, in seconds, if this is an MP4 file that says so.
-/// An AAC encoder puts a thousand samples or more before the sound, which would make every time late.
-pub fn inspect(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Range<f64>>> {
-    source.seek(SeekFrom::Start(4))?;
-    let is_mp4 = bytes(source).is_ok_and(|kind| &kind == b"ftyp");
-    let Some(movie) = is_mp4.then(|| find(source, 0..byte_len, &[b"moov"])).flatten() else { return Ok(None) };
+/// What is known of an MP4 file before it is decoded.
+#[derive(Default)]
+pub struct Inspection {
+    /// The part of the decoded stream that is the recording, if the file says so. An AAC encoder puts a thousand
+    /// samples or more before the sound, which would make every time late.
+    pub edit_s: Option<Range<f64>>,
+    /// Whether the file breaks off inside a box.
+    pub is_cut_short: bool,
+    /// The bytes of another file that is joined to it.
+    pub joined_len: u64,
+}
+
+pub fn inspect(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Inspection> {
+    let Some(movie) = find(source, 0..byte_len, &[b"moov"]) else { return Ok(Inspection::default()) };
     let (mut rest, mut edit_s) = (movie.clone(), None);
     while let Some(track) = find(source, rest.clone(), &[b"trak"]) {
         check_tables(source, &track, byte_len)?;
         rest.start = track.end;
         edit_s = edit_s.or_else(|| edit(source, movie.clone(), track));
     }
-    Ok(edit_s)
+    let mut end = movie.end;
+    while let Some((_, content)) = next_box(source, end..byte_len).filter(|(kind, _)| kind != b"ftyp") {
+        end = content.end;
+    }
+    let joined_len = if next_box(source, end..byte_len).is_some() { byte_len - end } else { 0 };
+    Ok(Inspection { edit_s, is_cut_short: end > byte_len, joined_len })
 }
 
 /// Symphonia reserves memory for as many entries as a table claims, and failing to get it ends the process.
@@ -53,23 +66,26 @@ fn edit(source: &mut (impl Read + Seek), movie: Range<u64>, track: Range<u64>) -
 /// Descends through the boxes of `path`, and leaves `source` at the start of the last one's content.
 fn find(source: &mut (impl Read + Seek), mut within: Range<u64>, path: &[&[u8; 4]]) -> Option<Range<u64>> {
     let Some((wanted, deeper)) = path.split_first() else { return Some(within) };
-    while within.start < within.end {
-        source.seek(SeekFrom::Start(within.start)).ok()?;
-        let short_len = u32::from_be_bytes(bytes(source).ok()?);
-        let kind = bytes(source).ok()?;
-        let len = match short_len {
-            0 => within.end - within.start,
-            1 => u64::from_be_bytes(bytes(source).ok()?),
-            len => len.into(),
-        };
-        let end = within.start.checked_add(len.max(8))?;
+    loop {
+        let (kind, content) = next_box(source, within.clone())?;
         if kind == **wanted {
-            let start = source.stream_position().ok()?;
-            return find(source, start..end, deeper);
+            return find(source, content, deeper);
         }
-        within.start = end;
+        within.start = content.end;
     }
-    None
+}
+
+/// The kind and the content of the box that `within` starts with.
+fn next_box(source: &mut (impl Read + Seek), within: Range<u64>) -> Option<([u8; 4], Range<u64>)> {
+    source.seek(SeekFrom::Start(within.clone().next()?)).ok()?;
+    let short_len = u32::from_be_bytes(bytes(source).ok()?);
+    let kind = bytes(source).ok()?;
+    let len = match short_len {
+        0 => within.end - within.start,
+        1 => u64::from_be_bytes(bytes(source).ok()?),
+        len => len.into(),
+    };
+    Some((kind, source.stream_position().ok()?..within.start.checked_add(len.max(8))?))
 }
 
 fn timescale(source: &mut (impl Read + Seek), within: Range<u64>, header: &[&[u8; 4]]) -> Option<f64> {

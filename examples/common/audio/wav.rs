@@ -4,12 +4,15 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{Channel, Recording, bytes, invalid};
+use super::tags::unexplained_len;
+use super::{Channel, Losses, Recording, bytes, bytes_from, invalid};
 
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
 const EXTENSIBLE: u16 = 0xFFFE;
 const MAX_CHANNELS: usize = 256;
+/// Writers miscount their last chunk by a few bytes.
+const MAX_UNNOTICED_BYTES: u64 = 16;
 /// Small enough to stay in the cache between reading and converting.
 const BLOCK_BYTES: usize = 1 << 16;
 
@@ -25,7 +28,7 @@ pub(super) struct Format {
 pub(super) type Converter = fn(&[u8], &mut [Channel], usize);
 
 /// Reads a WAV file of integers or floats, or gives `None` for any other kind of file.
-pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<Recording>> {
+pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option<(Recording, Losses)>> {
     let Ok(header) = bytes::<12>(source) else { return Ok(None) };
     if !is_wav(&header) {
         return Ok(None);
@@ -47,7 +50,27 @@ pub fn read(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Option
         source.read_exact(block)?;
         convert(block, &mut channels, first);
     }
-    Ok(Some(Recording { channels, sample_rate_hz: format.sample_rate_hz }))
+    let losses = Losses { skipped_byte_count: stray_len(source, data.end, byte_len)?, ..Losses::default() };
+    Ok(Some((Recording { channels, sample_rate_hz: format.sample_rate_hz }, losses)))
+}
+
+/// How many bytes after the samples are neither chunks nor tags: a second file, or samples that a recorder wrote
+/// after it last filled in their length.
+fn stray_len(source: &mut (impl Read + Seek), mut end: u64, byte_len: u64) -> io::Result<usize> {
+    while byte_len - end > MAX_UNNOTICED_BYTES {
+        source.seek(SeekFrom::Start(end))?;
+        let start = end + u64::from(bytes(source)? == [0]);
+        source.seek(SeekFrom::Start(start))?;
+        match chunk_header(source)? {
+            (id, len) if is_chunk_id(id) && &id != b"RIFF" && start + 8 + len <= byte_len => end = start + 8 + len,
+            _ => return Ok(unexplained_len(&bytes_from(source, start)?)),
+        }
+    }
+    Ok(0)
+}
+
+fn is_chunk_id(id: [u8; 4]) -> bool {
+    id.iter().all(|byte| matches!(byte, b' '..=b'~'))
 }
 
 pub(super) fn is_wav(header: &[u8; 12]) -> bool {
@@ -86,8 +109,7 @@ pub(super) fn chunk_header(source: &mut impl Read) -> io::Result<([u8; 4], u64)>
 /// A recorder that was cut off, or that wrote to a pipe, leaves the length at zero or at its largest value.
 /// The samples then run to the end of the file.
 fn data_end(source: &mut impl Read, start: u64, stated_len: u64, byte_len: u64) -> io::Result<u64> {
-    let is_chunk =
-        |(id, len): ([u8; 4], u64)| id.iter().all(|byte| matches!(byte, b' '..=b'~')) && start + 8 + len <= byte_len;
+    let is_chunk = |(id, len): ([u8; 4], u64)| is_chunk_id(id) && start + 8 + len <= byte_len;
     let unfilled = match stated_len {
         0 => !chunk_header(source).is_ok_and(is_chunk),
         len => len == u64::from(u32::MAX),
