@@ -51,7 +51,7 @@ pub(super) fn check_covers(pitch: &PitchTrack, audio: Audio<'_>) -> Result<()> {
 /// Refuses a pitch track that no tracker would make of audio of this length.
 pub(super) fn check_length(pitch: &PitchTrack, audio: Audio<'_>) -> Result<()> {
     // The default tracker's frames run from the first sample to the last.
-    let is_whole = pitch.level().is_some() && pitch.start_s() == 0.0;
+    let is_whole = pitch.knows_errors();
     match (is_whole, pitch.end_s() > audio.duration_s()) {
         (true, _) => check_end(pitch, audio, 0.0),
         (false, true) => check_end(pitch, audio, MAX_OVERHANG_S),
