@@ -21,8 +21,8 @@ pub fn in_hall(voice: &[f64], noise: &mut Noise) -> Vec<f64> {
 pub fn on_old_record(voice: &[f64], noise: &mut Noise) -> Vec<f64> {
     const REACH: i32 = 400;
     let low_pass = |edge_hz: f64, tap: f64| {
-        let turn_rad = TAU * edge_hz / SAMPLE_RATE_HZ;
-        if tap == 0.0 { turn_rad / PI } else { (turn_rad * tap).sin() / (PI * tap) }
+        let edge_rad = TAU * edge_hz / SAMPLE_RATE_HZ;
+        if tap == 0.0 { edge_rad / PI } else { (edge_rad * tap).sin() / (PI * tap) }
     };
     let taper = |tap: f64| (0.5 * PI * tap / f64::from(REACH)).cos().powi(2);
     let taps = (-REACH..=REACH).map(f64::from).map(|tap| taper(tap) * (low_pass(3400.0, tap) - low_pass(300.0, tap)));
@@ -58,11 +58,11 @@ pub fn over_piano(voice: &[f64], sung_hz: f64, noise: &mut Noise) -> Vec<f64> {
 fn strike(sound: &mut [f64], pitch_hz: f64, noise: &mut Noise) {
     for number in (1..=12).map(f64::from) {
         let frequency_hz = number * pitch_hz * (1.0 + 3e-4 * number * number).sqrt();
-        let turn = (Complex::new(-1.0 - 0.4 * number, TAU * frequency_hz) / SAMPLE_RATE_HZ).exp();
+        let rotation = (Complex::new(-1.0 - 0.4 * number, TAU * frequency_hz) / SAMPLE_RATE_HZ).exp();
         let mut partial = Complex::new(noise.uniform(0.5, 1.0) / number, 0.0);
         for sample in sound.iter_mut() {
             *sample += partial.im;
-            partial *= turn;
+            partial *= rotation;
         }
     }
 }

@@ -47,10 +47,14 @@ pub fn phrase() -> vibrato_dsp::Result<Mono> {
             .vibrato
             .map(|(delay_s, rate_hz, extent_cents)| {
                 // The rate quickens towards the note's end, and the extent swells in its middle.
-                let turn_hz = 0.5 / sung.duration_s;
+                let half_cycle_hz = 0.5 / sung.duration_s;
                 let model = VibratoModel::new(rate_hz, extent_cents)?
-                    .with_rate(Curve::new(rate_hz)?.with_sinusoid(turn_hz, 0.3, PI)?)?
-                    .with_extent(Curve::new(extent_cents)?.with_sinusoid(1.7 * turn_hz, 0.15 * extent_cents, PI)?)?;
+                    .with_rate(Curve::new(rate_hz)?.with_sinusoid(half_cycle_hz, 0.3, PI)?)?
+                    .with_extent(Curve::new(extent_cents)?.with_sinusoid(
+                        1.7 * half_cycle_hz,
+                        0.15 * extent_cents,
+                        PI,
+                    )?)?;
                 model.modulator(FRAME_RATE_HZ)?.with_onset_s(delay_s, ONSET_S)
             })
             .transpose()?;

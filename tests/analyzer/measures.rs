@@ -76,11 +76,11 @@ fn variation_is_the_deviation_over_the_mean() {
 #[test]
 fn jitter_is_the_change_of_period_from_cycle_to_cycle() {
     // Cycles of 170 and 190 ms in turn.
-    let turns = |t: f64| match t % 0.36 {
+    let cycles = |t: f64| match t % 0.36 {
         along @ ..0.17 => along / 0.17,
         along => (along - 0.17) / 0.19,
     };
-    let found = measured(5.0, |t| -50.0 * (TAU * turns(t + 0.04)).cos());
+    let found = measured(5.0, |t| -50.0 * (TAU * cycles(t + 0.04)).cos());
     // Each trough is read about half a millisecond towards the longer cycle.
     near!(found.regularity().jitter(), 0.02 / 0.18, 0.015);
     near!(found.regularity().shimmer(), 0.0, 0.01);

@@ -23,14 +23,14 @@ fn decibels(amplitude: f64) -> f64 {
     20.0 * amplitude.log10()
 }
 
-/// The complex amplitude of the component with the phase `turns(time_s)`, under a squared Hann window.
-fn component(samples: &[f64], rate_hz: f64, middle_s: f64, width_s: f64, turns: impl Fn(f64) -> f64) -> Complex<f64> {
+/// The complex amplitude of the component with the phase `cycles(time_s)`, under a squared Hann window.
+fn component(samples: &[f64], rate_hz: f64, middle_s: f64, width_s: f64, cycles: impl Fn(f64) -> f64) -> Complex<f64> {
     let (mut sum, mut weights) = (Complex::ZERO, 0.0);
     let first = ((middle_s - 0.5 * width_s) * rate_hz) as usize;
     for (index, sample) in samples.iter().enumerate().skip(first).take((width_s * rate_hz) as usize) {
         let time_s = index as f64 / rate_hz;
         let weight = (1.0 + (TAU * (time_s - middle_s) / width_s).cos()).powi(2);
-        sum += weight * sample * Complex::cis(-TAU * turns(time_s));
+        sum += weight * sample * Complex::cis(-TAU * cycles(time_s));
         weights += weight;
     }
     2.0 * sum / weights
@@ -43,10 +43,10 @@ fn steady_level_db(samples: &[f64], rate_hz: f64, frequency_hz: f64) -> f64 {
 #[test]
 fn the_fundamental_follows_the_contour() {
     let pitch_hz = |time_s: f64| 220.0 + 12.0 * (TAU * 6.0 * time_s).sin();
-    let turns = |time_s: f64| 220.0 * time_s - 2.0 / TAU * (TAU * 6.0 * time_s).cos();
+    let cycles = |time_s: f64| 220.0 * time_s - 2.0 / TAU * (TAU * 6.0 * time_s).cos();
     let samples = sing(Voice::clean(), &contour(1.0, pitch_hz), 22_050.0);
     for time_s in (20..80).map(|step| f64::from(step) / 100.0) {
-        let [before, after] = [-0.005, 0.005].map(|lag_s| component(&samples, 22_050.0, time_s + lag_s, 0.04, turns));
+        let [before, after] = [-0.005, 0.005].map(|lag_s| component(&samples, 22_050.0, time_s + lag_s, 0.04, cycles));
         let error_hz = (after / before).arg() / TAU / 0.01;
         // What remains is the formants' own phase, which turns as the pitch moves.
         assert_abs_diff_eq!(cents(pitch_hz(time_s), pitch_hz(time_s) + error_hz), 0.0, epsilon = 0.5);
@@ -121,8 +121,8 @@ fn a_harmonic_swings_with_the_pitch_under_a_formant_and_against_it_above() {
     // The third harmonic lies under or over the first formant of /a/, at 700 Hz.
     for (centre_hz, sign) in [(215.0, 1.0), (250.0, -1.0)] {
         let samples = sing(Voice::clean(), &contour(1.0, |time_s| centre_hz + 6.0 * (TAU * 5.0 * time_s).sin()), 16e3);
-        let turns = |time_s: f64| 3.0 * (centre_hz * time_s - 1.2 / TAU * (TAU * 5.0 * time_s).cos());
-        let [crest, trough] = [0.45, 0.55].map(|time_s| component(&samples, 16e3, time_s, 0.03, turns).norm());
+        let cycles = |time_s: f64| 3.0 * (centre_hz * time_s - 1.2 / TAU * (TAU * 5.0 * time_s).cos());
+        let [crest, trough] = [0.45, 0.55].map(|time_s| component(&samples, 16e3, time_s, 0.03, cycles).norm());
         assert!(sign * decibels(crest / trough) > 2.0);
     }
 }
