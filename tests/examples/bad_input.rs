@@ -26,6 +26,7 @@ fn a_bad_file_is_named_with_its_cause() {
         (damaged("note.aiff", b"COMM", 16, 0), "damaged"),
         (damaged("lossless.m4a", b"alac", 8, 1), "damaged"),
         (damaged("note.m4a", b"stsc", 8, 255), "damaged"),
+        (damaged("lossless.caf", b"desc", 32, 1), "damaged"),
         (vec![], "is empty"),
         (b"Dear diary, today I sang.".to_vec(), "not a WAV"),
         (wav[..30].to_vec(), "ends before its samples"),

@@ -68,6 +68,15 @@ fn a_pause_in_a_webm_keeps_its_length_unless_it_is_absurd() {
 }
 
 #[test]
+fn a_block_of_no_track_is_a_loss() {
+    let mut bytes = stamped(500, |_| 0);
+    let last_but_one = bytes.len() - 2 * (4 * BLOCK_LEN + 4) - 5;
+    bytes[last_but_one] = 0x85;
+    let losses = Scratch::new("webm-track").salvage(&bytes).1;
+    assert_eq!(losses, Losses { silenced_s: 0.02, first_silence_s: Some(0.96), ..Losses::default() });
+}
+
+#[test]
 fn each_lacing_gives_its_packets() {
     let (scratch, samples) = (Scratch::new("webm-lacing"), floats());
     // Packets of 600, 520 and 62,880 bytes, or four equal ones.
@@ -117,7 +126,7 @@ fn a_cafs_packet_table_takes_the_encoders_delay_off() {
         let len = u32::from_be_bytes([rest[2], rest[3], rest[4], rest[5]]) as usize >> 5 & 0x1FFF;
         packets.push(&rest.split_off(..len).unwrap()[7..]);
     }
-    let mut table = [packets.len() as u64, SAMPLE_RATE_HZ.into(), 1024 << 32].map(u64::to_be_bytes).concat();
+    let mut table = [packets.len() as u64, SAMPLE_RATE_HZ.into(), 1024 << 32 | 384].map(u64::to_be_bytes).concat();
     table.extend(packets.iter().flat_map(|packet| [0x80 | (packet.len() >> 7) as u8, packet.len() as u8 & 0x7F]));
     let file = caf(b"aac ", [0, 0, 1024, 1, 0], &[caf_chunk(b"pakt", &table), caf_data(&packets.concat())]);
     let (bare, (recording, losses)) = (scratch.salvage(&adts).0, scratch.salvage(&file));

@@ -90,7 +90,7 @@ fn a_change_of_sample_rate_is_refused_by_name() {
 #[test]
 fn damage_becomes_a_silence_of_the_length_that_is_told_and_later_times_stay() {
     let (scratch, mut noise) = (Scratch::new("holes"), Noise::new(1));
-    // WebM's times are in whole milliseconds, which Vorbis's packets at 16 kHz happen to be.
+    // WebM's times are in whole milliseconds, and so are these files' packets.
     for name in ["note.mp3", "note.aac", "note.flac", "pages.ogg", "pages.opus", "opus.webm", "vorbis.webm"] {
         let clean = fixture_bytes(name);
         // Vorbis's header is most of so short a file.

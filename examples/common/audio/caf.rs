@@ -12,7 +12,7 @@ use symphonia::core::codecs::{
     CODEC_TYPE_PCM_S32LE,
 };
 
-use super::codec::{Codec, MAX_PCM_PACKET_LEN, parameters};
+use super::codec::{Codec, MAX_PACKET_LEN, parameters};
 use super::tags::unexplained_len;
 use super::timeline::{Part, Timeline};
 use super::{big_endian, cut_short, damaged, invalid, opus};
@@ -52,7 +52,7 @@ pub fn read(bytes: &[u8], timeline: &mut Timeline) -> io::Result<()> {
     let data = chunk(b"data").and_then(|data| data.get(4..)).ok_or_else(cut_short)?;
     let mut part = timeline.begin(description.codec(chunk(b"kuki").unwrap_or_default())?)?;
     if description.packet_len == 1 && description.packet_bytes > 0 {
-        data.chunks(MAX_PCM_PACKET_LEN * description.packet_bytes).try_for_each(|packet| {
+        data.chunks(MAX_PACKET_LEN * description.packet_bytes).try_for_each(|packet| {
             part.decode(&packet[..packet.len() - packet.len() % description.packet_bytes]).map(drop)
         })?;
         part.miss((lacking_bytes / description.packet_bytes as u64) as usize);
@@ -63,7 +63,7 @@ pub fn read(bytes: &[u8], timeline: &mut Timeline) -> io::Result<()> {
 }
 
 fn decode_packets(description: &Description, mut table: &[u8], mut data: &[u8], mut part: Part) -> io::Result<()> {
-    let [packet_count, sound_len, delay_len, _padding_len] =
+    let [packet_count, sound_len, delay_len, padding_len] =
         [8, 8, 4, 4].map(|len| table.split_off(..len).map(big_endian));
     let (packet_count, sound_len) = packet_count.zip(sound_len).ok_or_else(damaged)?;
     // Opus is decoded at its own rate, which may not be the file's.
@@ -85,6 +85,9 @@ fn decode_packets(description: &Description, mut table: &[u8], mut data: &[u8], 
         let Some((packet, len)) = sizes.and_then(|(bytes, len)| Some((data.split_off(..bytes as usize)?, len))) else {
             break;
         };
+        if decoded_len(len) > MAX_PACKET_LEN {
+            return Err(damaged());
+        }
         time = time.saturating_add(len);
         if !part.decode(packet)? {
             part.align(decoded_len(time) as i64, part.position())?;
@@ -92,9 +95,10 @@ fn decode_packets(description: &Description, mut table: &[u8], mut data: &[u8], 
     }
     part.interrupt(data.len());
     let start = decoded_len(delay_len.unwrap_or(0));
-    let end = if sound_len == 0 { part.position() } else { start.saturating_add(decoded_len(sound_len)) };
-    // Some writers count the last packet as a whole one.
-    part.miss(end.saturating_sub(decoded_len(time)));
+    let stated_end = start.saturating_add(decoded_len(sound_len));
+    part.miss(stated_end.saturating_sub(decoded_len(time)));
+    // Where the table's two accounts of the end differ, the later one loses no sound.
+    let end = stated_end.max(decoded_len(time.saturating_sub(padding_len.unwrap_or(0))));
     part.end(start..end);
     Ok(())
 }

@@ -12,8 +12,8 @@ use super::{damaged, invalid};
 
 /// Encoders use 4,096 samples.
 const MAX_ALAC_PACKET_LEN: u32 = 1 << 20;
-/// The most samples in a packet of uncompressed sound: 0.3 s at 192 kHz.
-pub const MAX_PCM_PACKET_LEN: usize = 1 << 16;
+/// The most samples in a packet of CAF or of uncompressed sound: 0.3 s at 192 kHz.
+pub const MAX_PACKET_LEN: usize = 1 << 16;
 /// Symphonia has names for no more.
 const MAX_CHANNELS: u64 = 26;
 
@@ -39,7 +39,7 @@ pub fn parameters(codec: CodecType, sample_rate_hz: u32, channel_count: u64, hea
         sample_rate: Some(sample_rate_hz),
         channels: channels.map(Channels::from_bits_truncate),
         extra_data: (!header.is_empty()).then(|| header.into()),
-        max_frames_per_packet: Some(MAX_PCM_PACKET_LEN as u64),
+        max_frames_per_packet: Some(MAX_PACKET_LEN as u64),
         ..CodecParameters::new()
     }
 }

@@ -138,8 +138,9 @@ impl<'a> Segment<'a> {
 
     /// Decodes the first track of sound.
     fn decode(&self, timeline: &mut Timeline) -> io::Result<()> {
-        let mut entries = children(self.tracks).filter(|&(id, _)| id == TRACK_ENTRY).map(|(_, entry)| entry);
-        let Some(entry) = entries.find(|entry| child(entry, AUDIO).is_some()) else {
+        let entries = || children(self.tracks).filter(|&(id, _)| id == TRACK_ENTRY).map(|(_, entry)| entry);
+        let tracks: Vec<u64> = entries().filter_map(|entry| child(entry, TRACK_NUMBER).map(big_endian)).collect();
+        let Some(entry) = entries().find(|entry| child(entry, AUDIO).is_some()) else {
             return Err(if self.tracks.is_empty() { cut_short() } else { unknown_encoding() });
         };
         let (codec, track) =
@@ -147,11 +148,13 @@ impl<'a> Segment<'a> {
         let tick_s = 1e-9 * child(self.info, TIMESTAMP_SCALE).map_or(1_000_000, big_endian) as f64;
         let mut part = timeline.begin(Codec::new(&codec)?)?;
 
-        let (mut padding_ns, mut junk_len) = (0, 0);
+        let (mut padding_len, mut junk_len) = (0, 0);
         let mut later = self.blocks.iter().filter(|block| block.track == track).skip(1);
         for block in &self.blocks {
             junk_len += block.junk_before_len;
             if block.track != track {
+                // A block of no track is damaged, and may be of this one.
+                junk_len += if tracks.contains(&block.track) { 0 } else { block.packets.concat().len() };
                 continue;
             }
             if junk_len > 0 {
@@ -162,16 +165,15 @@ impl<'a> Segment<'a> {
             if is_in_order && block.time >= 0 {
                 part.align(part.len_of(block.time as f64 * tick_s), part.position())?;
             }
+            let start = part.position();
             block.packets.iter().try_for_each(|packet| part.decode(packet).map(drop))?;
-            padding_ns = block.padding_ns;
+            padding_len = (part.len_of(1e-9 * block.padding_ns as f64) as usize).min(part.position() - start);
         }
         part.interrupt(junk_len + self.junk_len);
         // Vorbis's delay is its first packet, which gives no samples.
         let delay_ns = child(entry, CODEC_DELAY).filter(|_| codec.codec != CODEC_TYPE_VORBIS).map_or(0, big_endian);
-        let [delay_len, padding_len] =
-            [delay_ns, padding_ns].map(|time_ns| part.len_of(1e-9 * time_ns as f64) as usize);
-        let end = part.position().saturating_sub(padding_len);
-        part.end(delay_len..end);
+        let kept = part.len_of(1e-9 * delay_ns as f64) as usize..part.position() - padding_len;
+        part.end(kept);
         Ok(())
     }
 }

@@ -8,8 +8,8 @@ use super::{Channel, Losses, Recording, damaged, invalid};
 
 /// A browser stamps packets by its clock, which wanders against the samples. Only a longer leap is a pause.
 const MAX_JITTER_S: f64 = 0.25;
-/// A longer leap is a damaged stamp, which must not fill the memory with silence.
-const MAX_PAUSE_S: f64 = 600.0;
+/// Ten minutes at 48 kHz. A longer leap is a damaged stamp, which must not fill the memory with silence.
+const MAX_PAUSE_LEN: i64 = 600 * 48_000;
 
 /// A recording that is still growing, [part](Part) by part.
 #[derive(Default)]
@@ -146,7 +146,7 @@ impl Part<'_> {
         let (lag, hole) = (stamp.saturating_sub(self.position() as i64), self.hole.take());
         let gap = lag.saturating_sub(self.lag.unwrap_or(if hole.is_some() { 0 } else { lag.max(0) }));
         self.lag = Some(lag);
-        if gap > self.len_of(MAX_PAUSE_S) {
+        if gap > MAX_PAUSE_LEN {
             let (gap_s, time_s) = (self.timeline.seconds(gap as usize), self.timeline.seconds(self.timeline.len));
             return Err(invalid(format!("the file is damaged: its time leaps by {gap_s:.0} s at {time_s:.2} s")));
         }
