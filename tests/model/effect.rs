@@ -6,7 +6,7 @@ use approx::assert_abs_diff_eq;
 use assert_no_alloc::assert_no_alloc;
 use rustfft::FftPlanner;
 use vibrato_dsp::dsp::{Symmetry, Window};
-use vibrato_dsp::model::{LevelComponent, Preset, VibratoEffect};
+use vibrato_dsp::model::{Curve, LevelComponent, ModelFitter, Preset, VibratoEffect};
 use vibrato_dsp::{Analysis, Analyzer, Audio, Complex, Error, VibratoModel};
 
 use crate::common::{Noise, cents, rms, sampled, tone};
@@ -196,4 +196,33 @@ fn a_bad_sample_is_silence_and_a_knob_without_room_is_refused() {
     let error = effect.set_extent_cents(61.0, 0.1).unwrap_err();
     assert_eq!(error.to_string(), "extent_cents is 61, but must be at most 60, unless with_room_for allows more");
     assert!(effect.set_rate_hz(5.4, 0.1).is_err() && effect.set_rate_hz(f64::NAN, 0.1).is_err());
+}
+
+#[test]
+#[ignore = "needs the recordings"]
+fn a_model_of_a_real_note_keeps_the_extent_of_its_own_contour() {
+    let straight = tone(16_000.0, 3.0, |_| 330.0);
+    let extent_cents = |analysis: Analysis| analysis.summary().extent_cents().unwrap().mean();
+    let mut models: Vec<(String, VibratoModel)> =
+        (0..10).map(|seed| (format!("seed {seed}"), VibratoModel::random(seed))).collect();
+    for clip in crate::recordings::steady_notes() {
+        let analysis = Analyzer::default().analyze(clip.audio()).unwrap();
+        for drift in [false, true] {
+            let model = ModelFitter::default()
+                .with_drift(drift)
+                .fit_vibrato(analysis.longest_vibrato().unwrap(), analysis.pitch());
+            models
+                .push((format!("{}, drift {drift}", clip.name), model.unwrap().with_drift(Curve::default()).unwrap()));
+        }
+    }
+    let errors = models.into_iter().map(|(name, model)| {
+        let effect = VibratoEffect::new(&model, 16_000.0).unwrap();
+        let latency_ms = 1e3 * effect.latency_s();
+        let expected =
+            extent_cents(Analyzer::default().analyze_pitch(model.render(330.0, 3.0, 200.0).unwrap()).unwrap());
+        let error = 100.0 * (extent_cents(analyze(&processed(effect, straight.clone()), 16_000.0)) / expected - 1.0);
+        println!("{name}: the extent errs by {error:.2} %, at a latency of {latency_ms:.1} ms");
+        error.abs()
+    });
+    assert!(errors.fold(0.0, f64::max) < 1.0);
 }

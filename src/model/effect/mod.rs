@@ -8,14 +8,16 @@
 //! d(t) = latency − Σₖ 2·Iₖ(e) / (k·I₀(e)) · sin(k·φ) / (2π·rate)
 //! ```
 //!
-//! The extent and the rate count as constant within a cycle. That bounds the delay whatever the model does.
+//! That holds for a constant extent and rate, and bounds the delay whatever they do. `trim` allows for their movement.
 
 mod delay_line;
+mod trim;
 
 use std::f64::consts::TAU;
 use std::fmt;
 
 use self::delay_line::{DelayLine, REACH};
+use self::trim::Trim;
 use super::controls::{Depth, Setting};
 use super::modulator::Waveform;
 use super::vibrato_model::{MAX_CENTS, RATES_HZ};
@@ -67,8 +69,11 @@ pub struct VibratoEffect {
     /// The means that the delay has room for.
     min_rate_hz: f64,
     max_extent_cents: f64,
-    /// The furthest that the delay moves from its middle, in samples.
+    /// The furthest that the delay moves from its middle, in samples, the trim included.
     max_sweep: usize,
+    trim: Trim,
+    /// The model's rate and extent at the last sample.
+    last_curves: Option<(f64, f64)>,
     line: DelayLine,
     /// The depth's two numbers and the cycle's length over the model's, after the first pole and after the second.
     smoothed: Option<[[f64; 3]; 2]>,
@@ -110,7 +115,9 @@ impl VibratoEffect {
         let widest_nepers = NEPERS_PER_CENT * depth.extent_cents(extent.mean() + extent.reach());
         let slowest_hz = min_rate_hz * (1.0 - rate.reach() / rate.mean()).max(SLOWEST_RATE_SHARE);
         let amplitudes = sweep_amplitudes(widest_nepers);
-        let max_sweep = (amplitudes.iter().sum::<f64>() * sample_rate_hz / (TAU * slowest_hz)).ceil();
+        let nepers_per_cent = NEPERS_PER_CENT * depth.scale;
+        let trim = Trim::new(&modulator.model, min_rate_hz, nepers_per_cent, sample_rate_hz);
+        let max_sweep = (amplitudes.iter().sum::<f64>() * sample_rate_hz / (TAU * slowest_hz)).ceil() + trim.room();
         let limit = (MAX_OUTPUT_LEN / 16) as f64;
         if max_sweep > limit {
             return Err(Error::TooLarge { what: "the latency in samples", size: max_sweep, limit });
@@ -118,7 +125,17 @@ impl VibratoEffect {
         let max_speed = 1.0 + amplitudes.iter().zip(1..).map(|(amplitude, k)| amplitude * f64::from(k)).sum::<f64>();
         let max_sweep = max_sweep as usize;
         let line = DelayLine::new(REACH + 2 * max_sweep, max_speed);
-        Ok(Self { modulator, sample_rate_hz, min_rate_hz, max_extent_cents, max_sweep, line, smoothed: None })
+        Ok(Self {
+            modulator,
+            sample_rate_hz,
+            min_rate_hz,
+            max_extent_cents,
+            max_sweep,
+            trim,
+            last_curves: None,
+            line,
+            smoothed: None,
+        })
     }
 
     /// The delay about which the sound swings, to report to a host. Without vibrato it is the exact delay.
@@ -126,7 +143,7 @@ impl VibratoEffect {
         REACH + self.max_sweep
     }
 
-    /// [`Self::latency_samples`] in seconds: 2 to 4 ms for a singer's vibrato at 48 kHz.
+    /// [`Self::latency_samples`] in seconds: about 3 ms for a preset at 48 kHz.
     pub fn latency_s(&self) -> f64 {
         self.latency_samples() as f64 / self.sample_rate_hz
     }
@@ -192,16 +209,24 @@ impl VibratoEffect {
     pub fn reset(&mut self) {
         self.modulator.reset();
         self.line.clear();
-        self.smoothed = None;
+        self.trim.reset();
+        (self.smoothed, self.last_curves) = (None, None);
     }
 
     fn next(&mut self, sample: f64) -> f64 {
         let (state, setting) = self.modulator.advance();
         let Setting { depth, speed } = self.smooth(setting);
         let model = &self.modulator.model;
-        let rate_hz = speed * state.rate_hz.max(SLOWEST_RATE_SHARE * model.rate.mean());
-        let amplitudes = sweep_amplitudes(NEPERS_PER_CENT * depth.extent_cents(state.extent_cents));
-        let sweep = sine_series(&amplitudes, state.phase_rad) * self.sample_rate_hz / (TAU * rate_hz);
+        let rate_hz = state.rate_hz.max(SLOWEST_RATE_SHARE * model.rate.mean());
+        let (last_hz, last_cents) =
+            self.last_curves.replace((rate_hz, state.extent_cents)).unwrap_or((rate_hz, state.extent_cents));
+        let [nepers, last_nepers] =
+            [state.extent_cents, last_cents].map(|cents| NEPERS_PER_CENT * depth.extent_cents(cents));
+        let (sin, cos) = state.phase_rad.sin_cos();
+        let swing = sine_series(&sweep_amplitudes(nepers), sin, cos);
+        let unwanted_step = (nepers - last_nepers) * sin - (rate_hz - last_hz) / rate_hz * swing;
+        let samples_a_radian = self.sample_rate_hz / (TAU * speed * rate_hz);
+        let sweep = samples_a_radian * swing + self.trim.next(samples_a_radian * unwanted_step);
         let gain = 10_f64.powf(state.swing_db(&model.level_components, depth) / 20.0);
         self.line.push(sample);
         let max_sweep = self.max_sweep as f64;
@@ -236,9 +261,8 @@ fn sweep_amplitudes(extent_nepers: f64) -> [f64; TERMS] {
     })
 }
 
-/// Σ amplitudeₖ·sin(k·φ) from k = 1, by Clenshaw's recurrence.
-fn sine_series(amplitudes: &[f64], phase_rad: f64) -> f64 {
-    let (sin, cos) = phase_rad.sin_cos();
+/// Σ amplitudeₖ·sin(k·φ) from k = 1, given the sine and cosine of φ, by Clenshaw's recurrence.
+fn sine_series(amplitudes: &[f64], sin: f64, cos: f64) -> f64 {
     sin * amplitudes.iter().rev().fold((0.0, 0.0), |(last, before), next| (next + 2.0 * cos * last - before, last)).0
 }
 
