@@ -100,6 +100,7 @@ fn a_bad_contour_is_one_line_with_its_line_and_cause() {
         ("0.00,440,0.9\n0.01,440,95\n", ["line 2", "confidence is 95"]),
         ("0,00;440,5\n0,01;1.234\n", ["line 2", "decimal mark"]),
         ("time,pitch_midi\n0.00,69\n0.01,69\n", ["line 1", "hertz"]),
+        ("File type = \"ooTextFile\"\nxmin = 0\n", ["Praat", "spreadsheet"]),
         ("0.0,440\n0.1,440\n0.2,440\n", ["frame_rate_hz is 10", "above 24"]),
     ] {
         assert_fails(&mut contour(&scratch.file("bad.csv", text.as_bytes())), 1, &["bad.csv", words[0], words[1]]);

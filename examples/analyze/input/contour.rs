@@ -14,6 +14,9 @@ const OTHER_UNITS: [&str; 4] = ["midi", "cent", "semitone", "mel)"];
 
 pub fn read(path: &Path) -> Result<PitchTrack, String> {
     let mut table = Table::read(path)?;
+    if table.head.first().is_some_and(|row| row.cells.concat().replace(' ', "").starts_with("Filetype=")) {
+        return Err("Praat's own format is no table; save a PitchTier as a spreadsheet file".to_owned());
+    }
     // Praat's spreadsheet of a PitchTier starts with the tier's bounds and its number of points.
     if table.head.last().is_some_and(|row| row.cell(0) == "PitchTier") && !table.rows.is_empty() {
         table.rows.remove(0);
