@@ -1,4 +1,4 @@
-//! `LiveAnalyzer` in blocks of 64 samples at 48 kHz: its speed, and how long its slowest blocks take.
+//! `LiveAnalyzer` and `VibratoEffect` in blocks of 64 samples at 48 kHz: their speed, and how long the slowest blocks take.
 //!
 //! A callback is judged by its worst blocks, which a mean hides, so each block is timed here and not by criterion.
 
@@ -8,7 +8,8 @@ mod common;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use vibrato_dsp::LiveAnalyzer;
+use vibrato_dsp::model::VibratoEffect;
+use vibrato_dsp::{LiveAnalyzer, VibratoModel};
 
 const SAMPLE_RATE_HZ: f64 = 48_000.0;
 const BLOCK_LEN: usize = 64;
@@ -35,29 +36,31 @@ fn sounds() -> Vec<(&'static str, Vec<f64>)> {
     ]
 }
 
-/// The time of each block, in rising order.
-fn block_times(live: &mut LiveAnalyzer, samples: &[f32]) -> Vec<Duration> {
+/// Prints the speed of `process`, which gets a fresh copy of `stage` in each run.
+fn time<T: Clone>(name: &str, stage: &T, samples: &[f64], process: fn(&mut T, &mut [f32])) {
     let mut times = vec![Duration::MAX; REPEATS * (SAMPLE_RATE_HZ * SOUND_S) as usize / BLOCK_LEN];
     for _ in 0..RUNS {
-        live.reset();
-        for (least, block) in times.iter_mut().zip(samples.chunks(BLOCK_LEN).cycle()) {
+        let mut stage = stage.clone();
+        for (least, block) in times.iter_mut().zip(samples.as_chunks::<BLOCK_LEN>().0.iter().cycle()) {
+            let mut block = black_box(block.map(|sample| sample as f32));
             let start = Instant::now();
-            live.push(block, |reading| _ = black_box(reading)).unwrap();
+            process(&mut stage, &mut block);
             *least = start.elapsed().min(*least);
+            black_box(block);
         }
     }
     times.sort();
-    times
+    let speed = REPEATS as f64 * SOUND_S / times.iter().sum::<Duration>().as_secs_f64();
+    println!("{name:22} {speed:16.0} {:17.0} µs", 1e6 * times[times.len() * 999 / 1000].as_secs_f64());
 }
 
 fn main() {
-    let mut live = LiveAnalyzer::new(SAMPLE_RATE_HZ).unwrap();
     println!("A block of {BLOCK_LEN} samples lasts {:.0} µs.", 1e6 * BLOCK_LEN as f64 / SAMPLE_RATE_HZ);
     println!("{:22} {:>16} {:>20}", "sound", "times real time", "99.9th percentile");
-    for (name, samples) in sounds() {
-        let samples: Vec<f32> = samples.into_iter().map(|sample| sample as f32).collect();
-        let times = block_times(&mut live, &samples);
-        let speed = REPEATS as f64 * SOUND_S / times.iter().sum::<Duration>().as_secs_f64();
-        println!("{name:22} {speed:16.0} {:17.0} µs", 1e6 * times[times.len() * 999 / 1000].as_secs_f64());
+    let (live, sounds) = (LiveAnalyzer::new(SAMPLE_RATE_HZ).unwrap(), sounds());
+    for (name, samples) in &sounds {
+        time(name, &live, samples, |live, block| live.push(block, |reading| _ = black_box(reading)).unwrap());
     }
+    let effect = VibratoEffect::new(&VibratoModel::preset("pav02").unwrap(), SAMPLE_RATE_HZ).unwrap();
+    time("the effect, with pav02", &effect, &sounds[0].1, |effect, block| effect.process(block).unwrap());
 }

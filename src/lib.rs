@@ -102,6 +102,12 @@ mod manual {
     mod concepts {}
     #[doc = include_str!("../docs/choosing.md")]
     mod choosing {}
+    #[doc = include_str!("../docs/app.md")]
+    mod app {}
+    #[doc = include_str!("../docs/study.md")]
+    mod study {}
+    #[doc = include_str!("../docs/synthesis.md")]
+    mod synthesis {}
     #[doc = include_str!("../docs/model.md")]
     mod model {}
     #[doc = include_str!("../docs/live.md")]

@@ -64,7 +64,7 @@ impl InstantaneousAnalyzer {
     ///
     /// # Errors
     /// If the wave is constant, shorter than the fastest cycle or than 8 frames, too coarsely sampled for the
-    /// slowest rate, or holds a value that is no pitch. The dissertation's method needs 0.174 s, and a range of rates
+    /// rates up to 8 Hz, or holds a value that is no pitch. The dissertation's method needs 0.174 s, and a range of rates
     /// that holds one of its bins, which lie 0.63 Hz apart.
     pub fn analyze(&self, wave: &Track<Hertz>) -> Result<VibratoCurves> {
         let rates_hz = usable_rates_hz(&self.rate_range_hz, wave.frame_rate_hz())?;
