@@ -7,6 +7,7 @@
 pub mod audio;
 pub mod cli;
 pub mod figure;
+mod index;
 pub mod input;
 pub mod output;
 pub mod progress;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::cli::{Outcome, Stdout, printable};
 use super::figure::Figure;
+use super::index;
 use super::output::protect_inputs;
 
 pub struct Report<'a> {
@@ -50,8 +51,11 @@ impl<'a> Report<'a> {
         Ok(())
     }
 
+    /// Writes the page that shows the figures, and says where they are.
     pub fn finish(&mut self) -> Outcome {
-        self.line(&format!("\n{} figures are in {}", self.figure_count, printable(&self.folder.display().to_string())))
+        let page = if index::write(self.folder)? { "shows them" } else { "there is another page, and was left alone" };
+        let folder = printable(&self.folder.display().to_string());
+        self.line(&format!("\n{} figures are in {folder}; {} {page}", self.figure_count, index::NAME))
     }
 }
 

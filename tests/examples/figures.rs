@@ -32,6 +32,14 @@ fn a_point_stands_at_its_tick_labels() {
 }
 
 #[test]
+fn a_shared_legend_names_each_label_once() {
+    let panel = || Panel::new("", "").line("first", [(0.0, 0.0), (1.0, 1.0)]);
+    let figure = Figure::new("Test").panels([panel(), panel().points("second", [(0.5, 0.5)])]);
+    let counts = |figure: &Figure| [">first<", ">second<"].map(|label| figure.to_svg().matches(label).count());
+    assert_eq!((counts(&figure), counts(&figure.clone().shared_legend())), ([2, 1], [1, 1]));
+}
+
+#[test]
 fn a_long_curve_is_thinned_and_keeps_its_spike() {
     let points =
         (0..1_000_000).map(|index| (f64::from(index), if index == 123_457 { 8.0 } else { f64::from(index % 2) }));

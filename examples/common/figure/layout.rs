@@ -3,7 +3,8 @@
 use vibrato_dsp::signal::{NoteName, Tuning};
 
 use super::axis::{Kind, Scale, View};
-use super::mark::{Mark, Plot};
+use super::legend::{LINE_HEIGHT, Legend};
+use super::mark::Plot;
 use super::svg::{Anchor, Font, Path, Point, Rect, Svg};
 use super::ticks::{Tick, midi_range, ticks};
 use super::{Colour, HeatMap, INK, Panel};
@@ -12,29 +13,35 @@ const GRID: Colour = "#e6e9ed";
 const EDGE: Colour = "#aab1bb";
 const X_TICK_SPACING: f64 = 52.0;
 const Y_TICK_SPACING: f64 = 26.0;
-const LINE_HEIGHT: f64 = 17.0;
-const KEY_WIDTH: f64 = 26.0;
-const KEY_GAP: f64 = 14.0;
 /// From the plot to its colour bar's labels.
 const COLOUR_BAR_WIDTH: f64 = 27.0;
+/// Keeps a colour bar's label from reading as the next plot's.
+const COLOUR_BAR_GAP: f64 = 26.0;
 
 /// The room beside the plots of one column.
 pub struct Margins {
     pub left: f64,
     pub right: f64,
+    has_colour_bar: bool,
 }
 
 impl Margins {
     pub fn around<'a>(frames: impl Iterator<Item = &'a Frame<'a>>) -> Self {
         let widest = |ticks: Vec<Tick>| ticks.iter().map(|tick| Font::TICK.width(&tick.label)).fold(24.0, f64::max);
-        frames.fold(Self { left: 0.0, right: 22.0 }, |margins, frame| {
+        frames.fold(Self { left: 0.0, right: 22.0, has_colour_bar: false }, |margins, frame| {
             let labels = |kind, view: View| widest(ticks(kind, view.across(frame.height, 0.0), Y_TICK_SPACING));
             let colour_bar = frame.panel.heat_map.as_ref().map(|map| labels(&map.key.kind, map.key_view()));
             Self {
                 left: margins.left.max(labels(&frame.panel.y.kind, frame.y) + 28.0).ceil(),
                 right: margins.right.max(colour_bar.map_or(0.0, |labels| COLOUR_BAR_WIDTH + labels + 26.0)).ceil(),
+                has_colour_bar: margins.has_colour_bar || colour_bar.is_some(),
             }
         })
+    }
+
+    /// The blank before the next column.
+    pub fn gap(&self) -> f64 {
+        if self.has_colour_bar { COLOUR_BAR_GAP } else { 0.0 }
     }
 }
 
@@ -45,28 +52,25 @@ pub struct Frame<'a> {
     y: View,
     height: f64,
     labels_x: bool,
+    has_legend: bool,
 }
 
 /// The lines above a plot.
 struct Header<'a> {
     title: Vec<String>,
-    legend: Vec<Vec<&'a Mark>>,
+    legend: Legend<'a>,
     /// The legend may share the title's line.
     line_count: usize,
-}
-
-fn entry_width(mark: &Mark) -> f64 {
-    KEY_WIDTH + Font::LABEL.width(&mark.label) + KEY_GAP
-}
-
-fn row_width(row: &[&Mark]) -> f64 {
-    row.iter().map(|mark| entry_width(mark)).sum()
 }
 
 impl<'a> Frame<'a> {
     pub fn new(panel: &'a Panel, height: f64, shared_x: Option<View>, labels_x: bool) -> Self {
         let x = shared_x.unwrap_or_else(|| panel.x.view(panel.x_bounds()));
-        Self { panel, x, y: panel.y.view(panel.y_bounds()), height, labels_x }
+        Self { panel, x, y: panel.y.view(panel.y_bounds()), height, labels_x, has_legend: true }
+    }
+
+    pub fn with_legend(self, has_legend: bool) -> Self {
+        Self { has_legend, ..self }
     }
 
     pub fn header_height(&self, width: f64) -> f64 {
@@ -74,20 +78,10 @@ impl<'a> Frame<'a> {
     }
 
     fn header(&self, width: f64) -> Header<'a> {
-        let mut legend: Vec<Vec<&Mark>> = Vec::new();
-        for mark in &self.panel.marks {
-            if mark.label.is_empty() || legend.iter().flatten().any(|listed| listed.label == mark.label) {
-                continue;
-            }
-            match legend.last_mut() {
-                Some(row) if row_width(row) + entry_width(mark) <= width + KEY_GAP => row.push(mark),
-                _ => legend.push(vec![mark]),
-            }
-        }
+        let legend = Legend::new(self.panel.marks.iter().filter(|_| self.has_legend), width);
         let title = Font::TITLE.wrap(&self.panel.title, width);
-        let share_a_line =
-            matches!((&title[..], &legend[..]), ([title], [row]) if Font::TITLE.width(title) + row_width(row) < width);
-        Header { line_count: title.len() + legend.len() - usize::from(share_a_line), title, legend }
+        let share_a_line = matches!(&title[..], [title] if legend.fits_beside(Font::TITLE.width(title), width));
+        Header { line_count: title.len() + legend.row_count() - usize::from(share_a_line), title, legend }
     }
 
     /// Draws the panel with its plot's top left corner at `corner`, and returns how far down it reaches.
@@ -152,15 +146,9 @@ impl<'a> Frame<'a> {
         for (line, text) in header.title.iter().enumerate() {
             svg.text((plot.left, baseline(line)), Anchor::Start, Font::TITLE, text);
         }
-        let widest_row = header.legend.iter().map(|row| row_width(row)).fold(0.0, f64::max);
-        for (index, row) in header.legend.iter().enumerate() {
-            let y = baseline(header.line_count - header.legend.len() + index);
-            let mut x = plot.right + KEY_GAP - widest_row;
-            for mark in row {
-                mark.draw_key(svg, (x + 10.0, y - 4.0));
-                svg.text((x + KEY_WIDTH, y), Anchor::Start, Font::LABEL, &mark.label);
-                x += entry_width(mark);
-            }
+        if header.legend.row_count() > 0 {
+            let first = header.line_count - header.legend.row_count();
+            header.legend.draw(svg, (plot.right - header.legend.width(), baseline(first)));
         }
     }
 

@@ -11,6 +11,7 @@
 mod axis;
 mod heat_map;
 mod layout;
+mod legend;
 mod mark;
 mod panel;
 mod svg;
@@ -26,6 +27,7 @@ pub use panel::Panel;
 use super::cli::Outcome;
 use super::output::write_file;
 use layout::{Frame, Margins};
+use legend::{LINE_HEIGHT, Legend};
 use svg::{Anchor, Font, Svg};
 
 /// A colour as SVG writes it.
@@ -54,6 +56,7 @@ pub struct Figure {
     columns: usize,
     width: f64,
     shares_x: bool,
+    shares_legend: bool,
 }
 
 impl Figure {
@@ -66,6 +69,7 @@ impl Figure {
             columns: 1,
             width: 960.0,
             shares_x: false,
+            shares_legend: false,
         }
     }
 
@@ -86,6 +90,11 @@ impl Figure {
     /// Gives every panel the same x range, and labels it under the last panel of each column only.
     pub fn shared_x(self) -> Self {
         Self { shares_x: true, ..self }
+    }
+
+    /// One legend under the subtitle, in place of one over each panel. A label must have one colour throughout.
+    pub fn shared_legend(self) -> Self {
+        Self { shares_legend: true, ..self }
     }
 
     pub fn panel(self, panel: Panel) -> Self {
@@ -111,19 +120,25 @@ impl Figure {
                 svg.text((BORDER, top), Anchor::Start, font, &line);
             }
         }
+        if self.shares_legend {
+            let legend = Legend::new(self.panels.iter().flat_map(|panel| &panel.marks), self.width - 2.0 * BORDER);
+            legend.draw(&mut svg, (BORDER, top + LINE_HEIGHT + 6.0));
+            top += LINE_HEIGHT * legend.row_count() as f64 + 8.0;
+        }
         top += 8.0;
 
         let frames = self.frames();
         let column_margins = |column: usize| Margins::around(frames.iter().skip(column).step_by(self.columns));
         let margins: Vec<_> = (0..self.columns).map(column_margins).collect();
-        let all_margins: f64 = margins.iter().map(|margins| margins.left + margins.right).sum();
+        let gaps: f64 = margins.iter().rev().skip(1).map(Margins::gap).sum();
+        let all_margins = gaps + margins.iter().map(|margins| margins.left + margins.right).sum::<f64>();
         let plot_width = ((self.width - 2.0 * BORDER - all_margins) / self.columns as f64).max(40.0).floor();
         for row in frames.chunks(self.columns) {
             top += row.iter().map(|frame| frame.header_height(plot_width)).fold(0.0, f64::max);
             let (mut left, mut bottom) = (BORDER, top);
             for (frame, margins) in row.iter().zip(&margins) {
                 bottom = bottom.max(frame.draw(&mut svg, (left + margins.left, top.round()), plot_width, margins));
-                left += margins.left + plot_width + margins.right;
+                left += margins.left + plot_width + margins.right + margins.gap();
             }
             top = bottom;
         }
@@ -137,6 +152,7 @@ impl Figure {
             let row = self.panels.iter().skip(index - index % self.columns).take(self.columns);
             let height = row.map(|panel| panel.height).fold(0.0, f64::max);
             Frame::new(panel, height, all_x.filter(|_| self.shares_x), is_last_in_column || !self.shares_x)
+                .with_legend(!self.shares_legend)
         };
         self.panels.iter().enumerate().map(frame).collect()
     }
