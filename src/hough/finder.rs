@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::refine::{FINELY, ROUGHLY};
 use super::ridge::{extent_cents, group};
-use super::scale::{CurveSegment, Scale};
+use super::scale::{CurveSegment, Scale, widened};
 use super::seeds::{Seed, block_len, find_seeds, least_later_extent};
 use super::{Image, Ridge, RidgeGroup};
 use crate::error::{Error, Result, check_band, check_range};
@@ -23,6 +23,11 @@ const LEAST_CONTRAST: f64 = 0.2;
 
 /// A seed is followed if its block alone has this share of the significance that a ridge needs.
 const SEED_SHARE: f64 = 0.5;
+/// A seed is judged within this time on each side of its block. Most seeds come to nothing, and on a held note each
+/// would otherwise be followed to the note's ends first, at a cost that grows with the square of its length.
+const HORIZON_S: f64 = 1.0;
+/// A ridge that was free to treble in length, and grew by less than this, has met its ends.
+const LEAST_GROWTH: f64 = 1.5;
 /// A finer scale's fit replaces a coarser one's if it lasts this share as long.
 const LEAST_KEPT_SHARE: f64 = 0.75;
 /// A ridge claims this many of its scale's bins on each side. A curve that lies mostly on claimed ground is a copy.
@@ -34,6 +39,7 @@ const MAX_CLAIMED_SHARE: f64 = 0.6;
 ///
 /// A coarse transform of each half second proposes curves. Each is refined off the grid, extended along its time
 /// accumulator, and kept if it is unbroken, lasts 0.4 s and 2.5 cycles, and stands well above curves of other rates.
+/// The time taken is linear in the length.
 ///
 /// The defaults are rates of 3 to 12 Hz, extents of 10 to 300 cents and a threshold of 6 deviations. Audio is
 /// [reassigned](Image::reassigned) from 80 to 3000 Hz with a window of 0.04 s.
@@ -157,7 +163,7 @@ impl RidgeFinder {
             if !claims.cover(&seed.segment, 0.0)
                 && let Some(found) = self.follow(seed, &scales, &claims)
             {
-                claims.add(found);
+                claims.add(self.extended(found, &scales, &claims));
             }
         }
         let ridge = |Found { segment: CurveSegment { curve, frames }, significance, .. }| Ridge {
@@ -184,6 +190,8 @@ impl RidgeFinder {
     /// scale at which it still holds together gives the ridge.
     fn follow(&self, seed: Seed, scales: &[Scale], claims: &Claims<'_>) -> Option<Found> {
         let mut block = seed.segment;
+        let horizon = (HORIZON_S * claims.image.frame_rate_hz()) as usize;
+        let bounds = widened(&block.frames, horizon, &(0..claims.image.frame_count()));
         let mut best: Option<(CurveSegment, usize)> = None;
         for (index, scale) in scales[..=seed.scale].iter().enumerate().rev() {
             let start = scale.refined(best.as_ref().map_or(&block, |best| &best.0), ROUGHLY);
@@ -199,7 +207,7 @@ impl RidgeFinder {
                     continue;
                 }
             }
-            let grown = scale.grown(start);
+            let grown = scale.grown(start, &bounds);
             let least_len = best.as_ref().map_or(0.0, |best| LEAST_KEPT_SHARE * best.0.frames.len() as f64);
             if grown.frames.len() as f64 >= least_len && self.significance_of_ridge(&grown, scale).is_some() {
                 best = Some((grown, index));
@@ -208,16 +216,41 @@ impl RidgeFinder {
             }
         }
         let (segment, index) = best?;
+        self.confirmed(&segment, index, scales, claims)
+    }
+
+    /// Follows a ridge past its seed's horizon. Each round must lengthen it by a fixed share, so all of them together
+    /// cost in proportion to its final length.
+    fn extended(&self, mut found: Found, scales: &[Scale], claims: &Claims<'_>) -> Found {
+        loop {
+            let frames = &found.segment.frames;
+            let bounds = widened(frames, frames.len(), &(0..claims.image.frame_count()));
+            let grown = scales[found.scale].grown(found.segment.clone(), &bounds);
+            let growth = grown.frames.len() as f64 / frames.len() as f64;
+            match (growth > 1.0).then(|| self.confirmed(&grown, found.scale, scales, claims)).flatten() {
+                Some(longer) if growth >= LEAST_GROWTH => found = longer,
+                last => return last.unwrap_or(found),
+            }
+        }
+    }
+
+    /// The close fit of a segment that was followed at the scale `index`, if that is a ridge, and a new one.
+    fn confirmed(&self, segment: &CurveSegment, index: usize, scales: &[Scale], claims: &Claims<'_>) -> Option<Found> {
         let scale = &scales[index];
         // A thick ridge is best read through a wide blur, which sees its middle and not its brightest part.
         let contrast = |scale: &&Scale| scale.contrast.mean_along(segment.curve, &segment.frames);
         let clearest = scales[index..].iter().take(2).max_by(|a, b| contrast(a).total_cmp(&contrast(b)))?;
-        let segment = clearest.refined(&segment, FINELY);
+        let segment = clearest.refined(segment, FINELY);
         let significance = self.significance_of_ridge(&segment, scale)?;
         let claim_hz = CLAIM_BINS * scale.contrast.bin_hz;
         // Where a scale blurs several partials together, their beats can look like one wide swing.
         let is_in_image = scales[0].contrast.mean_along(segment.curve, &segment.frames) >= LEAST_CONTRAST;
-        (is_in_image && !claims.cover(&segment, claim_hz)).then_some(Found { segment, significance, claim_hz })
+        (is_in_image && !claims.cover(&segment, claim_hz)).then_some(Found {
+            segment,
+            scale: index,
+            significance,
+            claim_hz,
+        })
     }
 
     /// `None` for a stretch that is no ridge.
@@ -237,6 +270,7 @@ fn cycles(image: &Image, rate_hz: f64, frame_count: usize) -> f64 {
 
 struct Found {
     segment: CurveSegment,
+    scale: usize,
     significance: f64,
     claim_hz: f64,
 }

@@ -50,13 +50,13 @@ impl Ridge {
         self.significance
     }
 
-    /// Whether this may be made by `other` and a neighbour of it. A partial that comes near another pulls on it once
+    /// Whether this may be made by `other`, which sounds with it, and a neighbour.
+    /// A partial that comes near another pulls on it once
     /// a cycle, and a curve can change between the two once or twice a cycle.
     fn is_echo_of(&self, other: &Self) -> bool {
         let (own, others) = (self.curve, other.curve);
         let resolution_hz = 0.5 / (self.end_s - self.start_s);
-        self.start_s.max(other.start_s) < self.end_s.min(other.end_s)
-            && [0.5, 1.0, 2.0].iter().any(|ratio| (own.rate_hz - ratio * others.rate_hz).abs() <= resolution_hz)
+        [0.5, 1.0, 2.0].iter().any(|ratio| (own.rate_hz - ratio * others.rate_hz).abs() <= resolution_hz)
             && (own.centre_hz - others.centre_hz).abs() < own.extent_hz + 2.0 * others.extent_hz
     }
 
@@ -140,22 +140,26 @@ pub(super) fn group(mut ridges: Vec<Ridge>) -> Vec<RidgeGroup> {
         }
         ridge
     };
-    for (early, ridge) in ridges.iter().enumerate() {
-        let overlapping = (early + 1..ridges.len()).take_while(|&late| ridges[late].start_s < ridge.end_s);
-        for late in overlapping.filter(|&late| ridge.moves_with(&ridges[late])) {
-            let (a, b) = (first_of(&parents, early), first_of(&parents, late));
-            parents[a.max(b)] = a.min(b);
-        }
+    let overlapping = |early: usize| {
+        let ridges = &ridges;
+        (early + 1..ridges.len())
+            .take_while(move |&late| ridges[late].start_s < ridges[early].end_s)
+            .map(move |late| (early, late))
+    };
+    let pairs = || (0..ridges.len()).flat_map(overlapping);
+    for (early, late) in pairs().filter(|&(early, late)| ridges[early].moves_with(&ridges[late])) {
+        let (a, b) = (first_of(&parents, early), first_of(&parents, late));
+        parents[a.max(b)] = a.min(b);
     }
     let mut groups = vec![RidgeGroup { ridges: Vec::new() }; ridges.len()];
     ridges.iter().enumerate().for_each(|(index, &ridge)| groups[first_of(&parents, index)].ridges.push(ridge));
-    let of_voices: Vec<Ridge> =
-        groups.iter().filter(|group| group.ridges.len() > 1).flat_map(|group| group.ridges.clone()).collect();
-    groups.retain(|group| match group.ridges[..] {
-        [] => false,
-        [lone] => !of_voices.iter().any(|other| lone.is_echo_of(other)),
-        _ => true,
-    });
+    for (lone, other) in pairs().flat_map(|(early, late)| [(early, late), (late, early)]) {
+        let is_of_voice = groups[first_of(&parents, other)].ridges.len() > 1;
+        if groups[lone].ridges.len() == 1 && is_of_voice && ridges[lone].is_echo_of(&ridges[other]) {
+            groups[lone].ridges.clear();
+        }
+    }
+    groups.retain(|group| !group.ridges.is_empty());
     groups.iter_mut().for_each(|group| group.ridges.sort_by(|a, b| a.curve.centre_hz.total_cmp(&b.curve.centre_hz)));
     groups.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
     groups

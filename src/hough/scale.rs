@@ -16,6 +16,12 @@ const DARKNESS: f32 = 5e-4;
 const MAX_GROWTH_ROUNDS: usize = 12;
 /// A ridge goes on while it gains this share of what it has gained so far.
 const LEAST_LEAD_SHARE: f64 = 0.4;
+/// A ridge ends where its accumulator falls back by as much as silence for this long would cost it. Fitted: it parts
+/// notes 0.1 s apart, and costs real notes nothing (`papers --only comparison --recordings`).
+const LEAST_REST_S: f64 = 0.07;
+/// How far a real partial strays from its sinusoid and returns, as a share of the extent. Fitted: at 0 a recorded note
+/// breaks in two, and at 0.5 another voice bridges a rest (the tests `real` and `ridges`).
+const STRAY_SHARE: f64 = 0.2;
 /// Curves of other rates and phases that a ridge is held against.
 const DECOYS: usize = 48;
 /// The golden ratio's fraction, which spreads the decoys' phases evenly over any run of them.
@@ -33,6 +39,11 @@ const LEAST_BRIGHT: f64 = 0.8;
 pub(super) struct CurveSegment {
     pub curve: Curve,
     pub frames: Range<usize>,
+}
+
+/// `frames` and `margin` more on each side, as far as `bounds` allow.
+pub(super) fn widened(frames: &Range<usize>, margin: usize, bounds: &Range<usize>) -> Range<usize> {
+    frames.start.saturating_sub(margin).max(bounds.start)..(frames.end + margin).min(bounds.end)
 }
 
 #[derive(Debug)]
@@ -57,9 +68,10 @@ impl Scale {
     }
 
     /// Moves the ends to where the ridge leaves the curve, and refits the curve, until they move by under a twentieth.
-    pub fn grown(&self, mut segment: CurveSegment) -> CurveSegment {
+    /// They stay within `bounds`.
+    pub fn grown(&self, mut segment: CurveSegment, bounds: &Range<usize>) -> CurveSegment {
         for _ in 0..MAX_GROWTH_ROUNDS {
-            let frames = self.steepest_climb(&segment);
+            let frames = self.steepest_climb(&segment, bounds);
             if frames.is_empty() {
                 break;
             }
@@ -73,8 +85,8 @@ impl Scale {
     }
 
     /// Section 5.3: the frames over which the curve's time accumulator gains most on that of the straight line through
-    /// its centre. So a vibrato ends even if its note goes on.
-    fn steepest_climb(&self, CurveSegment { curve, frames }: &CurveSegment) -> Range<usize> {
+    /// its centre. So a vibrato ends even if its note goes on, and does not reach across a rest.
+    fn steepest_climb(&self, CurveSegment { curve, frames }: &CurveSegment, bounds: &Range<usize>) -> Range<usize> {
         let straight = Curve { extent_hz: 0.0, ..*curve };
         // Beside a ridge, any wavering curve gains on a straight line.
         let least_lit = LIT_SHARE * self.contrast.mean_along(*curve, frames);
@@ -84,20 +96,35 @@ impl Scale {
                 .zip(along(straight))
                 .map(move |(on_curve, on_line)| on_curve.max(least_lit) - on_line.max(least_lit))
         };
-        let baseline = LEAST_LEAD_SHARE * leads(frames).sum::<f64>().max(0.0) / frames.len() as f64;
-        let reach =
-            frames.start.saturating_sub(frames.len())..(frames.end + frames.len()).min(self.contrast.frame_count());
+        let usual_lead = leads(frames).sum::<f64>().max(0.0) / frames.len() as f64;
+        let usual_brightness = self.brightness.mean_along(*curve, frames).max(f64::MIN_POSITIVE);
+        let baseline = LEAST_LEAD_SHARE * usual_lead;
+        let greatest_fall = baseline * LEAST_REST_S * self.contrast.frame_rate_hz();
+        let reach = widened(frames, frames.len(), bounds);
+        let brightnesses = self.brightest_near(*curve, reach.clone());
         let (mut best, mut best_gain) = (0..0, 0.0);
-        let (mut start, mut gain) = (reach.start, 0.0);
-        for (frame, lead) in reach.clone().zip(leads(&reach)) {
+        let (mut start, mut gain, mut fall) = (reach.start, 0.0, 0.0_f64);
+        for ((frame, lead), brightness) in reach.clone().zip(leads(&reach)).zip(brightnesses) {
             gain += lead - baseline;
-            if gain <= 0.0 {
-                (start, gain) = (frame + 1, 0.0);
+            // Where a partial strays or another crosses it, the lead is lost but the power is not: that is no rest.
+            let power_share = (brightness / usual_brightness).min(1.0).powi(2);
+            fall = (fall + baseline - lead.max(power_share * usual_lead)).max(0.0);
+            if gain <= 0.0 || fall > greatest_fall {
+                (start, gain, fall) = (frame + 1, 0.0, 0.0);
             } else if gain > best_gain && start < frames.end && frame >= frames.start {
                 (best, best_gain) = (start..frame + 1, gain);
             }
         }
         best
+    }
+
+    /// The brightest cell of each frame that a partial straying from the curve may have lit.
+    fn brightest_near(&self, curve: Curve, frames: Range<usize>) -> impl Iterator<Item = f64> {
+        let reach = STRAY_SHARE * curve.extent_hz / self.brightness.bin_hz;
+        self.brightness.trace(curve, frames, 1).map(move |(frame, position)| {
+            let near = frame.iter().take((position + reach + 1.5) as usize).skip((position - reach + 0.5) as usize);
+            f64::from(near.copied().fold(0.0, f32::max))
+        })
     }
 
     /// Section 2.4.1: how many deviations the curve's bin lies above those of the same shape at other rates.

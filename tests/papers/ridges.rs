@@ -4,7 +4,7 @@ use vibrato_dsp::Audio;
 use vibrato_dsp::hough::{RidgeFinder, RidgeGroup};
 
 use crate::assert_near;
-use crate::common::{Noise, mixed, shifted, tone, vibrato, with_noise};
+use crate::common::{Noise, harmonics, mixed, shifted, tone, vibrato, with_noise};
 
 const SAMPLE_RATE_HZ: f64 = 16_000.0;
 
@@ -60,6 +60,44 @@ fn the_time_accumulator_finds_where_a_vibrato_starts_and_stops_within_a_note() {
     let [voice] = &voices(&with_noise(&tone(SAMPLE_RATE_HZ, 3.5, pitch_hz), 30.0, 1))[..] else { panic!() };
     assert_near(voice.start_s(), 1.0, 0.04);
     assert_near(voice.end_s(), 2.5, 0.04);
+}
+
+/// Notes whose vibrato keeps its phase through the rest at 2 s.
+fn two_like_notes(rest_s: f64) -> Vec<f64> {
+    let amplitude = |number: usize, _, time_s| f64::from(!(2.0..2.0 + rest_s).contains(&time_s)) / number as f64;
+    harmonics(SAMPLE_RATE_HZ, 4.0, vibrato(220.0, 6.0, 80.0), amplitude)
+}
+
+#[test]
+fn a_rest_parts_two_like_notes() {
+    for (rest_s, snr_db) in [(0.1, 40.0), (0.2, 15.0), (0.5, 5.0)] {
+        let mut found = voices(&with_noise(&two_like_notes(rest_s), snr_db, 1));
+        found.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+        let [first, second] = &found[..] else { panic!("{rest_s} s") };
+        assert_near(first.end_s(), 2.0, 0.05);
+        assert_near(second.start_s(), 2.0 + rest_s, 0.05);
+    }
+}
+
+#[test]
+fn a_rest_parts_one_voice_while_another_sings_on() {
+    let other = tone(SAMPLE_RATE_HZ, 4.0, vibrato(349.2, 5.0, 50.0));
+    let [held, first, second] = &voices(&mixed(&two_like_notes(0.3), &other, 3.0))[..] else { panic!() };
+    assert_near(held.end_s() - held.start_s(), 4.0, 0.1);
+    assert_near(first.end_s().min(second.end_s()), 2.0, 0.05);
+    assert_near(first.start_s().max(second.start_s()), 2.3, 0.05);
+}
+
+#[test]
+fn a_long_held_note_leaves_one_whole_ridge_a_harmonic() {
+    let [voice] = &voices(&with_noise(&tone(SAMPLE_RATE_HZ, 10.0, vibrato(700.0, 6.0, 40.0)), 30.0, 1))[..] else {
+        panic!()
+    };
+    assert_eq!(voice.ridges().len(), 4);
+    for ridge in voice.ridges() {
+        assert_near(ridge.end_s() - ridge.start_s(), 10.0, 0.08);
+        assert_near(ridge.curve().rate_hz(), 6.0, 1e-3);
+    }
 }
 
 #[test]
