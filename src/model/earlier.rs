@@ -9,6 +9,9 @@ use crate::dsp::random::Random;
 use crate::error::{Result, check_range};
 use crate::signal::Unit;
 
+/// The 16 sinusoids of the rate cannot then take it under zero.
+pub(super) const MAX_RATE_VARIATION: f64 = 0.15;
+
 /// The triangular and trapezoidal vibrato that Horii (1989) found in most of his singers' notes.
 ///
 /// The extent is the height of the turns. It starts in the middle of a crest.
@@ -82,8 +85,9 @@ impl Horii {
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct MaherBeauchamp {
-    steady: VibratoModel,
-    rate_variation: f64,
+    pub(super) steady: VibratoModel,
+    pub(super) rate_variation: f64,
+    pub(super) rate_band_hz: f64,
     extent_variation: f64,
     drift_cents: f64,
     seed: u64,
@@ -96,7 +100,7 @@ impl MaherBeauchamp {
     /// As [`VibratoModel::new`].
     pub fn new(rate_hz: f64, extent_cents: f64) -> Result<Self> {
         let steady = VibratoModel::new(rate_hz, extent_cents)?;
-        Ok(Self { steady, rate_variation: 0.035, extent_variation: 0.1, drift_cents: 5.0, seed: 0 })
+        Ok(Self { steady, rate_variation: 0.035, rate_band_hz: 3.0, extent_variation: 0.1, drift_cents: 5.0, seed: 0 })
     }
 
     /// Sets the rate's standard deviation, as a fraction of its mean. The default is 0.035.
@@ -104,7 +108,7 @@ impl MaherBeauchamp {
     /// # Errors
     /// Outside 0 to 0.15.
     pub fn with_rate_variation(self, rate_variation: f64) -> Result<Self> {
-        Ok(Self { rate_variation: check_range("rate_variation", rate_variation, 0.0..=0.15)?, ..self })
+        Ok(Self { rate_variation: check_range("rate_variation", rate_variation, 0.0..=MAX_RATE_VARIATION)?, ..self })
     }
 
     /// Sets the extent's standard deviation, as a fraction of its mean. The default is 0.1.
@@ -137,7 +141,7 @@ impl MaherBeauchamp {
         let mut random = Random::new(self.seed);
         let (rate_hz, extent_cents) = (self.steady.rate.mean(), self.steady.extent.mean());
         let model = VibratoModel {
-            rate: wandering(&mut random, rate_hz, self.rate_variation * rate_hz, 3.0),
+            rate: wandering(&mut random, rate_hz, self.rate_variation * rate_hz, self.rate_band_hz),
             extent: wandering(&mut random, extent_cents, self.extent_variation * extent_cents, 3.0),
             drift: wandering(&mut random, 0.0, self.drift_cents, 1.0),
             ..self.steady.clone()

@@ -5,6 +5,7 @@
 //! [`VibratoEffect`] puts a model on incoming audio, and a [`ParametricVibrato`] is a measured vibrato in the few numbers
 //! that singing synthesisers take.
 
+mod coherence;
 mod controls;
 mod curve;
 mod earlier;

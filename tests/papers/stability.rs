@@ -2,12 +2,13 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use vibrato_dsp::Error;
+use vibrato_dsp::model::MaherBeauchamp;
 use vibrato_dsp::signal::{Decibels, Hertz, Track};
 use vibrato_dsp::vibrato::StabilityAnalyzer;
+use vibrato_dsp::{Audio, Error, HarmonicTracker};
 
-use crate::common::{Noise, shifted, vibrato};
-use crate::{assert_near, track};
+use crate::common::{Noise, harmonics, shifted, vibrato};
+use crate::{assert_near, contour, mean, track};
 
 /// sin x / x falls to a half at x = 1.895494, and lags of ±L give x = 2π·f·L.
 const STEADY_STABILITY_PER_LAG: f64 = TAU / (2.0 * 1.895_494);
@@ -112,4 +113,66 @@ fn a_trackers_zeros_are_no_pitches_but_a_wave_about_zero_is_measured() {
     let with_gap = analyze(&|time_s| if (1.0..1.1).contains(&time_s) { 0.0 } else { pitch_hz(time_s) });
     assert!(matches!(with_gap, Err(Error::InvalidEntry { index: 100, .. })), "{with_gap:?}");
     assert!((analyze(&|time_s| pitch_hz(time_s) - 300.0).unwrap().rate_hz() - 6.0).abs() < 0.05);
+}
+
+#[test]
+fn a_synthesised_vibrato_has_the_coherence_time_that_was_chosen() {
+    for (rate_hz, time_s) in [(6.0, 0.55), (4.5, 2.0)] {
+        // The envelope of the notes' mean autocorrelation, by a direct sum, and the width of its cosine transform.
+        let (frame_rate_hz, lag_count) = (40.0, (2.0 * time_s * 40.0) as usize);
+        let mut autocorrelation = vec![0.0; lag_count];
+        for seed in 0..20 {
+            let vibrato = MaherBeauchamp::new(rate_hz, 50.0).unwrap().with_drift_cents(0.0).unwrap().with_seed(seed);
+            let mut source = vibrato.with_coherence_time_s(time_s).unwrap().modulator(frame_rate_hz).unwrap();
+            let cents: Vec<f64> = (0..200 * lag_count).map(|_| source.tick().pitch_cents()).collect();
+            for (lag, sum) in autocorrelation.iter_mut().enumerate() {
+                *sum += mean(cents.iter().zip(&cents[lag..]).map(|(a, b)| a * b));
+            }
+        }
+        autocorrelation[0] /= 2.0;
+        let density = |hz: f64| {
+            let terms = autocorrelation.iter().enumerate();
+            terms.map(|(lag, value)| value * (TAU * hz * lag as f64 / frame_rate_hz).cos()).sum::<f64>()
+        };
+        let densities: Vec<f64> = (-1_500..1_500).map(|step| density(rate_hz + 1e-3 * f64::from(step))).collect();
+        let half = 0.5 * densities.iter().copied().fold(0.0, f64::max);
+        let width_hz = 1e-3 * densities.iter().filter(|&&value| value > half).count() as f64;
+        println!("{time_s} s: {:.3} s", width_hz.recip());
+        assert_near(width_hz * time_s, 1.0, 0.03);
+    }
+}
+
+#[test]
+fn a_coherence_time_that_no_rate_can_keep_is_refused() {
+    let at = |time_s| MaherBeauchamp::new(6.0, 50.0).unwrap().with_coherence_time_s(time_s);
+    for time_s in [0.5, 0.0, -1.0, 1_001.0, f64::NAN, f64::INFINITY] {
+        assert!(at(time_s).unwrap_err().to_string().contains("coherence_time_s"), "{time_s}");
+    }
+    for time_s in [0.506, 1_000.0] {
+        let contour = at(time_s).unwrap().modulator(200.0).unwrap().render(440.0, 5.0).unwrap();
+        assert!(contour.f0_hz().iter().all(|hz| (415.0..466.0).contains(&hz.unwrap())));
+    }
+}
+
+#[test]
+fn each_overtone_has_a_stability_of_its_own() {
+    // The second harmonic's level swings at a steady 5 Hz, and the third's at a rate that climbs from 4 to 8 Hz.
+    let level_db = |number: usize, time_s: f64| match number {
+        2 => 2.0 * (TAU * 5.0 * time_s).sin(),
+        3 => 2.0 * (TAU * (4.0 + 0.2 * time_s) * time_s).sin(),
+        _ => 0.0,
+    };
+    let pitch_hz = vibrato(440.0, 6.0, 50.0);
+    let samples = harmonics(8_000.0, 10.0, pitch_hz, |number, _, time_s| 10_f64.powf(level_db(number, time_s) / 20.0));
+    let runs =
+        HarmonicTracker::track_all(Audio::new(&samples, 8_000.0).unwrap(), &contour(200.0, 10.0, pitch_hz), 3).unwrap();
+    let analyzer = StabilityAnalyzer::default().with_max_lag_s(1.0).unwrap();
+    assert_eq!(runs[0].len(), 3);
+    for harmonic in &runs[0] {
+        assert_near(analyzer.analyze(harmonic.frequency()).unwrap().stability_s(), steady_stability_s(6.0, 1.0), 0.005);
+    }
+    let [steady, climbing] = [1, 2].map(|index| analyzer.analyze(runs[0][index].level()).unwrap().stability_s());
+    assert_near(steady, steady_stability_s(5.0, 1.0), 0.005);
+    // The 7 s that are kept sweep 2.8 Hz.
+    assert_near(climbing, 1.0 / 2.8, 0.04);
 }
