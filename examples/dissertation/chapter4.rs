@@ -1,23 +1,25 @@
-//! Chapter 4: the stages of the analysis, on one note (Figures 4.6 to 4.32; those left out are screenshots).
+//! Chapter 4: the stages of the analysis, on one note (Figures 4.2 to 4.32; those left out are screenshots).
 
-use vibrato_dsp::dsp::{PowerSpectrum, Sinusoid, Symmetry, Window};
-use vibrato_dsp::harmonics::strongest_components;
+use vibrato_dsp::dsp::{PowerSpectrum, Symmetry, Window};
 use vibrato_dsp::signal::{Hertz, Track, Unit};
 use vibrato_dsp::stats::Summary;
 use vibrato_dsp::vibrato::{SlidingLpc, SlidingSpectra};
-use vibrato_dsp::{Autocorrelation, Covariance, Ellip, InstantaneousAnalyzer, Lpc, Music, Result};
+use vibrato_dsp::{Autocorrelation, Covariance, Ellip, InstantaneousAnalyzer, Lpc, Result};
 
 use crate::common::cli::Outcome;
-use crate::common::figure::{Axis, CYAN, Figure, GREEN, HeatMap, PURPLE, Panel};
+use crate::common::figure::{Axis, BLUE, CYAN, Figure, GREEN, HeatMap, PURPLE, Panel};
 use crate::common::report::{Report, cell};
 use crate::panels::{EXTENT, FREQUENCY, LEVEL, Quantity, RATE, SHOWN_HZ, TIME, WAVE, bins, figure, poles, spectrogram};
 use crate::subject::{Subject, extent_hz};
 
-const RATES_HZ: std::ops::Range<f64> = 3.0..10.0;
+pub const RATES_HZ: std::ops::Range<f64> = 3.0..10.0;
 /// 512 bins under half the frame rate.
-const FFT_LEN: usize = 1_024;
+pub const FFT_LEN: usize = 1_024;
+/// A few periods of any voice.
+const ZOOM_S: f64 = 0.02;
 
 pub fn run(report: &mut Report, note: &Subject) -> Outcome {
+    report.save("4.02-sample", sample(note)?)?;
     report.save("4.06-filter", filter_response(note.wave.frame_rate_hz())?)?;
     let picture = spectrogram("", note, 0.0..5_000.0)?.height(380.0);
     report.save("4.07-spectrogram", figure("Figure 4.7: the spectrogram", note).columns(1).panel(picture))?;
@@ -31,6 +33,19 @@ pub fn run(report: &mut Report, note: &Subject) -> Outcome {
     sliding_autocorrelation(report, note)?;
     report.save("4.27-level-over-time", level_over_time(note)?)?;
     report.save("4.32-windows", windows()?)
+}
+
+fn sample(note: &Subject) -> Result<Figure> {
+    let audio = note.audio()?;
+    let panel = |title: &str, time_s: std::ops::Range<f64>| -> Result<Panel> {
+        let times_s = (0..).map(|index| time_s.start + f64::from(index) / audio.sample_rate_hz());
+        let panel = Panel::new(TIME, "Sample (16 bits)").title(title).height(170.0);
+        Ok(panel.line("", times_s.zip(audio.slice(time_s.clone())?.to_vec::<f64>())).colour(BLUE).weight(0.6))
+    };
+    let middle_s = 0.5 * audio.duration_s();
+    Ok(figure("Figure 4.2: the vibrato sample", note)
+        .columns(1)
+        .panels([panel("The whole note", 0.0..audio.duration_s())?, panel("Zoomed in", middle_s..middle_s + ZOOM_S)?]))
 }
 
 fn filter_response(frame_rate_hz: f64) -> Result<Figure> {
@@ -97,29 +112,16 @@ fn compare_methods(report: &mut Report, note: &Subject) -> Outcome {
     )?;
 
     let mut picture = figure("Figures 4.14 to 4.17: two methods of linear prediction, with 3 poles", note);
-    let mut rows = Vec::new();
-    for (method, model, [plane, spectrum], printed_hz) in [
-        ("Covariance", Lpc::<Covariance>::new(3)?.fit(wave)?, ["4.14", "4.15"], 114.049),
-        ("Autocorrelation", Lpc::<Autocorrelation>::new(3)?.fit(wave)?, ["4.16", "4.17"], 88.380),
+    for (method, model, [plane, spectrum]) in [
+        ("Covariance", Lpc::<Covariance>::new(3)?.fit(wave)?, ["4.14", "4.15"]),
+        ("Autocorrelation", Lpc::<Autocorrelation>::new(3)?.fit(wave)?, ["4.16", "4.17"]),
     ] {
         picture = picture.panels([
             z_plane(&format!("{plane}: {method} method")).crosses("", poles(&model)),
             fft_against_lpc(&format!("{spectrum}: Its spectrum"), WAVE, wave, &model.spectrum(FFT_LEN)?)?,
         ]);
-        let pole = model.poles().into_iter().find(|pole| RATES_HZ.contains(&pole.frequency_hz()));
-        let (rate_hz, extent_hz) = (pole.map(|pole| pole.frequency_hz()), pole.and_then(|pole| pole.amplitude()));
-        rows.push([method.to_owned(), cell(rate_hz), cell(extent_hz), cell(note.printed(printed_hz))]);
     }
-    for (method, found) in
-        [("MUSIC", Music::new(1)?.sinusoids(wave)?), ("Strongest FFT bin", strongest_components(wave, 1)?)]
-    {
-        let [rate_hz, extent_hz] =
-            [Sinusoid::frequency_hz, Sinusoid::amplitude].map(|part| cell(found.first().map(part)));
-        rows.push([method.to_owned(), rate_hz, extent_hz, cell(None)]);
-    }
-    report.save("4.14-two-methods", picture)?;
-    let heads = ["Method", "Rate (Hz)", "Extent (Hz)", "Printed extent"];
-    report.table("Figures 4.14 to 4.17: the first note as one sinusoid", heads, rows)
+    report.save("4.14-two-methods", picture)
 }
 
 /// The spectrum over time, and every window's poles.

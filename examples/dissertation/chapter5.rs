@@ -1,29 +1,58 @@
 //! Chapter 5: the four plots that Diaz draws for each of his notes.
 
+use vibrato_dsp::Result;
 use vibrato_dsp::model::Preset;
+use vibrato_dsp::vibrato::VibratoCurves;
 
 use crate::common::cli::Outcome;
-use crate::common::report::Report;
+use crate::common::figure::Figure;
+use crate::common::report::{Report, cell};
 use crate::panels::{EXTENT, LEVEL, RATE, WAVE, figure};
 use crate::subject::{Subject, extent_hz, low_passed};
+use crate::tables::model_column;
 
-/// Table 5.2's cutoff for both of the resynthesised notes.
-const EXTENT_CUTOFF_HZ: f64 = 6.0;
+/// Table 5.2: the cutoff for each note's extent curve, in the order of Table 7.2.
+const EXTENT_CUTOFFS_HZ: [u8; 21] = [5, 7, 6, 7, 6, 6, 6, 6, 6, 6, 7, 5, 6, 6, 6, 5, 7, 5, 7, 6, 8];
+/// The one that he uses most.
+const USUAL_CUTOFF_HZ: u8 = 6;
 
-pub fn run(report: &mut Report, notes: &[Subject]) -> Outcome {
-    for note in notes {
-        // The chapter takes the notes in the table's order. A recording gets the first one's numbers.
-        let first = 1 + 4 * Preset::all().iter().position(|preset| Some(preset) == note.preset).unwrap_or(0);
-        let [waves, wave_spectra, curves, curve_spectra] = [0, 1, 2, 3].map(|plot| format!("5.{}", first + plot));
-        let measured = note.curves()?;
-        let extent = low_passed(&extent_hz(&measured)?, EXTENT_CUTOFF_HZ)?;
-        let picture =
-            figure(&format!("Figures {waves} to {curve_spectra}: one note's waves, curves and spectra"), note)
-                .panels(WAVE.row([&waves, &wave_spectra], "Frequency vibrato wave, under 10 Hz", &note.wave)?)
-                .panels(LEVEL.row([&waves, &wave_spectra], "Amplitude vibrato wave", note.harmonic.level())?)
-                .panels(RATE.row([&curves, &curve_spectra], "Instantaneous rate", measured.rate())?)
-                .panels(EXTENT.row([&curves, &curve_spectra], "Instantaneous extent, under 6 Hz", &extent)?);
-        report.save(&format!("5.{first:02}-four-plots"), picture)?;
+/// `all` holds the notes of Table 7.2, in its order, which is also the chapter's.
+pub fn run(report: &mut Report, recording: Option<&Subject>, all: &[Subject]) -> Outcome {
+    if let Some(note) = recording {
+        let picture = figure("Chapter 5's four plots, of the recording", note);
+        report.save("5.00-four-plots", four_plots(picture, note, &note.curves()?, ["5"; 4], USUAL_CUTOFF_HZ)?)?;
     }
-    Ok(())
+    let printed = model_column("mean_rate_hz").into_iter().zip(model_column("mean_extent_hz"));
+    let mut rows = Vec::new();
+    for (index, ((note, preset), (printed_rate_hz, printed_extent_hz))) in
+        all.iter().zip(Preset::all()).zip(printed).enumerate()
+    {
+        let first = 1 + 4 * index;
+        let numbers = [0, 1, 2, 3].map(|plot| format!("5.{}", first + plot));
+        let title =
+            format!("Figures {} to {}: {}'s {}, resynthesised", numbers[0], numbers[3], preset.singer(), preset.name());
+        let (curves, numbers) = (note.curves()?, numbers.each_ref().map(String::as_str));
+        let picture = four_plots(figure(&title, note), note, &curves, numbers, EXTENT_CUTOFFS_HZ[index])?;
+        report.save(&format!("5.{first:02}-four-plots"), picture)?;
+        let [rate, extent] = [curves.rate().mean(), extent_hz(&curves)?.mean()].map(cell);
+        rows.push([preset.name().to_owned(), cell(printed_rate_hz), rate, cell(printed_extent_hz), extent]);
+    }
+    let heads = ["Note", "Rate sung (Hz)", "Rate read", "Extent sung (Hz)", "Extent read"];
+    report.table("Chapter 5: each note of Table 7.2, resynthesised and read again by Diaz's method", heads, rows)
+}
+
+fn four_plots(
+    picture: Figure,
+    note: &Subject,
+    measured: &VibratoCurves,
+    numbers: [&str; 4],
+    cutoff_hz: u8,
+) -> Result<Figure> {
+    let (waves, curves) = ([numbers[0], numbers[1]], [numbers[2], numbers[3]]);
+    let extent = low_passed(&extent_hz(measured)?, cutoff_hz.into())?;
+    Ok(picture
+        .panels(WAVE.row(waves, "Frequency vibrato wave, under 10 Hz", &note.wave)?)
+        .panels(LEVEL.row(waves, "Amplitude vibrato wave", note.harmonic.level())?)
+        .panels(RATE.row(curves, "Instantaneous rate", measured.rate())?)
+        .panels(EXTENT.row(curves, &format!("Instantaneous extent, under {cutoff_hz} Hz"), &extent)?))
 }

@@ -3,6 +3,7 @@
 use vibrato_dsp::model::ModelFitter;
 use vibrato_dsp::signal::{Decibels, Track, Unit};
 use vibrato_dsp::stats::Summary;
+use vibrato_dsp::vibrato::VibratoCurves;
 use vibrato_dsp::{InstantaneousAnalyzer, Result, VibratoModel};
 
 use crate::common::cli::Outcome;
@@ -70,13 +71,24 @@ fn panels<U: Unit>(measured: Panel, attempts: &[Attempt<U>], number: usize, reac
     })
 }
 
-pub fn run(report: &mut Report, notes: &[Subject]) -> Outcome {
+/// Why Diaz's fit loses to a sine. The model's phase is the integral of his rate curve, so the curve's errors add up.
+fn slip(diaz: &VibratoCurves, default: &VibratoCurves) -> String {
+    let (his_hz, ours_hz) = (diaz.rate().mean(), default.rate().mean());
+    let cycles = (his_hz - ours_hz).abs() * (diaz.rate().end_s() - diaz.rate().start_s());
+    format!(
+        "Diaz's fit is worse than a sine here. His windows read a mean rate of {his_hz:.2} Hz where the default reads \
+         {ours_hz:.2}, so the model slips by {cycles:.2} of a cycle over the note."
+    )
+}
+
+pub fn run(report: &mut Report, notes: [&Subject; 2]) -> Outcome {
     for (index, (note, printed)) in notes.iter().zip(&PRINTED).enumerate() {
         let curves = note.curves()?;
         let (wave, level) = (curves.wave(), note.harmonic.level());
         let by_bins = note.blame(ModelFitter::dissertation().fit(&curves, Some(level)))?;
-        let by_least_squares =
-            note.blame(VibratoModel::fit(&InstantaneousAnalyzer::default().analyze(wave)?, level))?;
+        let default_curves = InstantaneousAnalyzer::default().analyze(wave)?;
+        let by_least_squares = note.blame(VibratoModel::fit(&default_curves, level))?;
+        let of_default_curves = note.blame(ModelFitter::dissertation().fit(&default_curves, None))?.compare(wave)?;
         let (diaz, default) = (by_bins.compare(wave)?, by_least_squares.compare(wave)?);
         let sine = [Attempt::new("Best sine", RED, wave, default.sine().wave().clone())];
         let models = [
@@ -98,7 +110,9 @@ pub fn run(report: &mut Report, notes: &[Subject]) -> Outcome {
         let reach_hz = sine.iter().chain(&models).flat_map(|one| &one.error).fold(0.0, |most, at| at.1.abs().max(most));
         let title = format!("Figures 6.{first} to 6.{}, 6.{of_level} and 6.{}: the model", first + 3, of_level + 1);
         let level_title = format!("6.{of_level}: The source's level, under {} Hz", printed.level_cutoff_hz);
+        let verdict = (diaz.model().error_hz() > default.sine().error_hz()).then(|| slip(&curves, &default_curves));
         let picture = figure(&title, note)
+            .subtitle(format!("{}\n{}", note.description, verdict.as_deref().unwrap_or_default()))
             .panels(panels(WAVE.plot(&format!("6.{first}: A pure sine"), "Measured", wave), &sine, first, reach_hz))
             .panels(panels(
                 WAVE.plot(&format!("6.{}: The model", first + 2), "Measured", wave),
@@ -113,12 +127,17 @@ pub fn run(report: &mut Report, notes: &[Subject]) -> Outcome {
         let rows = [
             sine[0].row("Frequency", of_note(printed.sine_hz))?,
             models[0].row("Frequency", of_note(printed.model_hz))?,
+            Attempt::new("Diaz's fit to the default's curves", RED, wave, of_default_curves.model().wave().clone())
+                .row("Frequency", [None; 3])?,
             models[1].row("Frequency", [None; 3])?,
             levels[0].row("Level", of_note(printed.level_db))?,
             levels[1].row("Level", [None; 3])?,
         ];
         let title = format!("Chapter 6: errors on the {} note", ["first", "second"][index]);
         report.table(&title, ["", "Mean", "(printed)", "Maximum", "(printed)", "Minimum", "(printed)"], rows)?;
+        if let Some(verdict) = verdict {
+            report.line(&format!("  {verdict}"))?;
+        }
         if note.preset.is_some() {
             report.line(
                 "  The note was sung from the model, so it flatters the fits. The printed errors are the recording's.",

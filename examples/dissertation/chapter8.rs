@@ -1,72 +1,20 @@
-//! Chapter 8: the singer's formant, and how it varies between singers and between one singer's notes.
+//! Chapter 8: how the singer's formant varies between singers, and between one singer's notes.
 
-use vibrato_dsp::formant::{LongTermAnalyzer, SingersFormant};
-use vibrato_dsp::stats::{Anova, BoxPlot};
-use vibrato_dsp::{FormantLpc, Result};
+use vibrato_dsp::stats::Anova;
 
 use crate::common::cli::Outcome;
-use crate::common::figure::{Axis, BLUE, Figure, INK, Panel, RED};
+use crate::common::figure::Figure;
 use crate::common::report::{Report, cell};
-use crate::panels::{FREQUENCY, figure};
-use crate::subject::{SAMPLE_RATE_HZ, Subject};
+use crate::panels::{FREQUENCY, boxes};
 use crate::tables::{MEASURES, Singer, singers};
 
 /// For each of [`MEASURES`].
 const LABELS: [&str; 2] = ["Level (dB)", FREQUENCY];
 const SIGNIFICANCE: f64 = 0.05;
 
-pub fn run(report: &mut Report, note: &Subject) -> Outcome {
-    envelopes(report, note)?;
+pub fn run(report: &mut Report) -> Outcome {
     across_singers(report)?;
     within_singers(report)
-}
-
-fn envelopes(report: &mut Report, note: &Subject) -> Outcome {
-    let audio = note.audio()?;
-    let middle_s = 0.5 * audio.duration_s();
-    let segment = audio.slice(middle_s..middle_s + 1_024.0 / SAMPLE_RATE_HZ)?;
-    let mut picture = figure("Figure 8.1: FFT and LPC spectra", note).columns(1);
-    let mut rows = Vec::new();
-    for (method, found) in [
-        ("Diaz's: 11 poles, 1024 samples", FormantLpc::dissertation().analyze(segment)),
-        ("Default: the whole note's harmonics", FormantLpc::default().analyze(audio)),
-    ] {
-        let found = match found {
-            Ok(found) => found,
-            Err(error) => {
-                report.line(&format!("\nFigure 8.1 lacks one method ({method}): {error}"))?;
-                continue;
-            }
-        };
-        let singers_formant = found.reading().singers_formant();
-        let mut panel = Panel::new(FREQUENCY, "Level (dB)").title(method).line("FFT", found.spectrum().iter_db());
-        panel = panel.weight(0.6).line("Envelope", found.envelope().iter_db()).colour(RED);
-        if let Some(peak) = singers_formant {
-            panel = panel.rings("Singer's formant", [(peak.frequency_hz(), peak.level_db())]).colour(INK).weight(1.5);
-        }
-        picture = picture.panel(panel);
-        let parts = [SingersFormant::frequency_hz, SingersFormant::level_db, SingersFormant::relative_level_db];
-        let [hz, db, relative_db] = parts.map(|part| cell(singers_formant.as_ref().map(part)));
-        rows.push([method.to_owned(), hz, db, relative_db]);
-    }
-    report.save("8.01-envelope", picture)?;
-    let heads = ["Method", FREQUENCY, "Level (dB)", "Over the peak under 2 kHz (dB)"];
-    report.table("Figure 8.1: the first note's singer's formant", heads, rows)?;
-    let ratio_db = LongTermAnalyzer::default().analyze(audio)?.singing_power_ratio_db().ok();
-    report.line(&format!("  Singing power ratio (dB): {}", cell(ratio_db)))
-}
-
-/// A box for each named group, with the values themselves as dots.
-fn boxes(title: String, [x, y]: [&str; 2], groups: &[(&str, Vec<f64>)]) -> Result<Panel> {
-    let mut panel = Panel::new(Axis::categories(x, groups.iter().map(|group| group.0)), y).title(title);
-    for (place, (_, values)) in (0..).map(f64::from).zip(groups) {
-        let plot = BoxPlot::new(values)?;
-        let levels =
-            [plot.whiskers().start, plot.quartiles().start, plot.median(), plot.quartiles().end, plot.whiskers().end];
-        panel = panel.box_plot("", place, levels, plot.outliers()).colour(BLUE);
-        panel = panel.points("", values.iter().map(|&value| (place, value))).colour(INK).weight(0.8);
-    }
-    Ok(panel)
 }
 
 fn across_singers(report: &mut Report) -> Outcome {

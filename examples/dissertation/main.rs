@@ -12,10 +12,14 @@ mod chapter5;
 mod chapter6;
 mod chapter7;
 mod chapter8;
+mod chapter9;
+mod formant_spectra;
+mod options;
 mod panels;
 mod subject;
 mod tables;
 mod validation;
+mod whole_note;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -29,9 +33,9 @@ use subject::Subject;
 #[derive(Parser)]
 #[command(name = "dissertation")]
 struct Arguments {
-    /// The folder for the SVG figures; it is made if need be
+    /// The folder for the SVG figures and their index.html; it is made if need be
     out_dir: PathBuf,
-    /// A recording, whose longest vibrato takes the place of Domingo's resynthesised note
+    /// A recording, whose longest vibrato takes the place of Domingo's resynthesised note in chapters 4, 6 and 8
     file: Option<PathBuf>,
 }
 
@@ -40,20 +44,23 @@ fn main() -> ExitCode {
 }
 
 fn reproduce(arguments: Arguments, out: &mut Stdout) -> Outcome {
-    let first = match &arguments.file {
-        Some(path) => Subject::recorded(path)?,
-        None => Subject::domingo()?,
-    };
-    let notes = [first, Subject::battle()?];
+    let recording = arguments.file.as_deref().map(Subject::recorded).transpose()?;
+    let all = &Subject::resynthesised()?;
+    let first = recording.as_ref().unwrap_or(Subject::named(all, "pldom01"));
+    let second = Subject::named(all, "kbat22");
     std::fs::create_dir_all(&arguments.out_dir).in_file(&arguments.out_dir)?;
 
     let report = &mut Report::new(out, &arguments.out_dir, arguments.file.as_deref());
-    report.line(&format!("First note: {}\nSecond note: {}", notes[0].description, notes[1].description))?;
-    chapter4::run(report, &notes[0])?;
+    report.line(&format!("First note: {}\nSecond note: {}", first.description, second.description))?;
+    options::run(report, first)?;
+    whole_note::run(report, first, all)?;
+    chapter4::run(report, first)?;
     validation::run(report)?;
-    chapter5::run(report, &notes)?;
-    chapter6::run(report, &notes)?;
+    chapter5::run(report, recording.as_ref(), all)?;
+    chapter6::run(report, [first, second])?;
     chapter7::run(report)?;
-    chapter8::run(report, &notes[0])?;
+    formant_spectra::run(report, first, all)?;
+    chapter8::run(report)?;
+    chapter9::run(report)?;
     report.finish()
 }

@@ -6,8 +6,9 @@ use vibrato_dsp::Result;
 use vibrato_dsp::dsp::{LpcModel, Sinusoid};
 use vibrato_dsp::harmonics::strongest_components;
 use vibrato_dsp::signal::{Track, Unit};
+use vibrato_dsp::stats::BoxPlot;
 
-use crate::common::figure::{Axis, BLUE, CYAN, Colour, Figure, Panel, RED};
+use crate::common::figure::{Axis, BLUE, CYAN, Colour, Figure, INK, Panel, RED};
 use crate::common::spectrogram::{Scales, heat_map};
 use crate::subject::Subject;
 
@@ -77,4 +78,17 @@ pub fn spectrogram(title: &str, subject: &Subject, band_hz: Range<f64>) -> Resul
 /// Both poles of each conjugate pair, for a z-plane.
 pub fn poles(model: &LpcModel) -> impl Iterator<Item = (f64, f64)> + use<> {
     model.poles().into_iter().map(|pole| pole.position()).flat_map(|z| [(z.re, z.im), (z.re, -z.im)])
+}
+
+/// A box for each named group, with the values themselves as dots.
+pub fn boxes(title: String, [x, y]: [&str; 2], groups: &[(&str, Vec<f64>)]) -> Result<Panel> {
+    let mut panel = Panel::new(Axis::categories(x, groups.iter().map(|group| group.0)), y).title(title);
+    for (place, (_, values)) in (0..).map(f64::from).zip(groups) {
+        let plot = BoxPlot::new(values)?;
+        let levels =
+            [plot.whiskers().start, plot.quartiles().start, plot.median(), plot.quartiles().end, plot.whiskers().end];
+        panel = panel.box_plot("", place, levels, plot.outliers()).colour(BLUE);
+        panel = panel.points("", values.iter().map(|&value| (place, value))).colour(INK).weight(0.8);
+    }
+    Ok(panel)
 }

@@ -14,6 +14,7 @@ use vibrato_dsp::{Analyzer, Audio, Complex, Ellip, HarmonicTracker, Instantaneou
 
 use crate::common::cli::{Blame, Failure, Outcome, printable};
 use crate::common::input::read_sound;
+use crate::tables::first_segments;
 
 pub const SAMPLE_RATE_HZ: f64 = 22_050.0;
 /// Diaz's samples are 16-bit integers, and his levels depend on that.
@@ -21,6 +22,15 @@ const FULL_SCALE: f64 = 32_768.0;
 /// His notes last about 2 s.
 const DURATIONS_S: Range<f64> = 0.7..2.1;
 const HIGHEST_HARMONIC_HZ: f64 = 4_000.0;
+pub const SOPRANOS: [&str; 3] = ["Battle", "Caballe", "DeLosAngeles"];
+/// Table 7.2 gives a harmonic's frequency and not its number, so a note gets the pitch nearest to its voice's here.
+/// The tenors' is that of pldom01, the one note whose harmonic the dissertation names: the sixth.
+const TENOR_PITCH_HZ: f64 = 475.0;
+const SOPRANO_PITCH_HZ: f64 = 690.0;
+const SOPRANO_FORMANT_SCALE: f64 = 1.17;
+/// Further above its singer's formant, a synthetic voice's harmonic is too faint for Diaz's tracker. Only delosa07's
+/// lies there, so its formant is raised.
+const FORMANT_REACH_HZ: f64 = 450.0;
 
 /// A sound, and one of its harmonics as Diaz's tracker follows it.
 pub struct Subject {
@@ -36,31 +46,36 @@ pub struct Subject {
 }
 
 impl Subject {
-    /// The note of most of the dissertation's examples, in which he follows the sixth harmonic.
-    pub fn domingo() -> Outcome<Self> {
-        Ok(Self::resynthesised("pldom01", 6.0, Voice::default())?)
+    /// The notes of Table 7.2, in its order.
+    pub fn resynthesised() -> Result<Vec<Self>> {
+        Preset::all().iter().map(Self::sung).collect()
     }
 
-    /// The dissertation gives no pitch for this note, and finds no singer's formant in it.
-    pub fn battle() -> Outcome<Self> {
-        Ok(Self::resynthesised(
-            "kbat22",
-            2.0,
-            Voice::default().with_formant_scale(1.17)?.with_singers_formant_hz(None)?,
-        )?)
+    /// One of the [`resynthesised`](Self::resynthesised) notes.
+    pub fn named<'a>(all: &'a [Self], name: &str) -> &'a Self {
+        all.iter().find(|note| note.preset.is_some_and(|preset| preset.name() == name)).expect("a preset's name")
     }
 
-    fn resynthesised(name: &str, number: f64, voice: Voice) -> Result<Self> {
+    fn sung(preset: &'static Preset) -> Result<Self> {
         const FADE_S: f64 = 0.05;
-        let preset = Preset::named(name)?;
+        let is_soprano = SOPRANOS.contains(&preset.singer());
+        let (usual_hz, formant_scale) =
+            if is_soprano { (SOPRANO_PITCH_HZ, SOPRANO_FORMANT_SCALE) } else { (TENOR_PITCH_HZ, 1.0) };
+        // Diaz finds no singer's formant in Battle's notes, so Table 8.1 lacks them.
+        let segment = first_segments().into_iter().find(|segment| segment.recording == preset.name());
+        let voice = Voice::default().with_formant_scale(formant_scale)?.with_singers_formant_hz(
+            segment.map(|segment| segment.frequency_hz.max(preset.harmonic_hz() - FORMANT_REACH_HZ)),
+        )?;
+        let number = (preset.harmonic_hz() / usual_hz).round();
         let pitch_hz = preset.harmonic_hz() / number;
         let contour = preset.model().render(pitch_hz, preset.duration_s() + 3.0 * FADE_S, 200.0)?;
         let sung = voice.sing(&contour, SAMPLE_RATE_HZ)?;
         let steady = Audio::new(&sung, SAMPLE_RATE_HZ)?.slice(FADE_S..preset.duration_s() + 2.0 * FADE_S)?;
         let start_hz = number * pitch_hz * preset.model().modulation_at(FADE_S).pitch_ratio();
         let description = format!(
-            "{}'s {name}, resynthesised from Table 7.2 and not the recording; harmonic {number} of {pitch_hz:.0} Hz.",
-            preset.singer()
+            "{}'s {}, resynthesised from Table 7.2 and not the recording; sung as harmonic {number} of {pitch_hz:.0} Hz.",
+            preset.singer(),
+            preset.name()
         );
         let samples = steady.to_vec::<f64>().iter().map(|sample| FULL_SCALE * sample).collect();
         Ok(Self { preset: Some(preset), ..Self::new(description, samples, band_about(start_hz, pitch_hz))? })

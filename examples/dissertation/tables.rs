@@ -82,6 +82,28 @@ pub fn singers(measure: &Measure) -> Vec<Singer> {
     rows.chunk_by(|a, b| a.0 == b.0).map(singer).collect()
 }
 
+/// A row of Table 8.1.
+pub struct Segment {
+    pub singer: &'static str,
+    pub recording: &'static str,
+    pub number: usize,
+    pub frequency_hz: f64,
+}
+
+/// The first that Table 8.1 lists of each recording. Each singer's first is the one that chapter 8 draws.
+pub fn first_segments() -> Vec<Segment> {
+    let segment = |((singer, recording, number), (.., frequency_hz)): (Cell, Cell)| Segment {
+        singer,
+        recording,
+        number: number as usize,
+        frequency_hz,
+    };
+    let mut segments: Vec<_> =
+        column(TABLE_8_1, "segment").zip(column(TABLE_8_1, "frequency_hz")).map(segment).collect();
+    segments.dedup_by_key(|segment| segment.recording);
+    segments
+}
+
 /// A singer, a recording and a value.
 type Cell = (&'static str, &'static str, f64);
 

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use vibrato_dsp::dsp::Sinusoid;
 use vibrato_dsp::harmonics::{WaveParameters, strongest_components};
 use vibrato_dsp::signal::{Decibels, Hertz, Track, Unit};
 use vibrato_dsp::{HarmonicTracker, InstantaneousAnalyzer, Result};
@@ -15,6 +16,8 @@ use crate::subject::{SAMPLE_RATE_HZ, Subject, extent_hz, low_passed};
 const BAND_HZ: std::ops::Range<f64> = 2_800.0..3_200.0;
 /// Diaz does not give the tone's amplitude. This one has his level.
 const AMPLITUDE: f64 = 20_000.0;
+/// That of his filter, until a user changes it.
+const DEFAULT_CUTOFF_HZ: f64 = 20.0;
 
 /// A parameter's name and value.
 type Parameter = (&'static str, Option<f64>);
@@ -75,7 +78,11 @@ fn frequency_parameters(wave: &Track<Hertz>) -> Result<Vec<Parameter>> {
 /// The lines of Table 4.1 that a frequency wave and a level wave share.
 fn parameters<U: Unit>(track: &Track<U>) -> Result<Vec<Parameter>> {
     let of = WaveParameters::of(track);
-    let strongest = strongest_components(track, 1)?.pop();
+    let bins = strongest_components(track, track.len())?;
+    let strongest = bins.first();
+    let magnitude = |bin: &Sinusoid| 0.5 * track.len() as f64 * bin.amplitude();
+    // A sinusoid's amplitude is the sum of its bins' magnitudes, at both signs of frequency, over the length.
+    let mean_magnitude: f64 = bins.iter().map(Sinusoid::amplitude).sum();
     let half_bin_hz = 0.5 * track.frame_rate_hz() / track.len() as f64;
     Ok(vec![
         ("Mean", Some(of.mean())),
@@ -85,7 +92,7 @@ fn parameters<U: Unit>(track: &Track<U>) -> Result<Vec<Parameter>> {
         ("Mean variation (%)", of.mean_variation_percent()),
         ("Mean variation above the mean", Some(of.mean_above())),
         ("Mean variation below the mean", Some(of.mean_below())),
-        ("Strongest DFT bin, raw magnitude", strongest.map(|bin| 0.5 * track.len() as f64 * bin.amplitude())),
+        ("Strongest DFT bin, over the bins' mean", strongest.map(|bin| magnitude(bin) - mean_magnitude)),
         ("Its frequency (Hz)", strongest.map(|bin| bin.frequency_hz())),
         ("Half a bin over that (%)", strongest.map(|bin| 100.0 * half_bin_hz / bin.frequency_hz())),
     ])
@@ -94,25 +101,44 @@ fn parameters<U: Unit>(track: &Track<U>) -> Result<Vec<Parameter>> {
 /// Diaz's curves of the unfiltered wave, beside those of the crate's default tracker and analysis.
 fn instantaneous(report: &mut Report, tone: &Subject) -> Outcome {
     let diaz = InstantaneousAnalyzer::dissertation().analyze(tone.harmonic.frequency())?;
+    let filtered =
+        InstantaneousAnalyzer::dissertation().analyze(&low_passed(tone.harmonic.frequency(), DEFAULT_CUTOFF_HZ)?)?;
     let harmonic = HarmonicTracker::in_band(BAND_HZ)?.track(&tone.spectrogram)?;
     let default = InstantaneousAnalyzer::default().analyze(harmonic.frequency())?;
 
     let mut picture =
         figure("Figures 4.39 and 4.40: a test signal's rate and extent, which are truly 6 and 100 Hz", tone);
     let mut rows = Vec::new();
-    for (name, quantity, [diaz, default], truth, printed) in [
-        ("rate", RATE, [diaz.rate().clone(), default.rate().clone()], 6.0, [6.038, 6.366, 5.737]),
-        ("extent", EXTENT, [extent_hz(&diaz)?, extent_hz(&default)?], 100.0, [98.271, 106.844, 87.8]),
+    for (name, quantity, [diaz, filtered, default], truth, printed) in [
+        ("rate", RATE, [&diaz, &filtered, &default].map(|curves| curves.rate().clone()), 6.0, [6.038, 6.366, 5.737]),
+        (
+            "extent",
+            EXTENT,
+            [extent_hz(&diaz)?, extent_hz(&filtered)?, extent_hz(&default)?],
+            100.0,
+            [98.271, 106.844, 87.8],
+        ),
     ] {
         let curves = quantity.plot(&format!("4.39: Instantaneous {name}"), "Diaz's method", &diaz);
         let spectrum = quantity.spectrum("4.40: The spectrum of Diaz's curve", &diaz)?;
         picture = picture.panels([curves.line("Default", default.iter()).colour(GREEN), spectrum]);
-        for (((part, diaz), (_, default)), printed) in
-            parameters(&diaz)?.into_iter().zip(parameters(&default)?).zip(printed)
-        {
-            rows.push([format!("{part} {name} (Hz)"), cell(truth), cell(printed), cell(diaz), cell(default)]);
+        let columns = [parameters(&diaz)?, parameters(&filtered)?, parameters(&default)?];
+        for (line, printed) in printed.into_iter().enumerate() {
+            let [diaz, filtered, default] = columns.each_ref().map(|column| cell(column[line].1));
+            rows.push([
+                format!("{} {name} (Hz)", columns[0][line].0),
+                cell(truth),
+                cell(printed),
+                diaz,
+                filtered,
+                default,
+            ]);
         }
     }
     report.save("4.39-test-curves", picture)?;
-    report.table("Figure 4.39: rate and extent of valid3", ["", "True", "Printed", "Diaz's method", "Default"], rows)
+    report.table(
+        "Figure 4.39: rate and extent of valid3",
+        ["", "True", "Printed", "Diaz's method", "After his 20 Hz filter", "Default"],
+        rows,
+    )
 }
