@@ -27,7 +27,7 @@ use common::report::Report;
 #[derive(Parser)]
 #[command(name = "papers")]
 struct Arguments {
-    /// The folder for the SVG figures; it is made if need be
+    /// The folder for the SVG figures and their index.html; it is made if need be
     out_dir: PathBuf,
     /// Do only this part
     #[arg(long, value_name = "PART")]
