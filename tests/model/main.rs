@@ -4,6 +4,7 @@
 mod common;
 #[path = "../common/recordings.rs"]
 mod recordings;
+#[expect(dead_code, reason = "the segments are only drawn")]
 #[path = "../../examples/dissertation/tables.rs"]
 mod tables;
 
