@@ -1,6 +1,7 @@
 //! From audio to a [`PitchTrack`].
 
 pub(crate) mod demodulation;
+pub(crate) mod mains;
 mod papers;
 pub(crate) mod streaming;
 

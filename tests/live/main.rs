@@ -5,6 +5,7 @@ mod common;
 #[path = "../common/recordings.rs"]
 mod recordings;
 
+mod background;
 mod bad_input;
 mod callback;
 mod interleaved;

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use vibrato_dsp::live::LiveVibrato;
 
-use crate::common::{Noise, shifted, tone, vibrato, with_noise};
+use crate::common::{Noise, harmonics, shifted, tone, vibrato, with_noise};
 use crate::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read, vibrato_percent, vowel};
 
 #[test]
@@ -131,4 +131,22 @@ fn the_settings_bound_what_counts() {
     assert_eq!(percent(Ok(analyzer()), 6.0, 6.0), 100.0);
     assert_eq!(percent(analyzer().with_min_extent_cents(30.0), 6.0, 29.0), 0.0);
     assert_eq!(percent(analyzer().with_min_extent_cents(30.0), 6.0, 31.0), 100.0);
+}
+
+#[test]
+fn a_synthesiser_without_noise_is_read_at_every_semitone() {
+    let mut worst = (0.0, 0.0);
+    for pitch_hz in (-29..=15).map(|semitone| shifted(440.0, 100.0 * f64::from(semitone))).chain([200.0, 400.0, 600.0])
+    {
+        let amplitude = |number: usize, _, _| if number <= 4 { 0.2 / number as f64 } else { 0.0 };
+        let readings = read(&harmonics(SAMPLE_RATE_HZ, 1.4, vibrato(pitch_hz, 6.0, 50.0), amplitude));
+        for reading in between(&readings, 0.8..1.4) {
+            let off =
+                |found: LiveVibrato| percent_off(found.extent_cents(), 50.0).max(percent_off(found.rate_hz(), 6.0));
+            let off = reading.vibrato().map_or(100.0, off);
+            worst = if off > worst.0 { (off, pitch_hz) } else { worst };
+        }
+    }
+    println!("a tone of four harmonics: at worst {:.2} % off, at {:.0} Hz", worst.0, worst.1);
+    assert!(worst.0 < 3.0);
 }

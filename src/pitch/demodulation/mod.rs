@@ -5,7 +5,8 @@
 //! `piece` runs them in this order.
 //!
 //! 1. `signal` resamples a piece to 12.8 kHz.
-//! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them.
+//! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`
+//!    checks each run of that path against the harmonics that sound.
 //! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
 //! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best.
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
@@ -64,6 +65,7 @@
 
 pub(crate) mod averaging;
 mod level;
+mod octave;
 mod piece;
 pub(crate) mod refine;
 mod rivals;

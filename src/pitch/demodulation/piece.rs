@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::level::levels_db;
+use super::octave::OctaveJudge;
 use super::refine::Refiner;
 use super::rivals::Selector;
 use super::rivals::coherence::Coherence;
 use super::search::CoarseSearch;
-use super::search::salience::{Emphasis, Kernels};
+use super::search::salience::{Emphasis, Kernels, with_headroom};
 use super::{Run, Signal, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
@@ -84,7 +85,9 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 
     pub fn track(&mut self, audio: Audio<'_>, frames: Range<usize>) -> Vec<Frame> {
         self.signal.load(audio, &self.plan.resampler, frames.clone());
-        let runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
+        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
+        let range_hz = with_headroom(&self.plan.pitch_range_hz);
+        self.octaves().settle(&mut runs, &range_hz);
 
         let mut found = vec![Frame::default(); frames.len()];
         for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
@@ -92,13 +95,16 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
             if has_interference(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
-                let rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
+                let mut rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
+                self.octaves().settle(&mut rivals, &range_hz);
+                rivals.retain(|rival| !self.octaves().is_partial(rival, &passage));
                 let mut selector =
                     Selector { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
-                selector.select(frames, &passage, coarse, rivals).iter().for_each(|run| write_voiced(run, &mut found));
-            } else {
-                passage.iter().for_each(|run| write_voiced(run, &mut found));
+                passage = selector.select(frames, &passage, coarse, rivals);
             }
+            self.octaves().mend_attacks(&mut passage);
+            self.octaves().keep_ringing(&mut passage);
+            passage.iter().for_each(|run| write_voiced(run, &mut found));
         }
 
         let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
@@ -107,6 +113,10 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
         }
         found
+    }
+
+    fn octaves(&mut self) -> OctaveJudge<'_, V> {
+        OctaveJudge { signal: &self.signal, refiner: &mut self.refiner }
     }
 }
 

@@ -11,7 +11,8 @@ use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::pitch::demodulation::averaging::{PitchWindows, Value};
 use crate::pitch::demodulation::refine;
 use crate::pitch::demodulation::refine::heterodyne::Heterodyne;
-use crate::pitch::demodulation::refine::slope::{self, Slope, TINY_POWER};
+use crate::pitch::demodulation::refine::series::Series;
+use crate::pitch::demodulation::refine::slope::{self, LEAKAGE, Slope, TINY_POWER};
 use crate::signal::CENTS_PER_UNIT;
 
 /// The last frame whose window is whole.
@@ -78,6 +79,7 @@ pub(super) struct Contour {
     windows: ShortWindows,
     smoother: Smoother,
     passband_hz: f64,
+    highest_hz: f64,
     /// The mean pitch of each block: `target_hz`, smoothed.
     block_hz: [f64; BLOCKS],
     /// What the harmonics said of the first `measured` blocks, and the coarse guess at the others.
@@ -94,12 +96,13 @@ pub(super) struct Contour {
 }
 
 impl Contour {
-    pub fn new(passband_hz: f64) -> Self {
+    pub fn new(passband_hz: f64, highest_hz: f64) -> Self {
         let mut contour = Self {
             heterodyne: Heterodyne::default(),
             windows: ShortWindows::default(),
             smoother: Smoother::default(),
             passband_hz,
+            highest_hz,
             block_hz: [1.0; BLOCKS],
             target_hz: [1.0; BLOCKS],
             weights: [1.0; BLOCKS],
@@ -200,7 +203,11 @@ impl Contour {
 
         let in_band = slope::in_band(zero, pitch_hz, self.passband_hz);
         let harmonicity = ((power * in_band).sum() + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
-        self.means.add(power, noise, audio.scale);
+        // A pitch above the range is followed at a fraction of itself, and then has only every so many harmonics.
+        let divisor = Series { power: (power * in_band).lanes(), noise: (noise * in_band).lanes() }.divisor();
+        let harmonicity = if divisor > 1 && pitch_hz * divisor as f64 > self.highest_hz { 0.0 } else { harmonicity };
+        // With no noise to hide it, what the windows leak would pass for the high harmonics, which have the most say.
+        self.means.add(power, noise + LEAKAGE * power.largest(), audio.scale);
         self.timbre = ((power - self.means.noise(zero)).at_least(0.0) * in_band).lanes();
         let (gains, information) = self.means.weigh(in_band);
         let noise_hz = UNIT_ERROR_TIMES_REACH_HZ

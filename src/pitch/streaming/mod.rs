@@ -4,14 +4,17 @@
 
 mod coarse;
 mod contour;
+mod hum;
 mod input;
 mod powers;
 mod voicing;
 
 use self::coarse::CoarseFollower;
 use self::contour::{Contour, MARGIN_BLOCKS, MOST_REACH, Quality};
+use self::hum::HumGate;
 use self::input::Input;
 use self::voicing::Voicing;
+use super::demodulation::search::salience::with_headroom;
 use super::demodulation::{DemodulationTracker, FRAME_LEN, FRAME_RATE_HZ};
 use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 use crate::error::{Result, check_band};
@@ -98,6 +101,7 @@ pub(crate) struct StreamingTracker {
     /// The lag of the last block that was handed on, as of the last step.
     handed_lag: usize,
     voicing: Voicing,
+    hum: HumGate,
 }
 
 impl StreamingTracker {
@@ -109,10 +113,11 @@ impl StreamingTracker {
             unscaled: vec![0.0; BLOCKS * FRAME_LEN],
             recent: Recent { samples: vec![0.0; BLOCKS * FRAME_LEN], scale: 0.0 },
             coarse: CoarseFollower::new(pitch_range_hz, input.passband_hz()),
-            contour: Contour::new(input.passband_hz()),
+            contour: Contour::new(input.passband_hz(), with_headroom(pitch_range_hz).end),
             lag: LEAST_LAG,
             handed_lag: LEAST_LAG,
             voicing: Voicing::default(),
+            hum: HumGate::default(),
             input,
         })
     }
@@ -120,6 +125,7 @@ impl StreamingTracker {
     pub fn reset(&mut self) {
         self.input.reset();
         self.coarse.reset();
+        self.hum = HumGate::default();
         self.unscaled.fill(0.0);
         (self.lag, self.handed_lag, self.voicing) = (LEAST_LAG, LEAST_LAG, Voicing::default());
     }
@@ -138,15 +144,15 @@ impl StreamingTracker {
         self.unscaled[BLOCKS * FRAME_LEN - STEP_LEN..].copy_from_slice(&samples);
         self.recent.load(&self.unscaled);
         let quality = self.follow();
-        let is_voiced = self.voicing.is_voiced();
+        let f0_hz = self.voicing.is_voiced().then(|| self.contour.hz_at(BLOCKS - self.lag));
+        let level_db = self.contour.level_db(&self.recent, BLOCKS - self.lag, f0_hz.unwrap_or(UNVOICED_WINDOW_HZ));
+        let f0_hz = self.hum.pass(f0_hz, level_db);
 
         self.handed_lag += STEP_BLOCKS;
         while self.handed_lag > self.lag {
             self.handed_lag -= STEP_BLOCKS;
-            on_pitch(is_voiced.then(|| self.contour.blurred_at(BLOCKS - self.handed_lag)));
+            on_pitch(f0_hz.map(|_| self.contour.blurred_at(BLOCKS - self.handed_lag)));
         }
-        let f0_hz = is_voiced.then(|| self.contour.hz_at(BLOCKS - self.lag));
-        let level_db = self.contour.level_db(&self.recent, BLOCKS - self.lag, f0_hz.unwrap_or(UNVOICED_WINDOW_HZ));
         Some(Step {
             sample_count: self.input.sample_count(),
             time_s: self.input.end_s() - (self.lag as f64 - 0.5) / FRAME_RATE_HZ,

@@ -5,9 +5,11 @@
 
 pub(super) mod demodulator;
 pub(crate) mod heterodyne;
+pub(crate) mod series;
 pub(crate) mod slope;
 
 use self::demodulator::Demodulator;
+use self::series::Series;
 use self::slope::{LEAKAGE, Slope, TINY_POWER};
 use super::averaging::{PitchWindows, blur};
 use super::{FRAME_RATE_HZ, Run, Signal};
@@ -158,6 +160,28 @@ impl<V: Vector> Refiner<V> {
         self.demodulator.read(signal, run, 0.0);
         self.average(run);
         self.weigh(signal, run, slope::EXACT_SNR);
+    }
+
+    /// The mean powers along a short run.
+    pub fn series(&mut self, signal: &Signal, run: &Run) -> Series {
+        let zero = self.demodulator.zero;
+        let [noise, power] = [-0.5, 0.0].map(|offset| {
+            self.demodulator.read(signal, run, offset);
+            self.average(run);
+            zero.enter(
+                #[inline(always)]
+                || {
+                    // At the ends the window is one-sided, and leaks.
+                    let inner = &self.averaged[self.averaged.len() / 3..self.averaged.len() - self.averaged.len() / 3];
+                    let mut sum = zero;
+                    for &amplitudes in inner {
+                        sum = sum + if offset < 0.0 { slope::noise_power(amplitudes) } else { amplitudes.power() };
+                    }
+                    (sum * signal.in_band(zero, run.hz_near(0)) * (inner.len() as f32).recip()).lanes()
+                },
+            )
+        });
+        Series { power, noise }
     }
 
     fn read_noise(&mut self, signal: &Signal, run: &Run) {

@@ -20,8 +20,12 @@ const STRIDE: usize = 2;
 const BATCH: usize = 8;
 
 // Fitted on notes.
-/// Steps under this share of the loudest one's power are silence.
+/// Steps under this share of the loudest note's power are silence.
 const SILENCE_POWER: f32 = 3e-5;
+/// A note keeps its power and a clear pitch for so many steps, which a knock does not.
+const NOTE_STEPS: usize = 12;
+/// However loud a knock, the loudest note counts as having this share of its power.
+const LEAST_NOTE_POWER: f32 = 1e-4;
 /// A step lies in a dip if one within this reach has this many times its power.
 const DIP_REACH_STEPS: usize = 8;
 const DIP_POWER_RATIO: f32 = 5.0;
@@ -64,9 +68,12 @@ impl CoarseSearch {
         self.measure(signal, kernels, frames.start, steps);
         let path = self.best_path(kernels.group_count(), steps);
         let groups = kernels.group_count();
-        let floor = SILENCE_POWER * self.powers.iter().copied().fold(1e-12, f32::max);
         let peak_at = |step: usize| nearest_peak(&self.saliences[step * groups..][..groups], path[step]);
         let peaks: Vec<(f64, f64)> = (0..steps).map(peak_at).collect();
+        let pitched_power = |step: usize| if peaks[step].1 > CLEAR_SALIENCE { self.powers[step] } else { 0.0 };
+        let held_power = |end: usize| (end - NOTE_STEPS..end).map(pitched_power).fold(f32::INFINITY, f32::min);
+        let loudest = self.powers.iter().copied().fold(1e-12, f32::max);
+        let floor = SILENCE_POWER * (NOTE_STEPS..=steps).map(held_power).fold(LEAST_NOTE_POWER * loudest, f32::max);
         let evidence = (0..steps).map(|step| {
             let (height, power) = (peaks[step].1, self.powers[step]);
             let near = &self.powers[step.saturating_sub(DIP_REACH_STEPS)..(step + DIP_REACH_STEPS + 1).min(steps)];

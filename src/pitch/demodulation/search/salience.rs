@@ -37,6 +37,11 @@ const LOBE_PERIOD_HZ: f32 = 130.0;
 const LOBE_REACH_CYCLES: f32 = 0.75;
 const VALLEY_SHARE: f32 = 0.5;
 
+/// The pitches that a contour may reach.
+pub(crate) fn with_headroom(pitch_range_hz: &Range<f64>) -> Range<f64> {
+    pitch_range_hz.start / cents_to_ratio(HEADROOM_CENTS)..pitch_range_hz.end * cents_to_ratio(HEADROOM_CENTS)
+}
+
 /// Which part of the evidence a search trusts.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Emphasis {
