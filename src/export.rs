@@ -45,7 +45,7 @@ export! {
     }
     Vibrato {
         note_index, start_s, end_s, rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, regularity,
-        sine_likeness, shape, is_trill, level_swing, cycles, curves
+        sine_likeness, shape, is_trill, trill_pitches_hz, level_swing, cycles, curves
     }
     Regularity { rate_variation, extent_variation, jitter, shimmer }
     LevelSwing { depth_db, phase_deg }

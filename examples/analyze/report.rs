@@ -98,4 +98,6 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("level_depth_db", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.depth_db()))),
     ("level_phase_deg", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.phase_deg()))),
     ("sample_entropy", |vibrato| Value::Number(vibrato.sample_entropy())),
+    ("trill_lower_hz", |vibrato| Value::Number(vibrato.trill_pitches_hz().map(|[lower_hz, _]| lower_hz))),
+    ("trill_upper_hz", |vibrato| Value::Number(vibrato.trill_pitches_hz().map(|[_, upper_hz]| upper_hz))),
 ];

@@ -17,7 +17,8 @@ use crate::pitch::{DemodulationTracker, PitchTracker};
 use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
-    CycleDetector, Describer, GivenNotes, Vibrato, VibratoDetector, join_parts, silence_rests, usable_rates_hz,
+    CycleDetector, Describer, GivenNotes, TrillTest, Vibrato, VibratoDetector, join_parts, review, silence_rests,
+    usable_rates_hz,
 };
 
 /// About the share of an analysis's time that tracking takes.
@@ -136,8 +137,9 @@ impl Analyzer {
         go_on(on_progress(0.0))?;
         let tracker = self.tracker.as_deref().unwrap_or(&self.default_tracker);
         let pitch = tracker.track_with_progress(audio, &mut |share| on_progress(TRACKING_SHARE * share))?;
-        let analysis =
-            self.describe(pitch, &mut |share| on_progress(TRACKING_SHARE + (1.0 - TRACKING_SHARE) * share))?;
+        let analysis = self.describe(pitch, Some(&TrillTest::new(audio)), &mut |share| {
+            on_progress(TRACKING_SHARE + (1.0 - TRACKING_SHARE) * share)
+        })?;
         go_on(on_progress(1.0)).map(|()| analysis)
     }
 
@@ -166,7 +168,7 @@ impl Analyzer {
     /// # Errors
     /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
-        self.describe(pitch, &mut progress::ignore)
+        self.describe(pitch, None, &mut progress::ignore)
     }
 
     /// The rates that count as vibrato.
@@ -184,13 +186,19 @@ impl Analyzer {
         usable_rates_hz(self.default_detector.rate_range_hz(), pitch.frame_rate_hz())
     }
 
-    fn describe(&self, pitch: PitchTrack, on_progress: &mut OnProgress<'_>) -> Result<Analysis> {
-        let pitch = silence_rests(pitch);
+    fn describe(
+        &self,
+        pitch: PitchTrack,
+        trills: Option<&TrillTest<'_>>,
+        on_progress: &mut OnProgress<'_>,
+    ) -> Result<Analysis> {
+        let mut pitch = silence_rests(pitch);
         let describer = Describer {
             rate_range_hz: self.visible_rates_hz(&pitch)?,
             min_extent_cents: self.default_detector.min_extent_cents(),
             tuning: self.tuning,
             given: self.given_notes.as_ref().map(|notes| notes.frames(&pitch)),
+            trills,
         };
         let spans_s = self.detector.as_deref().unwrap_or(&self.default_detector).detect(&pitch)?;
         let spans = crate::vibrato::span_frames(&pitch, spans_s)?;
@@ -205,9 +213,10 @@ impl Analyzer {
             vibratos.extend(run_vibratos.into_iter().map(renumber));
             notes.extend(run_notes);
         }
-        if let Some(given) = &describer.given {
-            notes = join_parts(&pitch, given, &notes, &mut vibratos, self.tuning);
-        }
+        let notes = match &describer.given {
+            Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
+            None => review(&mut pitch, notes, &mut vibratos, self.tuning),
+        };
         Ok(Analysis { pitch, notes, vibratos })
     }
 }

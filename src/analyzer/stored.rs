@@ -185,9 +185,6 @@ impl StoredPitch {
 
 impl StoredNote {
     fn checked(self, pitch: &PitchTrack, frames: Range<usize>, index: usize) -> Result<(Note, Vec<Vibrato>)> {
-        if let Some(frame) = frames.clone().find(|&frame| pitch.f0_hz()[frame].is_none()) {
-            return Err(Error::invalid("a note's frame", frame as f64, "voiced"));
-        }
         let usual_midi = Tuning::default().hz_to_midi(self.pitch_hz)?.round();
         check_range("midi", self.midi.into(), usual_midi - MAX_RETUNING..=usual_midi + MAX_RETUNING)?;
         let cents_off = check_range("cents_off", self.cents_off, -50.0..=50.0)?;
@@ -243,6 +240,9 @@ impl StoredVibrato {
     /// `frames` are voiced.
     fn checked(self, pitch: &PitchTrack, frames: Range<usize>, note_index: usize) -> Result<Vibrato> {
         check_count("a vibrato's number of frames", frames.len(), MIN_VIBRATO_FRAMES..=pitch.len())?;
+        if let Some(frame) = frames.clone().find(|&frame| pitch.f0_hz()[frame].is_none()) {
+            return Err(Error::invalid("a vibrato's frame", frame as f64, "voiced"));
+        }
         let curves = self.curves.checked(pitch, frames)?;
         let mut free_s = curves.wave.start_s()..curves.wave.end_s();
         Ok(Vibrato {

@@ -8,7 +8,7 @@ use crate::vibrato::Note;
 /// The notes of one or many analyses, summed up.
 ///
 /// Each measure has one value for each note with vibrato, weighted by how long that vibrato lasts. Notes are thus what
-/// [`Anova`](crate::stats::Anova) counts as observations.
+/// [`Anova`](crate::stats::Anova) counts as observations. Trills are left out.
 ///
 /// ```
 /// use vibrato_dsp::{Analysis, Analyzer, Result, VibratoModel, VibratoSummary, stats::Anova};
@@ -55,7 +55,7 @@ impl VibratoSummary {
 
     /// How long the vibratos last together.
     pub fn vibrato_time_s(&self) -> f64 {
-        self.notes.iter().fold(0.0, |sum, note| sum + vibrato_time_s(note))
+        self.notes.iter().fold(0.0, |sum, note| sum + note.vibrato_time_s)
     }
 
     /// The share of the notes' time that has vibrato, from 0 to 1; `None` if they take no time.
@@ -88,11 +88,11 @@ impl VibratoSummary {
     }
 
     fn with_vibrato(&self) -> impl Iterator<Item = &Note> {
-        self.notes.iter().filter(|note| note.vibrato_delay_s().is_some())
+        self.notes.iter().filter(|note| note.vibrato_rate_hz().is_some())
     }
 
     fn measure(&self, read: fn(&Note) -> Option<f64>) -> Result<WeightedSummary> {
-        let weighted = self.with_vibrato().filter_map(|note| Some((read(note)?, vibrato_time_s(note))));
+        let weighted = self.with_vibrato().filter_map(|note| Some((read(note)?, note.vibrato_time_s)));
         let (values, weights): (Vec<f64>, Vec<f64>) = weighted.unzip();
         if values.is_empty() {
             return Err(Error::Degenerate { task: "summarise the vibrato", reason: "no note has any" });
@@ -106,8 +106,4 @@ impl FromIterator<Note> for VibratoSummary {
     fn from_iter<I: IntoIterator<Item = Note>>(notes: I) -> Self {
         Self { notes: notes.into_iter().collect() }
     }
-}
-
-fn vibrato_time_s(note: &Note) -> f64 {
-    note.vibrato_share() * note.duration_s()
 }

@@ -13,7 +13,7 @@ use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
 use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
-use crate::signal::{Audio, PitchTrack, Sample};
+use crate::signal::{Audio, PitchTrack, Sample, cents_between};
 use crate::vibrato::Vibrato;
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=20.0;
@@ -24,6 +24,8 @@ const MAX_EXTENT_CENTS: f64 = 1200.0;
 const MAX_SWING_DB: f64 = 40.0;
 /// A shorter stretch has no room for the fades.
 const MIN_EDIT_S: f64 = 0.05;
+/// Notes this near are on one pitch: a quarter tone.
+const SAME_PITCH_CENTS: f64 = 50.0;
 /// A straight note gets a vibrato only if there is room for this many cycles after the delay.
 const MIN_ADDED_CYCLES: f64 = 1.5;
 /// A vibrato that is put in dies away over this many cycles.
@@ -226,9 +228,10 @@ impl VibratoEditor {
                 }
             }
         } else if self.extent_scale != 1.0 || self.rate_hz.is_some() {
-            for vibrato in analysis.vibratos() {
-                for chosen_s in self.chosen_within(vibrato.start_s()..vibrato.end_s()) {
-                    finish(self.plan_vibrato(analysis.pitch(), vibrato, chosen_s)?)?;
+            // A new rate leaves each vibrato at its own phase, so those cannot be joined.
+            for vibratos in analysis.vibratos().chunk_by(|a, b| self.rate_hz.is_none() && runs_on(analysis, a, b)) {
+                for chosen_s in self.chosen_within(time_of(vibratos)) {
+                    finish(self.plan_vibratos(analysis.pitch(), vibratos, chosen_s)?)?;
                 }
             }
         }
@@ -245,12 +248,17 @@ impl VibratoEditor {
         check_range("the edited extent in cents", self.extent_scale * extent_cents, 0.0..=MAX_EXTENT_CENTS)
     }
 
-    /// Changes a vibrato that is there.
-    fn plan_vibrato(&self, pitch: &PitchTrack, vibrato: &Vibrato, chosen_s: Range<f64>) -> Result<Plan> {
+    /// Changes a vibrato that is there, or several that run on into each other.
+    fn plan_vibratos(&self, pitch: &PitchTrack, vibratos: &[Vibrato], chosen_s: Range<f64>) -> Result<Plan> {
+        let mut plan = Plan::new(pitch, time_of(vibratos), chosen_s, vibratos);
+        vibratos.iter().try_for_each(|vibrato| self.change(&mut plan, vibrato))?;
+        Ok(plan)
+    }
+
+    fn change(&self, plan: &mut Plan, vibrato: &Vibrato) -> Result<()> {
         self.check_extent(vibrato.extent_cents())?;
         let curves = vibrato.curves();
-        let first = curves.wave().grid().frames_within(&chosen_s, curves.wave().len() - 1).start;
-        let mut plan = Plan::new(pitch, vibrato.start_s()..vibrato.end_s(), chosen_s, std::slice::from_ref(vibrato));
+        let first = curves.wave().grid().frames_within(&plan.edited_s, curves.wave().len() - 1).start;
         match self.rate_hz {
             None => plan.replace(vibrato, |frame| Excursion::measured(curves, frame) * self.extent_scale),
             Some(rate_hz) => {
@@ -262,7 +270,7 @@ impl VibratoEditor {
                 });
             }
         }
-        Ok(plan)
+        Ok(())
     }
 
     /// Takes a note's vibratos out, and puts a pattern in.
@@ -294,6 +302,17 @@ impl VibratoEditor {
         }
         Ok(plan)
     }
+}
+
+/// Whether only an attack parts two vibratos, on one pitch. An edit that stopped there would leave a flick of the old one.
+fn runs_on(analysis: &Analysis, first: &Vibrato, second: &Vibrato) -> bool {
+    let [first_hz, second_hz] = [first, second].map(|vibrato| analysis.notes()[vibrato.note_index()].pitch_hz());
+    (second.start_s() - first.end_s()) * analysis.pitch().frame_rate_hz() < 1.5
+        && cents_between(first_hz, second_hz).abs() < SAME_PITCH_CENTS
+}
+
+fn time_of(vibratos: &[Vibrato]) -> Range<f64> {
+    vibratos[0].start_s()..vibratos[vibratos.len() - 1].end_s()
 }
 
 /// The times and the vibratos of each note, or of each voiced part of one: a note with given bounds may hold rests.

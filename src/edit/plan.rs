@@ -36,6 +36,8 @@ pub(super) struct Plan {
     grid: Grid,
     pitches_hz: Vec<f64>,
     steps: Vec<Step>,
+    /// The frames at which one vibrato takes over from another.
+    joints: Vec<usize>,
     /// The vibrato or the note.
     pub whole_s: Range<f64>,
     /// The part of it that may change.
@@ -53,8 +55,12 @@ impl Plan {
         let after = f0_hz[whole.end..].iter().take(context).take_while(|hz| hz.is_some()).count();
         let pitches_hz: Vec<f64> = f0_hz[whole.start - before..whole.end + after].iter().flatten().copied().collect();
         let longest = vibratos.iter().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s()));
+        let grid = pitch.grid().skipping(whole.start - before);
+        let frames = |vibrato: &Vibrato| grid.frames_within(&(vibrato.start_s()..vibrato.end_s()), pitches_hz.len());
+        let joint = |pair: &[Vibrato]| Some(frames(&pair[0]).end).filter(|&end| end == frames(&pair[1]).start);
         Self {
-            grid: pitch.grid().skipping(whole.start - before),
+            grid,
+            joints: vibratos.windows(2).filter_map(joint).collect(),
             steps: vec![Step::default(); pitches_hz.len()],
             pitches_hz,
             cycle_s: longest.map_or(0.2, cycle_s),
@@ -81,6 +87,12 @@ impl Plan {
             (cycles * cycle_s(vibrato) * self.grid.frame_rate_hz).min(voiced_beyond as f64)
         };
         let (rise, fall) = (fade_frames(edited.start, edited.start), fade_frames(last, self.steps.len() - 1 - last));
+        // Nor is there any where the edit goes on in the next vibrato.
+        let all_edited = self.grid.frames_within(&self.edited_s, self.steps.len());
+        let goes_on =
+            |joint: usize| self.joints.contains(&joint) && (all_edited.start + 1..all_edited.end).contains(&joint);
+        let [rise, fall] =
+            [(edited.start, rise), (edited.end, fall)].map(|(joint, len)| if goes_on(joint) { 0.0 } else { len });
         let ramp = |frames: usize, length: f64| if length > 0.0 { smooth_step(frames as f64 / length) } else { 1.0 };
         for frame in edited.clone() {
             let (step, share) = (&mut self.steps[frame], ramp(frame - edited.start, rise) * ramp(last - frame, fall));

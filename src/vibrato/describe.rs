@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::notes::segmentation::{centre_cents, split_notes};
-use super::{Note, Vibrato};
+use super::legato::melody_cents;
+use super::notes::segmentation::{Trend, centre_cents, split_notes};
+use super::{Note, TrillTest, Vibrato};
+use crate::dsp::prefix_sums::PrefixSums;
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
+use crate::stats::median;
 
 // Chosen.
-const REFERENCE_HZ: f64 = 440.0;
+pub(super) const REFERENCE_HZ: f64 = 440.0;
 const MIN_NOTE_S: f64 = 0.04;
 /// Keeps a vibrato at the very edge of the rate range from being lost to its measuring error.
 const RANGE_SLACK: f64 = 1.01;
@@ -16,7 +19,7 @@ const MIN_SPAN_FRAMES: usize = 6;
 
 // Fitted on notes.
 /// A span that a change of note cuts keeps only the parts that last this many cycles, and one more
-/// between two cuts, where a slow step of the centre can pass for a note.
+/// between two cuts that are no fitted steps, where a slow move of the centre can pass for a note.
 const MIN_PART_CYCLES: f64 = 1.5;
 /// The glide at a cut takes one of this many parts of that length.
 const GLIDE_PARTS: usize = 3;
@@ -25,15 +28,17 @@ const LAST_SWING_EXTENTS: f64 = 1.3;
 
 /// The settings that turn spans into notes and vibratos.
 #[derive(Debug, Clone)]
-pub(crate) struct Describer {
+pub(crate) struct Describer<'a> {
     pub rate_range_hz: Range<f64>,
     pub min_extent_cents: f64,
     pub tuning: Tuning,
     /// The frames of the user's own notes, in order. Each voiced part of one is then described as a note.
     pub given: Option<Vec<Range<usize>>>,
+    /// `None` if there is only a contour.
+    pub trills: Option<&'a TrillTest<'a>>,
 }
 
-impl Describer {
+impl Describer<'_> {
     /// The notes of one voiced run, and their vibratos, whose note indices count from the run's first note.
     /// `spans` are in order, and may reach outside the run.
     pub fn describe(
@@ -46,47 +51,44 @@ impl Describer {
         if (run.len() as f64) < MIN_NOTE_S * frame_rate_hz {
             return Ok(Default::default());
         }
-        let cents_of = |hz: &f64| cents_between(REFERENCE_HZ, *hz);
-        let mut trend_cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
-        let measure_into = |trend_cents: &mut [f64], span: Range<usize>, glides: [usize; 2]| -> Result<Vibrato> {
-            let vibrato = Vibrato::measure(pitch, span.clone(), glides, &self.rate_range_hz)?;
-            let centre_cents = vibrato.curves.centre.values().iter().map(cents_of);
-            trend_cents[span.start - run.start..].iter_mut().zip(centre_cents).for_each(|(to, from)| *to = from);
-            Ok(vibrato)
-        };
+        let cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
+        let within_run = |frames: &Range<usize>| frames.start - run.start..frames.end - run.start;
+        let (mut trend_cents, mut is_centre) = (cents.clone(), vec![false; run.len()]);
         let mut measured = Vec::new();
-        for span in parts_within(spans, &run) {
-            if span.len() >= MIN_SPAN_FRAMES {
-                let vibrato = measure_into(&mut trend_cents, span.clone(), [0, 0])?;
-                absorb_last_swings(&mut trend_cents, span.start - run.start..span.end - run.start, &vibrato);
-                measured.push((span, vibrato));
-            }
+        for frames in parts_within(spans, &run).filter(|span| span.len() >= MIN_SPAN_FRAMES) {
+            let span = self.measure_span(pitch, frames.clone(), &cents[within_run(&frames)])?;
+            trend_cents[within_run(&frames)].copy_from_slice(&span.trend_cents(&cents[within_run(&frames)]));
+            absorb_last_swings(&mut trend_cents, within_run(&frames), &span.whole);
+            is_centre[within_run(&frames)].fill(true);
+            measured.push(span);
         }
 
-        let mut is_centre = vec![false; run.len()];
-        measured.iter().for_each(|(span, _)| is_centre[span.start - run.start..span.end - run.start].fill(true));
-        let note_frames: Vec<Range<usize>> = match &self.given {
-            Some(given) => parts_within(given, &run).collect(),
-            None => (split_notes(&trend_cents, &is_centre, frame_rate_hz).into_iter())
-                .map(|frames| run.start + frames.start..run.start + frames.end)
-                .collect(),
+        let note_frames: Vec<Range<usize>> = if let Some(given) = &self.given {
+            parts_within(given, &run).collect()
+        } else {
+            let level_db = pitch.level().map(|level| &level.values()[run.clone()]);
+            let notes = split_notes(&Trend {
+                cents: &trend_cents,
+                contour_cents: &cents,
+                is_centre: &is_centre,
+                level_db,
+                frame_rate_hz,
+            });
+            notes.into_iter().map(|frames| run.start + frames.start..run.start + frames.end).collect()
         };
         let mut vibratos = Vec::new();
-        for (span, whole) in measured {
-            let first = note_frames.partition_point(|note| note.end <= span.start);
-            if note_frames.get(first).is_some_and(|note| overlap(&span, note) == span) {
-                vibratos.push(Vibrato { note_index: first, ..whole });
+        for span in measured {
+            let first = note_frames.partition_point(|note| note.end <= span.frames.start);
+            if note_frames.get(first).is_some_and(|note| overlap(&span.frames, note) == span.frames) {
+                vibratos.push(Vibrato { note_index: first, ..span.whole });
                 continue;
             }
-            let least_frames = ((MIN_PART_CYCLES * frame_rate_hz / whole.rate_hz()) as usize).max(MIN_SPAN_FRAMES);
-            for (note_index, note) in
-                note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.end)
-            {
-                let part = overlap(&span, note);
-                let glides = [part.start > span.start, part.end < span.end]
-                    .map(|is_cut| usize::from(is_cut) * least_frames / GLIDE_PARTS);
-                if part.len() >= least_frames + glides[0].min(glides[1]) * 2 {
-                    vibratos.push(Vibrato { note_index, ..measure_into(&mut trend_cents, part, glides)? });
+            let notes = note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.frames.end);
+            for (note_index, note) in notes {
+                let frames = overlap(&span.frames, note);
+                if let Some(part) = self.measure_part(pitch, &span, frames.clone())? {
+                    trend_cents[within_run(&frames)].copy_from_slice(&written_cents(&part));
+                    vibratos.push(Vibrato { note_index, ..part });
                 }
             }
         }
@@ -102,6 +104,63 @@ impl Describer {
         };
         Ok((note_frames.into_iter().enumerate().map(note).collect(), vibratos))
     }
+
+    fn measure_span(&self, pitch: &PitchTrack, frames: Range<usize>, cents: &[f64]) -> Result<Span> {
+        let mut whole = Vibrato::measure(pitch, frames.clone(), [0, 0], None, &self.rate_range_hz)?;
+        let rate_hz = median(&mut whole.curves.rate.values().to_vec()).max(self.rate_range_hz.start);
+        let period = pitch.frame_rate_hz() / rate_hz;
+        whole.waveform.is_trill = whole.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&whole));
+        let melody_cents = if whole.is_trill() { None } else { melody_cents(cents, period) };
+        Ok(Span { frames, whole, period, melody_cents })
+    }
+
+    /// The vibrato of one note's `frames` of a span, if they are enough.
+    fn measure_part(&self, pitch: &PitchTrack, span: &Span, frames: Range<usize>) -> Result<Option<Vibrato>> {
+        let least_frames = ((MIN_PART_CYCLES * span.period) as usize).max(MIN_SPAN_FRAMES);
+        let glides = [frames.start > span.frames.start, frames.end < span.frames.end]
+            .map(|is_cut| usize::from(is_cut) * least_frames / GLIDE_PARTS);
+        let spare_frames = if span.melody_cents.is_some() { 0 } else { 2 * glides[0].min(glides[1]) };
+        if frames.len() < least_frames + spare_frames {
+            return Ok(None);
+        }
+        let melody_cents =
+            span.melody_cents.as_ref().map(|cents| &cents[frames.start - span.frames.start..][..frames.len()]);
+        let mut part = Vibrato::measure(pitch, frames, glides, melody_cents, &self.rate_range_hz)?;
+        part.waveform.is_trill |= span.whole.is_trill();
+        Ok(Some(part))
+    }
+}
+
+/// A detected span, measured as one vibrato before the notes are known.
+struct Span {
+    frames: Range<usize>,
+    whole: Vibrato,
+    /// The frames of its usual cycle.
+    period: f64,
+    /// The changes of note that it runs through, if there are any.
+    melody_cents: Option<Vec<f64>>,
+}
+
+impl Span {
+    /// Its contour, `cents`, without the vibrato.
+    fn trend_cents(&self, cents: &[f64]) -> Vec<f64> {
+        let Some(melody_cents) = &self.melody_cents else { return written_cents(&self.whole) };
+        let sums = PrefixSums::new(cents.iter().zip(melody_cents).map(|(cents, step)| cents - step));
+        let cycle = self.period.round() as usize;
+        let sums = PrefixSums::new((0..cents.len()).map(|frame| sums.mean_around(frame, cycle)));
+        melody_cents.iter().enumerate().map(|(frame, step)| step + sums.mean_around(frame, cycle)).collect()
+    }
+}
+
+/// The pitch that would be written under a vibrato: its centre, or a trill's lower pitch.
+fn written_cents(vibrato: &Vibrato) -> Vec<f64> {
+    let centre = &vibrato.curves.centre;
+    let drop_cents = vibrato.trill_pitches_hz().map_or(0.0, |[low_hz, _]| cents_between(low_hz, centre.mean()));
+    centre.values().iter().map(|hz| cents_of(hz) - drop_cents).collect()
+}
+
+fn cents_of(hz: &f64) -> f64 {
+    cents_between(REFERENCE_HZ, *hz)
 }
 
 /// The frames of a detector's spans, put in order and cut where they overlap.
@@ -131,10 +190,12 @@ fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vib
     let (before, after) =
         ((span.start.saturating_sub(frames)..span.start).rev(), (span.end..trend_cents.len()).take(frames));
     let sides: [(usize, Vec<usize>); 2] = [(span.start, before.collect()), (span.end - 1, after.collect())];
+    // Under a trill the trend is its lower pitch, and the upper one twice as far.
+    let reach_cents = LAST_SWING_EXTENTS * vibrato.extent_cents() * if vibrato.is_trill() { 2.0 } else { 1.0 };
     for (edge, outside) in sides {
         let centre_cents = trend_cents[edge];
         for frame in outside {
-            if (trend_cents[frame] - centre_cents).abs() > LAST_SWING_EXTENTS * vibrato.extent_cents() {
+            if (trend_cents[frame] - centre_cents).abs() > reach_cents {
                 break;
             }
             trend_cents[frame] = centre_cents;

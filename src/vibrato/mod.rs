@@ -2,6 +2,7 @@
 
 // The default analysis, in the order that `describe` puts together:
 //   detect/    where the contour has vibrato
+//   legato     the changes of note under a vibrato, which both its neighbours here take out
 //   measure/   the curves and measures of each span
 //   notes/     where one note gives way to the next
 // `streaming/` does the same job causally, and `papers/` holds the methods of the literature.
@@ -10,6 +11,7 @@
 mod describe;
 mod detect;
 mod instantaneous;
+mod legato;
 mod measure;
 mod notes;
 mod papers;
@@ -19,11 +21,12 @@ pub(crate) mod streaming;
 pub(crate) use describe::{Describer, of_note, span_frames};
 pub use detect::CycleDetector;
 pub use instantaneous::InstantaneousAnalyzer;
+pub(crate) use measure::TrillTest;
 pub use measure::{Cycle, LevelSwing, Regularity, Shape, Vibrato, VibratoCurves};
 #[cfg(feature = "serde")]
 pub(crate) use measure::{Estimate, Waveform};
 pub use notes::Note;
-pub(crate) use notes::{GivenNotes, join_parts, silence_rests};
+pub(crate) use notes::{GivenNotes, join_parts, review, silence_rests};
 pub use papers::{
     HerreraBonadaDetector, SlidingLpc, SlidingSpectra, Stability, StabilityAnalyzer, StabilitySet, VenturaDetector,
     VibratoSuppressor, WindowReading,

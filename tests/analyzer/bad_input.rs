@@ -119,7 +119,7 @@ proptest! {
         if let Ok(analysis) = analyzer.and_then(|analyzer| analyzer.analyze_pitch(pitch)).map(sound) {
             let summary = analysis.summary();
             prop_assert!(analysis.notes().len() <= steps.len() && summary.vibrato_share().is_none_or(|share| share <= 1.0));
-            prop_assert_eq!(summary.extent_cents().is_ok(), !analysis.vibratos().is_empty());
+            prop_assert_eq!(summary.extent_cents().is_ok(), analysis.vibratos().iter().any(|one| !one.is_trill()));
             prop_assert!(analysis.vibratos().iter().filter_map(|one| one.sample_entropy()).all(f64::is_finite));
         }
     }

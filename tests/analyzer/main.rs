@@ -5,6 +5,8 @@ mod common;
 #[path = "../common/recordings.rs"]
 mod recordings;
 
+mod attacks;
+mod background;
 mod bad_input;
 mod batches;
 mod channels;
@@ -12,8 +14,10 @@ mod contours;
 #[cfg(feature = "serde")]
 mod export;
 mod given;
+mod legato;
 mod measures;
 mod notes;
+mod octaves;
 mod own_stages;
 mod pitfalls;
 mod progress;
@@ -26,3 +30,5 @@ mod signal;
 mod stored;
 mod summary;
 mod support;
+mod transcribed;
+mod trills;

@@ -92,7 +92,7 @@ fn a_damaged_file_is_refused_with_the_reason() {
     for (place, value, reason) in [
         ("/format_version", json!(2), "format_version is 2, but this release reads 1"),
         ("/pitch/frame_rate_hz", json!(0.5), "frame_rate_hz is 0.5"),
-        ("/pitch/f0_hz/5", json!(null), "a note's frame is 5, but must be voiced"),
+        ("/pitch/f0_hz/5", json!(null), "a vibrato's frame is 5, but must be voiced"),
         ("/pitch/confidence", json!([1.0]), "the number of confidences"),
         ("/pitch/level_db", json!([]), "the number of levels"),
         ("/notes/1/first_frame", json!(13), "a note's frame is 13"),

@@ -5,7 +5,8 @@
 //! 1. Each run of the contour is cut at its leaps into stretches, which are smoothed.
 //! 2. `swings` cuts a stretch at its turning points.
 //! 3. `chains` gives each pair of swings its evidence, and joins the pairs into chains.
-//! 4. A chain is kept for its own evidence, or because it resembles a clear one nearby.
+//! 4. Changes of note that a vibrato runs through are taken out by `legato`, and the chains are sought again.
+//! 5. A chain is kept for its own evidence, or because it resembles a clear one nearby.
 //!
 //! # Equations
 //!
@@ -36,6 +37,7 @@ use std::ops::Range;
 use self::chains::{Chain, Stretch};
 use self::swings::find_swings;
 use self::weights::{chain, stretch};
+use super::legato::melody_cents;
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoDetector, check_rate_range, usable_rates_hz};
 
 use crate::dsp::smooth::Smoother;
@@ -112,18 +114,27 @@ impl VibratoDetector for CycleDetector {
             let mut first = run.start;
             for cents in cents.chunk_by(|a, b| (a - b).abs() < leap_cents) {
                 if cents.len() as f64 * rates.end > stretch::MIN_CYCLES {
-                    let mut smooth = cents.to_vec();
-                    smoother.smooth(&mut smooth, |_| 1.0, bandwidth);
-                    let stretch = Stretch {
-                        swings: find_swings(&smooth, stretch::RIPPLE_CYCLES / rates.end),
-                        roughness: cents.iter().zip(smooth).map(|(raw, smooth)| (raw - smooth).powi(2)).collect(),
-                        confidence: &pitch.confidence()[first..first + cents.len()],
-                        rates: rates.clone(),
-                        min_extent_cents: self.min_extent_cents,
+                    let mut chains_in = |cents: &[f64]| -> Vec<Chain> {
+                        let mut smooth = cents.to_vec();
+                        smoother.smooth(&mut smooth, |_| 1.0, bandwidth);
+                        let stretch = Stretch {
+                            swings: find_swings(&smooth, stretch::RIPPLE_CYCLES / rates.end),
+                            roughness: cents.iter().zip(smooth).map(|(raw, smooth)| (raw - smooth).powi(2)).collect(),
+                            confidence: &pitch.confidence()[first..first + cents.len()],
+                            rates: rates.clone(),
+                            min_extent_cents: self.min_extent_cents,
+                        };
+                        stretch.chains().collect()
                     };
+                    let mut found = chains_in(cents);
+                    let clearest = found.iter().max_by(|a, b| a.evidence.total_cmp(&b.evidence));
+                    if let Some(melody) = clearest.and_then(|chain| melody_cents(cents, chain.rate.recip())) {
+                        found =
+                            chains_in(&cents.iter().zip(melody).map(|(cents, step)| cents - step).collect::<Vec<_>>());
+                    }
                     let shift = first as f64;
                     chains.extend(
-                        stretch.chains().map(|chain| Chain {
+                        found.into_iter().map(|chain| Chain {
                             frames: chain.frames.start + shift..chain.frames.end + shift,
                             ..chain
                         }),

@@ -15,6 +15,7 @@ mod shape;
 mod span;
 #[cfg(test)]
 mod test_curves;
+mod trill;
 mod uncertainty;
 
 pub use curves::VibratoCurves;
@@ -22,5 +23,6 @@ pub use cycles::{Cycle, Regularity};
 pub use level_swing::LevelSwing;
 pub use shape::Shape;
 pub use span::Vibrato;
+pub(crate) use trill::TrillTest;
 #[cfg(feature = "serde")]
 pub(crate) use {shape::Waveform, uncertainty::Estimate};

@@ -7,7 +7,8 @@ use super::shape::Waveform;
 use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
-use crate::signal::{PitchTrack, Track, cents_between};
+use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
+use crate::signal::{PitchTrack, Track, cents_between, cents_to_ratio};
 use crate::stats::sample_entropy;
 
 /// Half-widths for each unit of roughness, and of the share of lost frames. Fitted on notes, so that the intervals hold.
@@ -30,19 +31,39 @@ pub struct Vibrato {
 
 impl Vibrato {
     /// Measures at least four frames of `pitch`, all voiced. `glides` counts the frames at each end that lead to
-    /// another note, and so count for less.
+    /// another note, and so count for less. `melody_cents` is what is known of the centre's steps in those frames.
     pub(crate) fn measure(
         pitch: &PitchTrack,
         frames: Range<usize>,
         glides: [usize; 2],
+        melody_cents: Option<&[f64]>,
         rate_range_hz: &Range<f64>,
     ) -> Result<Self> {
         let f0_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
         let (mut weights, lost_share) = frame_weights(pitch, frames.clone());
-        discount_glides(&f0_hz, &mut weights, pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt());
+        let ratios = melody_cents.into_iter().flat_map(|all| all.iter().map(|cents| cents_to_ratio(cents - all[0])));
+        let mut level_hz = f0_hz.clone();
+        level_hz
+            .iter_mut()
+            .zip(ratios.clone())
+            .for_each(|(hz, ratio)| *hz = (*hz / ratio).clamp(MIN_PITCH_HZ, MAX_PITCH_HZ));
+        discount_glides(
+            &level_hz,
+            &mut weights,
+            pitch.frame_rate_hz() / (rate_range_hz.start * rate_range_hz.end).sqrt(),
+        );
         fade_ends(&mut weights, glides);
-        let wave = Track::on_grid(f0_hz, pitch.grid().skipping(frames.start));
-        let curves = VibratoCurves::fit(wave, &weights, rate_range_hz)?;
+        let grid = pitch.grid().skipping(frames.start);
+        let mut curves = VibratoCurves::fit(Track::on_grid(level_hz, grid), &weights, rate_range_hz)?;
+        if melody_cents.is_some() {
+            let centre_hz = curves
+                .centre
+                .values()
+                .iter()
+                .zip(ratios)
+                .map(|(hz, ratio)| (hz * ratio).clamp(MIN_PITCH_HZ, MAX_PITCH_HZ));
+            (curves.centre, curves.wave) = (Track::on_grid(centre_hz.collect(), grid), Track::on_grid(f0_hz, grid));
+        }
 
         let centres = curves.centre.values().iter().zip(curves.wave.values());
         let swing_cents: Vec<f64> = centres.map(|(&centre_hz, &hz)| cents_between(centre_hz, hz)).collect();
@@ -147,6 +168,8 @@ impl Vibrato {
     }
 
     /// Whether it is rather a trill: two pitches a semitone or more apart, each of them held.
+    ///
+    /// A quick trill shows only in the sound, so from a contour alone it may pass for a vibrato.
     pub fn is_trill(&self) -> bool {
         self.waveform.is_trill
     }

@@ -1,10 +1,23 @@
 //! Notes, and where one gives way to the next.
+//!
+//! 1. `segmentation` cuts each voiced run where its pitch steps, and where `attacks` finds one in its level.
+//! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes.
+//! 3. `review` looks at all the runs together: it leaves out the `background`, and joins the `fragments` of a note.
+//!
+//! Constants that are *fitted on onsets* were set by trial on half of some sight-singing (SSVD), chorale parts (Bach10)
+//! and single orchestral notes (Philharmonia), and checked on the other half.
 
+mod attacks;
+mod background;
+mod fragments;
 mod given;
 mod note;
+mod ornaments;
 mod rests;
+mod review;
 pub(super) mod segmentation;
 
 pub(crate) use given::{GivenNotes, join_parts};
 pub use note::Note;
 pub(crate) use rests::silence_rests;
+pub(crate) use review::review;

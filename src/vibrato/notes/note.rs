@@ -16,6 +16,8 @@ pub struct Note {
     pub(crate) cents_off: f64,
     pub(crate) vibrato_delay_s: Option<f64>,
     pub(crate) vibrato_share: f64,
+    /// Without its trills.
+    pub(crate) vibrato_time_s: f64,
     pub(crate) vibrato_rate_hz: Option<f64>,
     pub(crate) vibrato_extent_cents: Option<f64>,
 }
@@ -25,8 +27,10 @@ impl Note {
         let pitch_hz = pitch_hz.clamp(MIN_PITCH_HZ, MAX_PITCH_HZ);
         let (name, cents_off) = tuning.name_of(pitch_hz);
         let vibrato_s = vibratos.iter().fold(0.0, |sum, vibrato| sum + vibrato.duration_s());
+        let proper = || vibratos.iter().filter(|vibrato| !vibrato.is_trill());
+        let vibrato_time_s = proper().fold(0.0, |sum, vibrato| sum + vibrato.duration_s());
         let mean = |measure: fn(&Vibrato) -> f64| {
-            vibratos.iter().map(|vibrato| vibrato.duration_s() / vibrato_s * measure(vibrato)).reduce(|a, b| a + b)
+            proper().map(|vibrato| vibrato.duration_s() / vibrato_time_s * measure(vibrato)).reduce(|a, b| a + b)
         };
         Self {
             start_s: time_s.start,
@@ -36,6 +40,7 @@ impl Note {
             cents_off,
             vibrato_delay_s: vibratos.first().map(|first| (first.start_s() - time_s.start).max(0.0)),
             vibrato_share: (vibrato_s / (time_s.end - time_s.start).max(1e-9)).min(1.0),
+            vibrato_time_s,
             vibrato_rate_hz: mean(Vibrato::rate_hz),
             vibrato_extent_cents: mean(Vibrato::extent_cents),
         }
@@ -56,7 +61,8 @@ impl Note {
         self.end_s - self.start_s
     }
 
-    /// Its centre: the mean in cents, without the vibrato and without the glides at its ends.
+    /// Its centre: the mean in cents, without the vibrato and without the glides at its ends. A trilled note has the
+    /// lower of its two pitches.
     pub fn pitch_hz(&self) -> f64 {
         self.pitch_hz
     }
@@ -71,22 +77,22 @@ impl Note {
         self.cents_off
     }
 
-    /// From its start to its first vibrato; `None` if it has none.
+    /// From its start to its first vibrato or trill; `None` if it has none.
     pub fn vibrato_delay_s(&self) -> Option<f64> {
         self.vibrato_delay_s
     }
 
-    /// The share of its length that has vibrato, from 0 to 1.
+    /// The share of its length that has vibrato or a trill, from 0 to 1.
     pub fn vibrato_share(&self) -> f64 {
         self.vibrato_share
     }
 
-    /// The mean rate of its vibratos, each weighted by its length; `None` if it has none.
+    /// The mean rate of its vibratos, each weighted by its length; `None` if it has none. Trills do not count.
     pub fn vibrato_rate_hz(&self) -> Option<f64> {
         self.vibrato_rate_hz
     }
 
-    /// The mean extent of its vibratos, each weighted by its length; `None` if it has none.
+    /// The mean extent of its vibratos, each weighted by its length; `None` if it has none. Trills do not count.
     pub fn vibrato_extent_cents(&self) -> Option<f64> {
         self.vibrato_extent_cents
     }

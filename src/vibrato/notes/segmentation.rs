@@ -1,19 +1,22 @@
-//! Cuts a voiced run into notes, by its trend: the contour with the vibrato taken out.
+//! Cuts a voiced run into notes, by its level and its trend: the contour with the vibrato taken out.
 
 use std::ops::Range;
 
-// All fitted on notes, with spans as a check.
+use super::attacks::{Rise, find_rises, highest};
+use super::ornaments::{Piece, absorb_ornaments};
+
+// Fitted on notes, with spans as a check.
 /// A pitch this far from its note's counts as no part of it, and costs no more for being further.
 const FOREIGN_CENTS: f64 = 70.0;
 /// A new note must explain at least this much time of foreign pitch.
-const LEAST_NOTE_S: f64 = 0.04;
+const LEAST_NOTE_S: f64 = 0.025;
 /// The pitches tried for a note are this far apart.
 const LEVEL_STEP_CENTS: f64 = 12.5;
 /// Two notes are one if no part of the way between them is steeper than this.
 const DRIFT_CENTS_PER_S: f64 = 250.0;
 const SLOPE_REACH_S: f64 = 0.06;
 /// Two notes are one if their pitches are closer than this.
-const LEAST_INTERVAL_CENTS: f64 = 55.0;
+pub(super) const LEAST_INTERVAL_CENTS: f64 = 65.0;
 /// The pitch moves faster than this in a glide, which is no note of its own.
 const GLIDE_CENTS_PER_S: f64 = 1200.0;
 /// The two slopes under a vibrato, whose centre spreads a change of note over about two cycles.
@@ -22,8 +25,56 @@ const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
 /// A note's pitch leaves out one in so many of its frames at the top, and as many at the bottom.
 const TRIMMED_ONE_IN: usize = 10;
 
-/// The frames of each note. Together they cover the trend, which is a vibrato's centre where `is_centre` says so.
-pub(crate) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz: f64) -> Vec<Range<usize>> {
+// Fitted on onsets.
+/// A change of pitch up to so long before a rise in level, or so long after it, is the same onset.
+const BEFORE_RISE_S: f64 = 0.12;
+const AFTER_RISE_S: f64 = 0.06;
+/// A run's first note starts when it has come this near to the level that it reaches in so long.
+const AUDIBLE_DB: f64 = 12.0;
+const SWELL_S: f64 = 0.1;
+
+/// A voiced run, frame by frame.
+pub(crate) struct Trend<'a> {
+    pub cents: &'a [f64],
+    /// With the vibrato left in.
+    pub contour_cents: &'a [f64],
+    /// Where the trend is a vibrato's centre.
+    pub is_centre: &'a [bool],
+    pub level_db: Option<&'a [f64]>,
+    pub frame_rate_hz: f64,
+}
+
+/// The frames of each note. Together they cover the run, but for a faint sound before the first.
+pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
+    let frames = |seconds: f64| (seconds * trend.frame_rate_hz).round() as usize;
+    let len = trend.cents.len();
+    let mut starts: Vec<(usize, bool)> = pitch_changes(trend).into_iter().map(|frame| (frame, frame == 0)).collect();
+    let rises = trend.level_db.map_or(Vec::new(), |db| find_rises(db, trend.is_centre, trend.frame_rate_hz));
+    for Rise { frame, is_attack } in rises.into_iter().filter(|rise| rise.frame + frames(LEAST_NOTE_S) < len) {
+        let next = starts.partition_point(|start| start.0 < frame);
+        let is_near = |&index: &usize| {
+            let near = frame.saturating_sub(frames(BEFORE_RISE_S))..=frame + frames(AFTER_RISE_S);
+            starts.get(index).is_some_and(|(start, is_attacked)| !is_attacked && near.contains(start))
+        };
+        match [next - 1, next].into_iter().filter(is_near).min_by_key(|&index| starts[index].0.abs_diff(frame)) {
+            Some(index) => starts[index] = (frame, is_attack),
+            None if is_attack => starts.insert(next, (frame, true)),
+            None => (),
+        }
+    }
+    starts.dedup_by_key(|start| start.0);
+    let ends = starts.iter().skip(1).map(|start| start.0).chain([len]);
+    let pieces = starts.iter().zip(ends).map(|(&(start, is_attacked), end)| Piece { frames: start..end, is_attacked });
+    let mut notes = absorb_ornaments(trend, pieces.collect());
+    if let (Some(level_db), Some(first)) = (trend.level_db, notes.first_mut()) {
+        let audible_db = highest(&level_db[first.start..first.end.min(first.start + frames(SWELL_S) + 1)]) - AUDIBLE_DB;
+        first.start = first.clone().find(|&frame| level_db[frame] >= audible_db).unwrap_or(first.start);
+    }
+    notes
+}
+
+/// The first frame, and each at which the trend steps to another level.
+fn pitch_changes(&Trend { cents: trend_cents, is_centre, frame_rate_hz, .. }: &Trend<'_>) -> Vec<usize> {
     let reach = ((SLOPE_REACH_S * frame_rate_hz) as usize).max(1);
     let slope = |frame: usize, reach: usize| {
         let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
@@ -33,20 +84,19 @@ pub(crate) fn split_notes(trend_cents: &[f64], is_centre: &[bool], frame_rate_hz
     let glide = |frame: usize| if is_centre[frame] { CENTRE_GLIDE_CENTS_PER_S } else { GLIDE_CENTS_PER_S };
     let holding: Vec<f64> =
         (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / glide(frame)).powi(2))).collect();
-    let mut notes: Vec<Range<usize>> = Vec::new();
+    let mut starts = Vec::new();
     let mut previous_cents = 0.0;
     for piece in level_pieces(trend_cents, &holding, LEAST_NOTE_S * frame_rate_hz) {
         let cents = centre_cents(&trend_cents[piece.clone()]);
         let near_start = piece.start.saturating_sub(reach)..(piece.start + reach).min(piece.end);
         let is_step = (cents - previous_cents).abs() > LEAST_INTERVAL_CENTS
             && near_start.into_iter().any(|frame| slope(frame, reach) > drift(frame));
-        match notes.last_mut() {
-            Some(note) if !is_step => note.end = piece.end,
-            _ => notes.push(piece),
+        if is_step || starts.is_empty() {
+            starts.push(piece.start);
         }
         previous_cents = cents;
     }
-    notes
+    starts
 }
 
 /// The pitch of a note: the mean of the frames near its median, less the highest and the lowest tenth. That leaves
@@ -101,7 +151,14 @@ mod tests {
 
     fn notes(cents: impl Fn(f64) -> f64) -> Vec<(usize, usize)> {
         let trend: Vec<f64> = (0..400).map(|frame| cents(f64::from(frame) / 200.0)).collect();
-        split_notes(&trend, &[false; 400], 200.0).iter().map(|note| (note.start, note.end)).collect()
+        let trend = Trend {
+            cents: &trend,
+            contour_cents: &trend,
+            is_centre: &[false; 400],
+            level_db: None,
+            frame_rate_hz: 200.0,
+        };
+        split_notes(&trend).iter().map(|note| (note.start, note.end)).collect()
     }
 
     #[test]

@@ -1,0 +1,125 @@
+//! A trill's two pitches, and the test of its sound for them.
+//!
+//! The contour rounds a quick trill into a sine, but the spectrum does not. Each high harmonic of a trill is two lines
+//! with little between them, where a vibrato fills its band.
+
+use std::sync::OnceLock;
+
+use super::Vibrato;
+use crate::dsp::fft::RealFft;
+use crate::signal::{Audio, cents_between};
+use crate::stats::{mean, median};
+
+// Chosen.
+/// Holds both pitches of the slowest trill.
+const WINDOW_S: f64 = 0.25;
+/// Where in the span the windows lie. The first alone clears most vibratos.
+const WINDOW_PLACES: [f64; 5] = [0.5, 0.33, 0.67, 0.17, 0.83];
+/// A pitch is held while the cosine of the phase is beyond this: for half of its time.
+const HELD_COSINE: f64 = 0.7;
+/// In a window, one frame in so many lies beyond each of the two pitches.
+const BEYOND_ONE_IN: usize = 8;
+/// A harmonic counts if its two lines are so many rates apart, but no more than this share of the way to the next.
+const LEAST_GAP_RATES: f64 = 6.0;
+const MOST_GAP_SHARE: f64 = 0.6;
+const HIGHEST_HZ: f64 = 8000.0;
+const MOST_HARMONICS: usize = 8;
+/// In shares of the gap: how far from its place a line is sought, and how far the middle reaches.
+const BAND_REACH: f64 = 0.2;
+
+// Fitted on trills: those of orchestral instruments, against singers' vibratos.
+/// A semitone, as narrow as the contour of a quick trill shows it.
+const LEAST_INTERVAL_CENTS: f64 = 50.0;
+/// The lines stand this far over the middle. A singer's stand about 2 dB over it, and up to 5 dB in a room.
+const TRILL_CONTRAST_DB: f64 = 5.5;
+/// The windows of a short span overlap, so it needs more: this much over its length.
+const SHORT_SPAN_DB_S: f64 = 0.7;
+/// A span whose first window stays under this is a vibrato.
+const DOUBTFUL_CONTRAST_DB: f64 = 3.5;
+/// No trill's contour is more like a sine.
+const MOST_SINE_LIKENESS: f64 = 0.985;
+
+impl Vibrato {
+    /// The lower and the upper pitch of a [trill](Self::is_trill); `None` for a vibrato.
+    pub fn trill_pitches_hz(&self) -> Option<[f64; 2]> {
+        let held_hz = |sign: f64| {
+            let frames = self.curves.wave.values().iter().zip(&self.curves.phase_rad);
+            let mut held_hz: Vec<f64> =
+                frames.filter(|(_, rad)| sign * rad.cos() > HELD_COSINE).map(|(&hz, _)| hz).collect();
+            (!held_hz.is_empty()).then(|| median(&mut held_hz))
+        };
+        if self.is_trill() { Some([held_hz(-1.0)?, held_hz(1.0)?]) } else { None }
+    }
+}
+
+/// Listens to a recording for trills.
+#[derive(Debug)]
+pub(crate) struct TrillTest<'a> {
+    audio: Audio<'a>,
+    fft: OnceLock<RealFft<f32>>,
+}
+
+impl<'a> TrillTest<'a> {
+    pub fn new(audio: Audio<'a>) -> Self {
+        Self { audio, fft: OnceLock::new() }
+    }
+
+    /// Whether the sound under `vibrato` holds two pitches in turn.
+    pub fn hears_trill(&self, vibrato: &Vibrato) -> bool {
+        if 2.0 * vibrato.extent_cents() < LEAST_INTERVAL_CENTS
+            || vibrato.duration_s() < WINDOW_S
+            || vibrato.sine_likeness() > MOST_SINE_LIKENESS
+        {
+            return false;
+        }
+        let mut contrasts_db = Vec::new();
+        for place in WINDOW_PLACES {
+            contrasts_db.extend(self.contrast_db(vibrato, place * (vibrato.duration_s() - WINDOW_S)));
+            if contrasts_db.first().is_some_and(|&db| db < DOUBTFUL_CONTRAST_DB) {
+                return false;
+            }
+        }
+        !contrasts_db.is_empty()
+            && median(&mut contrasts_db) > TRILL_CONTRAST_DB + SHORT_SPAN_DB_S / vibrato.duration_s()
+    }
+
+    /// The harmonics' median of the lines over the middle, in the window that starts `offset_s` into the span.
+    fn contrast_db(&self, vibrato: &Vibrato, offset_s: f64) -> Option<f64> {
+        let (sample_rate_hz, frame_rate_hz) = (self.audio.sample_rate_hz(), vibrato.curves.wave.frame_rate_hz());
+        let frames = vibrato.curves.wave.values().iter().skip((offset_s * frame_rate_hz) as usize);
+        let mut wave_hz: Vec<f64> = frames.take((WINDOW_S * frame_rate_hz) as usize).copied().collect();
+        wave_hz.sort_unstable_by(f64::total_cmp);
+        let beyond = wave_hz.len() / BEYOND_ONE_IN;
+        let (low_hz, high_hz) = (*wave_hz.get(beyond)?, wave_hz[wave_hz.len() - 1 - beyond]);
+        let (start, len) = ((vibrato.start_s() + offset_s) * sample_rate_hz, (WINDOW_S * sample_rate_hz) as usize);
+        if cents_between(low_hz, high_hz) < LEAST_INTERVAL_CENTS || !(0.0..self.audio.len() as f64).contains(&start) {
+            return None;
+        }
+        let mut fft = self.fft.get_or_init(|| RealFft::new(len.next_power_of_two())).clone();
+        let (offset, reach) = self.audio.mean_and_reach(start as usize..start as usize + len);
+        let gain = reach.max(1e-290).recip();
+        self.audio.read_mapped(start as isize, &mut fft.signal[..len], |sample| (sample - offset) * gain);
+        for (sample, index) in fft.signal[..len].iter_mut().zip(0..) {
+            let position = index as f32 * (2.0 / len as f32) - 1.0;
+            *sample *= (1.0 - position * position).powi(2);
+        }
+        let (bin_hz, gap_hz) = (sample_rate_hz / fft.len() as f64, high_hz - low_hz);
+        let spectrum = fft.forward();
+        let contrast_db = |number: f64| {
+            let [lower, middle, upper] = [0.0, 0.5, 1.0].map(|place| {
+                let bin = |reach: f64| (number * (low_hz + (place + reach) * gap_hz) / bin_hz).round() as usize;
+                let bins = spectrum.get(bin(-BAND_REACH)..=bin(BAND_REACH))?;
+                Some(bins.iter().map(|bin| f64::from(bin.norm_sqr()) + 1e-12).collect::<Vec<_>>())
+            });
+            // The peak alone is at the mercy of a room's resonances, and the mean alone of a wide band.
+            let line = |powers: Vec<f64>| (mean(&powers) * powers.into_iter().fold(0.0, f64::max)).sqrt();
+            Some(10.0 * ((line(lower?) * line(upper?)).sqrt() / mean(&middle?)).log10())
+        };
+        let first = (LEAST_GAP_RATES * vibrato.rate_hz() / gap_hz).ceil().max(1.0);
+        let numbers = (0..MOST_HARMONICS).map(|index| first + index as f64);
+        let numbers =
+            numbers.filter(|number| number * high_hz < HIGHEST_HZ && number * gap_hz < MOST_GAP_SHARE * low_hz);
+        let mut contrasts_db: Vec<f64> = numbers.filter_map(contrast_db).collect();
+        (!contrasts_db.is_empty()).then(|| median(&mut contrasts_db))
+    }
+}

@@ -1,0 +1,143 @@
+//! Where the level says that a note is begun: tongued, bowed, plucked, or sung to a new syllable.
+
+use std::ops::Range;
+
+// Chosen.
+/// A peak that is narrower than twice this is a click.
+const CLICK_REACH_S: f64 = 0.015;
+/// A pluck has risen within this time.
+const JUMP_S: f64 = 0.045;
+/// Derived: a steep rise makes this share of itself in that time, which a sinusoid under 7.5 Hz does not.
+const STEEP_SHARE: f64 = 0.76;
+/// Dips nearer than this are one.
+const SAME_DIP_S: f64 = 0.08;
+/// Derived: a cycle of the slowest usual vibrato, so that each dip of its swing has another within reach.
+const SWING_REACH_S: f64 = 0.34;
+
+// Fitted on onsets.
+/// A dip's depth is read this far to each side.
+const DIP_REACH_S: f64 = 0.12;
+/// A pluck has no fall before it, and this share of its jump stands in for one.
+const JUMP_SHARE: f64 = 0.8;
+/// A dip of this depth may place a change of pitch, and one of the next starts a note by itself.
+const LEAST_DIP_DB: f64 = 2.5;
+const ATTACK_DB: f64 = 6.0;
+/// An attack is this many times as deep as the dips around it,
+const STANDS_OUT: f64 = 1.5;
+/// or, without a vibrato, this deep and steep: quick repeated notes are all alike.
+const SURE_ATTACK_DB: f64 = 12.0;
+/// A pluck is steep, and rises by this much more than the level has just fallen.
+const PLUCK_DB: f64 = 5.5;
+/// The note starts when the level has made this share of its rise, or this much of a great one.
+const RISEN_SHARE: f64 = 0.5;
+const RISEN_DB: f64 = 5.0;
+
+// Fitted on notes.
+/// In a room a vibrato's level swings deeply and unevenly, so under one an attack needs more.
+const VIBRATO_ATTACK_DB: f64 = 8.0;
+const VIBRATO_STANDS_OUT: f64 = 2.0;
+/// A rise that stays this far under the level of so many seconds before it is a beat in a dying sound.
+const FAINT_DB: f64 = 12.0;
+const FAINT_MEMORY_S: f64 = 2.0;
+
+/// A rise out of a dip in the level.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Rise {
+    pub frame: usize,
+    /// Whether it starts a note even where the pitch stays.
+    pub is_attack: bool,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Dip {
+    bottom: usize,
+    depth_db: f64,
+    top_db: f64,
+    is_steep: bool,
+    /// By how much more the level rises within the time of a jump than it fell in as long.
+    gain_db: f64,
+}
+
+/// The rises of a voiced run, in order. `has_vibrato` holds one flag for each frame.
+pub(super) fn find_rises(level_db: &[f64], has_vibrato: &[bool], frame_rate_hz: f64) -> Vec<Rise> {
+    let frames = |seconds: f64| (seconds * frame_rate_hz).round() as usize;
+    let level_db = without_clicks(level_db, frames(CLICK_REACH_S));
+    let dips = find_dips(&level_db, frame_rate_hz);
+    let rise = |dip: &Dip| {
+        let near = around(dip.bottom, frames(SWING_REACH_S), level_db.len());
+        let others = dips[dips.partition_point(|other| other.bottom < near.start)..].iter();
+        let others = others.take_while(|other| other.bottom < near.end).filter(|other| other.bottom != dip.bottom);
+        let swing_db = others.map(|other| other.depth_db).fold(0.0, f64::max);
+        let is_in_vibrato = has_vibrato[around(dip.bottom, frames(DIP_REACH_S), level_db.len())].contains(&true);
+        let least_db = if is_in_vibrato {
+            (VIBRATO_STANDS_OUT * swing_db).max(VIBRATO_ATTACK_DB)
+        } else if dip.is_steep {
+            (STANDS_OUT * swing_db).clamp(ATTACK_DB, SURE_ATTACK_DB)
+        } else {
+            (STANDS_OUT * swing_db).max(ATTACK_DB)
+        };
+        let is_pluck = dip.is_steep
+            && dip.gain_db > if is_in_vibrato { PLUCK_DB.max(VIBRATO_STANDS_OUT * swing_db) } else { PLUCK_DB };
+        let recent_db = highest(&level_db[dip.bottom.saturating_sub(frames(FAINT_MEMORY_S))..=dip.bottom]);
+        let is_attack = (dip.depth_db > least_db || is_pluck) && dip.top_db > recent_db - FAINT_DB;
+        let risen_db = level_db[dip.bottom] + (RISEN_SHARE * (dip.top_db - level_db[dip.bottom])).min(RISEN_DB);
+        let frame = (dip.bottom..level_db.len()).find(|&frame| level_db[frame] >= risen_db)?;
+        (is_attack || (dip.depth_db > LEAST_DIP_DB && (!is_in_vibrato || dip.depth_db > VIBRATO_STANDS_OUT * swing_db)))
+            .then_some(Rise { frame, is_attack })
+    };
+    dips.iter().filter_map(rise).collect()
+}
+
+fn find_dips(level_db: &[f64], frame_rate_hz: f64) -> Vec<Dip> {
+    let frames = |seconds: f64| ((seconds * frame_rate_hz).round() as usize).max(1);
+    let mut dips: Vec<Dip> = Vec::new();
+    for bottom in 1..level_db.len().saturating_sub(1) {
+        let bottom_db = level_db[bottom];
+        if bottom_db > level_db[bottom - 1] || bottom_db >= level_db[bottom + 1] {
+            continue;
+        }
+        let climb = |side: &mut dyn Iterator<Item = &f64>, seconds: f64| {
+            side.take(frames(seconds))
+                .take_while(|&&db| db >= bottom_db)
+                .fold(0.0, |most, db| (db - bottom_db).max(most))
+        };
+        let [fall_db, drop_db] =
+            [DIP_REACH_S, JUMP_S].map(|seconds| climb(&mut level_db[..bottom].iter().rev(), seconds));
+        let [rise_db, jump_db] =
+            [DIP_REACH_S, JUMP_S].map(|seconds| climb(&mut level_db[bottom + 1..].iter(), seconds));
+        let depth_db = rise_db.min(fall_db.max(JUMP_SHARE * jump_db));
+        let dip = Dip {
+            bottom,
+            depth_db,
+            top_db: bottom_db + rise_db,
+            is_steep: jump_db > STEEP_SHARE * rise_db,
+            gain_db: jump_db - drop_db,
+        };
+        match dips.last_mut() {
+            Some(last) if bottom - last.bottom < frames(SAME_DIP_S) => {
+                *last = if depth_db > last.depth_db { dip } else { *last };
+            }
+            _ => dips.push(dip),
+        }
+    }
+    dips
+}
+
+/// The morphological opening, which cuts off narrow peaks and leaves dips and steps as they are.
+fn without_clicks(level_db: &[f64], reach: usize) -> Vec<f64> {
+    let near = |frame: usize| around(frame, reach, level_db.len());
+    let eroded: Vec<f64> = (0..level_db.len()).map(|frame| lowest(&level_db[near(frame)])).collect();
+    (0..level_db.len()).map(|frame| highest(&eroded[near(frame)])).collect()
+}
+
+fn around(frame: usize, reach: usize, len: usize) -> Range<usize> {
+    frame.saturating_sub(reach)..frame.saturating_add(reach).saturating_add(1).min(len)
+}
+
+pub(super) fn highest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
+pub(super) fn lowest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::INFINITY, f64::min)
+}

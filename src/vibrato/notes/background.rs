@@ -1,0 +1,138 @@
+//! Pitched sounds that nobody performs: the mains' hum, a machine's whine, a metronome.
+
+use super::attacks::{highest, lowest};
+use super::fragments::Sketch;
+use crate::pitch::mains::is_hum;
+use crate::signal::{PitchTrack, cents_to_ratio};
+use crate::stats::{mean, median};
+use crate::vibrato::describe::REFERENCE_HZ;
+
+// All chosen.
+/// A machine keeps half of its blocks this near to its pitch, or within this share of it, and this near to its level.
+const STEADY_HZ: f64 = 0.15;
+const STEADY_SHARE: f64 = 0.001;
+const STEADY_DB: f64 = 0.75;
+/// A block averages the noise out, but not a vibrato.
+const BLOCK_S: f64 = 0.08;
+/// A shorter sound is too short to show that, unless it is like a longer one.
+const LEAST_STEADY_S: f64 = 0.3;
+/// Two sounds are alike if they are this near in pitch and in level.
+const ALIKE_CENTS: f64 = 30.0;
+const ALIKE_DB: f64 = 3.0;
+/// A whine lies this far under the loudest note, and since it never stops, hardly a frame is quieter than it.
+const WHINE_UNDER_DB: f64 = 18.0;
+const QUIETER_ONE_IN: usize = 50;
+/// The number of steady sounds that are remembered.
+const MOST_DRONES: usize = 8;
+
+/// A metronome's tick keeps within so much of its peak for no longer than this,
+const TICK_DECAY_DB: f64 = 15.0;
+const LONGEST_TICK_S: f64 = 0.12;
+/// and has so many like it among so many ticks to each side,
+const LEAST_OTHER_TICKS: usize = 3;
+const TICK_REACH: usize = 8;
+/// each a whole number of beats away, to within this. A beat is no shorter than that of 240 to the minute.
+const BEAT_ERROR_S: f64 = 0.008;
+const SHORTEST_BEAT_S: f64 = 0.25;
+/// A tick under a note is hidden, so the nearest one may be up to this many beats away.
+const MOST_HIDDEN_BEATS: u32 = 4;
+
+#[derive(Debug, Clone, Copy)]
+struct Sound {
+    cents: f64,
+    level_db: f64,
+}
+
+impl Sound {
+    fn is_like(self, other: Self) -> bool {
+        (self.cents - other.cents).abs() < ALIKE_CENTS && (self.level_db - other.level_db).abs() < ALIKE_DB
+    }
+}
+
+/// Which of the `sketches` are background.
+pub(super) fn find_background(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
+    let (drones, ticks) = (find_drones(sketches, pitch, level_db), find_ticks(sketches, pitch, level_db));
+    drones.into_iter().zip(ticks).map(|(is_drone, is_tick)| is_drone || is_tick).collect()
+}
+
+fn find_drones(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
+    let sound = |sketch: &Sketch| Sound {
+        cents: sketch.cents,
+        level_db: median(&mut level_db[sketch.frames.clone()].to_vec()),
+    };
+    let sounds: Vec<Sound> = sketches.iter().map(sound).collect();
+    let loudest_db = sounds.iter().map(|sound| sound.level_db).fold(f64::NEG_INFINITY, f64::max);
+    let floor_db = *level_db.to_vec().select_nth_unstable_by(level_db.len() / QUIETER_ONE_IN, f64::total_cmp).1;
+    let mut drones: Vec<Sound> = Vec::new();
+    for (sketch, &sound) in sketches.iter().zip(&sounds) {
+        let (frames, pitch_hz) = (sketch.frames.clone(), REFERENCE_HZ * cents_to_ratio(sound.cents));
+        let is_whine = || {
+            sound.level_db < (loudest_db - WHINE_UNDER_DB).min(floor_db + ALIKE_DB)
+                && sounds.iter().filter(|other| other.is_like(sound)).nth(1).is_some()
+        };
+        let is_steady = || {
+            let pitches_hz: Vec<f64> = pitch.f0_hz()[frames.clone()].iter().flatten().copied().collect();
+            let wander = |values: &[f64], usual: f64| {
+                let blocks = values.chunks((BLOCK_S * pitch.frame_rate_hz()).ceil() as usize);
+                median(&mut blocks.map(|block| (mean(block) - usual).abs()).collect::<Vec<_>>())
+            };
+            wander(&pitches_hz, pitch_hz) < STEADY_HZ.max(STEADY_SHARE * pitch_hz)
+                && wander(&level_db[frames.clone()], sound.level_db) < STEADY_DB
+        };
+        if drones.len() < MOST_DRONES
+            && frames.len() as f64 > LEAST_STEADY_S * pitch.frame_rate_hz()
+            && !drones.iter().any(|drone| drone.is_like(sound))
+            && (is_hum(pitch_hz, sound.level_db, loudest_db) || is_whine())
+            && is_steady()
+        {
+            drones.push(sound);
+        }
+    }
+    sounds.iter().map(|&sound| drones.iter().any(|drone| drone.is_like(sound))).collect()
+}
+
+fn find_ticks(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
+    let is_brief = |(_, sketch): &(usize, &Sketch)| {
+        let level_db = &level_db[sketch.frames.clone()];
+        let loud_db = highest(level_db) - TICK_DECAY_DB;
+        (level_db.iter().filter(|&&db| db > loud_db).count() as f64) < LONGEST_TICK_S * pitch.frame_rate_hz()
+    };
+    let tick = |(index, sketch): (usize, &Sketch)| {
+        let sound = Sound { cents: sketch.cents, level_db: highest(&level_db[sketch.frames.clone()]) };
+        (index, pitch.time_s(sketch.frames.start), sound)
+    };
+    let ticks: Vec<(usize, f64, Sound)> = sketches.iter().enumerate().filter(is_brief).map(tick).collect();
+    let mut is_tick = vec![false; sketches.len()];
+    let mut accents = Vec::new();
+    for (place, &(index, time_s, sound)) in ticks.iter().enumerate() {
+        let near = &ticks[place.saturating_sub(TICK_REACH)..(place + TICK_REACH + 1).min(ticks.len())];
+        let alike = near.iter().filter(|other| other.0 != index && other.2.is_like(sound));
+        let distances_s: Vec<f64> = alike.map(|other| (other.1 - time_s).abs()).collect();
+        if let Some(beat_s) = common_beat_s(&distances_s) {
+            // The first beat of a bar has a sound of its own, and is known by its place.
+            let is_on_beat =
+                |other: &&(usize, f64, Sound)| ((other.1 - time_s).abs() - beat_s).abs() < 2.0 * BEAT_ERROR_S;
+            accents.extend(near.iter().filter(is_on_beat).map(|other| other.0));
+            is_tick[index] = true;
+        }
+    }
+    // A staccato tune is as regular, but has more pitches than a metronome's two.
+    accents.into_iter().for_each(|index| is_tick[index] = true);
+    let mut sounds: Vec<f64> = Vec::new();
+    for tick in ticks.iter().filter(|tick| is_tick[tick.0]) {
+        if sounds.iter().all(|cents| (cents - tick.2.cents).abs() > ALIKE_CENTS) {
+            sounds.push(tick.2.cents);
+        }
+    }
+    if sounds.len() > 2 { vec![false; sketches.len()] } else { is_tick }
+}
+
+/// The longest beat of which all the distances are multiples.
+fn common_beat_s(distances_s: &[f64]) -> Option<f64> {
+    let distances_s = Some(distances_s).filter(|all| all.len() >= LEAST_OTHER_TICKS)?;
+    let (nearest_s, furthest_s) = (lowest(distances_s), highest(distances_s));
+    let beats_s = (1..=MOST_HIDDEN_BEATS).map(|count| furthest_s / (furthest_s * f64::from(count) / nearest_s).round());
+    beats_s.filter(|&beat_s| beat_s > SHORTEST_BEAT_S - BEAT_ERROR_S).find(|beat_s| {
+        distances_s.iter().all(|distance_s| (distance_s - (distance_s / beat_s).round() * beat_s).abs() < BEAT_ERROR_S)
+    })
+}

@@ -1,0 +1,35 @@
+//! A vibrato that runs on through changes of note.
+
+use crate::common::{shifted, tone};
+use crate::support::*;
+
+#[test]
+fn a_change_of_note_is_placed_whatever_the_vibratos_phase() {
+    for (interval_cents, extent_cents, glide_s) in [(200.0, 90.0, 0.002), (-100.0, 70.0, 0.08), (500.0, 40.0, 0.05)] {
+        for eighth in 0..8 {
+            let wave = |t: f64| extent_cents * sine(6.0, t + f64::from(eighth) / 48.0);
+            let pitch_hz = |t: f64| shifted(440.0, interval_cents * step(t, 0.9, glide_s) + wave(t));
+            let analysis = analyze(&tone(SAMPLE_RATE_HZ, 1.8, pitch_hz));
+            let [_, second] = analysis.notes() else { panic!("{}", outline(&analysis)) };
+            near!(second.start_s(), 0.9, 0.015, "{interval_cents} cents, {eighth} eighths");
+        }
+    }
+}
+
+#[test]
+fn every_note_of_a_scale_has_its_vibrato() {
+    let steps_cents = [200.0, 200.0, 100.0, 200.0, -200.0, -100.0, -200.0, -200.0];
+    for (length_s, rate_hz, extent_cents) in [(0.45, 5.2, 45.0), (0.5, 6.3, 110.0), (0.62, 5.5, 80.0)] {
+        let melody = |t: f64| {
+            (1..).zip(steps_cents).map(|(n, cents)| cents * step(t, length_s * f64::from(n), 0.1)).sum::<f64>()
+        };
+        let analysis = analyze_pitch(contour(9.0 * length_s, |t| melody(t) + extent_cents * sine(rate_hz, t)));
+        assert_eq!([analysis.notes().len(), analysis.vibratos().len()], [9, 9], "{}", outline(&analysis));
+        for (note, found) in analysis.notes().iter().zip(analysis.vibratos()) {
+            near!(note.cents_off(), 0.0, 3.0);
+            near!(note.vibrato_share(), 1.0, 0.05);
+            near!(found.rate_hz() / rate_hz, 1.0, 0.02);
+            near!(found.extent_cents() / extent_cents, 1.0, 0.03);
+        }
+    }
+}
