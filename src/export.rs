@@ -15,7 +15,8 @@ use crate::model::{Approximation, Comparison, Modulation, ParametricFit, Paramet
 use crate::signal::{NoteName, PitchTrack, Track, Unit};
 use crate::stats::{Anova, BoxPlot, Summary, WeightedSummary};
 use crate::vibrato::{
-    Cycle, LevelSwing, Note, Regularity, Shape, Stability, StabilitySet, Vibrato, VibratoCurves, WindowReading,
+    BandReading, Basis, Cycle, LevelSwing, Note, Regularity, Shape, Stability, StabilitySet, Vibrato, VibratoCurves,
+    WindowReading,
 };
 
 /// `Type { field, field = value, … }`: a field without a value is what the method of its name returns.
@@ -44,9 +45,10 @@ export! {
         start_s, end_s, pitch_hz, name, cents_off, vibrato_delay_s, vibrato_share, vibrato_rate_hz, vibrato_extent_cents
     }
     Vibrato {
-        note_index, start_s, end_s, rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, regularity,
-        sine_likeness, shape, is_trill, trill_pitches_hz, level_swing, cycles, curves
+        note_index, start_s, end_s, rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, basis,
+        regularity, sine_likeness, shape, is_trill, trill_pitches_hz, level_swing, cycles, curves
     }
+    BandReading { rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, rate, extent, centre }
     Regularity { rate_variation, extent_variation, jitter, shimmer }
     LevelSwing { depth_db, phase_deg }
     Cycle { start_s, period_s, rise_s, fall_s, extent_cents }
@@ -93,14 +95,14 @@ export! {
     Pole { frequency_hz, bandwidth_hz, amplitude }
 }
 
-impl Serialize for NoteName {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
+macro_rules! export_as_text {
+    ($($name:ty),+) => {$(
+        impl Serialize for $name {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+    )+};
 }
 
-impl Serialize for Shape {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
+export_as_text!(NoteName, Shape, Basis);

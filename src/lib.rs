@@ -112,6 +112,8 @@ mod manual {
     mod model {}
     #[doc = include_str!("../docs/live.md")]
     mod live {}
+    #[doc = include_str!("../docs/rooms.md")]
+    mod rooms {}
     #[doc = include_str!("../docs/editing.md")]
     mod editing {}
     #[doc = include_str!("../docs/trackers.md")]

@@ -1,7 +1,8 @@
 //! Measures the default analysis against known truth, and prints the tables of `docs/accuracy.md`.
 //!
 //! It times nothing, so a seed always prints the same: `cargo bench --bench conditions [-- SEED]`.
-//! If `VIBRATO_RECORDINGS` names the folder of recordings, it measures those too.
+//! If `VIBRATO_RECORDINGS` names the folder of recordings, it measures those too. So it does with the room responses
+//! in `VIBRATO_ROOMS`, and the dry takes in `VIBRATO_SINGING`.
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -14,6 +15,7 @@ mod agreement;
 mod notes;
 mod phrases;
 mod recorded;
+mod rooms;
 
 use vibrato_dsp::{Analysis, Analyzer, Audio};
 
@@ -34,6 +36,7 @@ fn main() {
     let seed = argument.map_or(1, |text| text.parse().expect("the seed is a whole number"));
     notes::print(seed);
     phrases::print(seed);
+    rooms::print(seed);
     if std::env::var_os("VIBRATO_RECORDINGS").is_some() {
         recorded::print();
     }

@@ -26,7 +26,7 @@ pub fn print(seed: u64) {
     }
 }
 
-fn agreement(song: &Song, samples: &[f64]) -> Agreement {
+pub fn agreement(song: &Song, samples: &[f64]) -> Agreement {
     Agreement::of(&crate::analyze(&Analyzer::default(), samples), |time_s| {
         let truth = song.truth[(time_s * TRUTH_RATE_HZ) as usize];
         (truth.gain > 0.0).then_some(truth.extent_cents > AUDIBLE_CENTS)

@@ -3,9 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex;
-use realfft::RealFftPlanner;
 
 use super::SAMPLE_RATE_HZ;
+use crate::common::convolution::convolved;
 use crate::common::{self, Noise};
 
 /// Adds a diffuse tail 3 dB under the voice, which starts after 20 ms and falls by 60 dB in 1.2 to 2.2 s.
@@ -65,20 +65,4 @@ fn strike(sound: &mut [f64], pitch_hz: f64, noise: &mut Noise) {
             partial *= rotation;
         }
     }
-}
-
-/// The whole convolution, followed by zeros.
-fn convolved(signal: &[f64], response: &[f64]) -> Vec<f64> {
-    let (len, mut planner) = ((signal.len() + response.len()).next_power_of_two(), RealFftPlanner::new());
-    let forward = planner.plan_fft_forward(len);
-    let [mut product, gains] = [signal, response].map(|values| {
-        let (mut padded, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
-        padded[..values.len()].copy_from_slice(values);
-        forward.process(&mut padded, &mut spectrum).unwrap();
-        spectrum
-    });
-    product.iter_mut().zip(gains).for_each(|(bin, gain)| *bin *= gain / len as f64);
-    let mut output = vec![0.0; len];
-    planner.plan_fft_inverse(len).process(&mut product, &mut output).unwrap();
-    output
 }

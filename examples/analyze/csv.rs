@@ -2,20 +2,26 @@
 
 use std::io::{self, Write};
 
-use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, Value};
 use crate::summary;
 
 pub fn write(out: &mut impl Write, report: &Report, with_header: bool) -> io::Result<()> {
     if with_header {
         let [notes, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| headings("note_", measures));
-        writeln!(out, "file,note,{notes},{},{means},note_label", headings("", VIBRATO_MEASURES))?;
+        writeln!(
+            out,
+            "file,note,{notes},{},{means},note_label,{}",
+            headings("", VIBRATO_MEASURES),
+            headings("", VIBRATO_BASIS)
+        )?;
     }
     let file = text(report.file.as_deref().unwrap_or_default());
     for (index, (note, vibratos)) in report.notes().enumerate() {
         let [note, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| cells(measures, Some(note)));
         let label = text(report.labels[index].as_deref().unwrap_or_default());
         for row in 0..vibratos.len().max(1) {
-            writeln!(out, "{file},{index},{note},{},{means},{label}", cells(VIBRATO_MEASURES, vibratos.get(row)))?;
+            let [vibrato, basis] = [VIBRATO_MEASURES, VIBRATO_BASIS].map(|measures| cells(measures, vibratos.get(row)));
+            writeln!(out, "{file},{index},{note},{vibrato},{means},{label},{basis}")?;
         }
     }
     Ok(())

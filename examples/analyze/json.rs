@@ -6,7 +6,7 @@ use serde_json::to_writer;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::{Cycle, Vibrato, VibratoCurves};
 
-use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_MEASURES, Value};
+use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, Value, unreliable};
 use crate::summary;
 
 const CYCLE_MEASURES: &[Measure<Cycle>] = &[
@@ -57,6 +57,8 @@ fn vibrato(out: &mut impl Write, vibrato: &Vibrato) -> io::Result<()> {
     object(out, |json| {
         to_writer(json.key("note")?, &vibrato.note_index())?;
         json.measures(VIBRATO_MEASURES, vibrato)?;
+        json.measures(VIBRATO_BASIS, vibrato)?;
+        to_writer(json.key("unreliable")?, unreliable(vibrato))?;
         array(json.key("cycles")?, vibrato.cycles(), |out, cycle| {
             object(out, |json| json.measures(CYCLE_MEASURES, cycle))
         })?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use vibrato_dsp::signal::{Track, Tuning, Unit};
-use vibrato_dsp::vibrato::{Note, Vibrato, VibratoCurves};
+use vibrato_dsp::vibrato::{Basis, Note, Vibrato, VibratoCurves};
 use vibrato_dsp::{Audio, Result};
 
 use crate::common::figure::{Axis, BLUE, Colour, Figure, GOLD, GREEN, INK, Panel, RED};
@@ -96,11 +96,26 @@ impl Scene<'_> {
             axis = axis.range(low_hz / room..high_hz * room.powi(3));
         }
 
-        let contour = pitch.iter().map(|(time_s, hz)| (time_s, hz.unwrap_or(f64::NAN)));
+        // Where a room hides the cycles, only the band that they fill is drawn.
+        let in_room: Vec<&Vibrato> = self.vibratos.iter().copied().filter(|one| one.basis() == Basis::Bands).collect();
+        let is_hidden = |time_s: f64| {
+            in_room
+                .get(in_room.partition_point(|one| one.end_s() < time_s - 1e-6))
+                .is_some_and(|one| one.start_s() < time_s + 1e-6)
+        };
+        let contour = pitch.iter().map(|(time_s, hz)| (time_s, hz.filter(|_| !is_hidden(time_s)).unwrap_or(f64::NAN)));
         let panel = self.panel(axis, 230.0).spans("vibrato", self.spans()).colour(GOLD);
-        let panel = panel.line("pitch", contour).colour(BLUE);
+        let mut panel = panel.line("pitch", contour).colour(BLUE);
         if !self.is_detailed() {
-            return panel.weight(0.5);
+            panel = panel.weight(0.5);
+        }
+        if !in_room.is_empty() {
+            let edges =
+                in_room.iter().flat_map(|one| [-1.0, 1.0].into_iter().flat_map(|side| band_edge(one.curves(), side)));
+            panel = panel.line("band (cycles hidden by the room)", edges).colour(RED);
+        }
+        if !self.is_detailed() {
+            return panel;
         }
         let centres = self.vibratos.iter().flat_map(|vibrato| with_gap(vibrato.curves().centre()));
         let panel = panel.line("centre", centres).colour(INK).weight(0.6);
@@ -139,7 +154,8 @@ impl Scene<'_> {
             let x = middle_s(vibrato);
             let under_label = curve.iter().filter(|(time_s, _)| (time_s - x).abs() < 0.03 * self.duration_s());
             let y = under_label.map(|(_, value)| value).fold(curve.value_at(x), f64::max);
-            panel.text((x, y), label(mean(vibrato))).colour(colour)
+            let doubt = if vibrato.basis() == Basis::Bands { "~" } else { "" };
+            panel.text((x, y), format!("{doubt}{}", label(mean(vibrato)))).colour(colour)
         })
     }
 
@@ -152,4 +168,12 @@ impl Scene<'_> {
 /// A track's points, and a break after them.
 fn with_gap<U: Unit>(track: &Track<U>) -> impl Iterator<Item = (f64, f64)> {
     track.iter().chain([(track.end_s(), f64::NAN)])
+}
+
+/// The crests' pitch for a `side` of 1 and the troughs' for −1, and a break after them.
+fn band_edge(curves: &VibratoCurves, side: f64) -> impl Iterator<Item = (f64, f64)> {
+    let extents = curves.extent().values().iter().chain(&[0.0]);
+    with_gap(curves.centre())
+        .zip(extents)
+        .map(move |((time_s, hz), cents)| (time_s, hz * (side * cents / 1200.0).exp2()))
 }

@@ -1,7 +1,7 @@
 //! One sound's analysis, and the named measures that JSON and CSV both print.
 
 use vibrato_dsp::Analysis;
-use vibrato_dsp::vibrato::{Note, Vibrato};
+use vibrato_dsp::vibrato::{Basis, Note, Vibrato};
 
 use crate::common::cli::printable;
 
@@ -39,8 +39,12 @@ impl Report {
         let (Ok(rate_hz), Ok(extent_cents)) = (summary.rate_hz(), summary.extent_cents()) else {
             return format!("{notes}, no vibrato.");
         };
+        let room = match self.analysis.vibratos().iter().filter(|vibrato| vibrato.basis() == Basis::Bands).count() {
+            0 => String::new(),
+            count => format!(" Because of the room, {count} read from the harmonics' bands."),
+        };
         format!(
-            "{notes}, {} with vibrato: on average {:.1} Hz and ±{:.0} cents.",
+            "{notes}, {} with vibrato: on average {:.1} Hz and ±{:.0} cents.{room}",
             summary.vibrato_note_count(),
             rate_hz.mean(),
             extent_cents.mean(),
@@ -101,3 +105,14 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("trill_lower_hz", |vibrato| Value::Number(vibrato.trill_pitches_hz().map(|[lower_hz, _]| lower_hz))),
     ("trill_upper_hz", |vibrato| Value::Number(vibrato.trill_pitches_hz().map(|[_, upper_hz]| upper_hz))),
 ];
+
+/// In CSV these come last.
+pub const VIBRATO_BASIS: &[Measure<Vibrato>] = &[("basis", |vibrato| Value::Text(vibrato.basis().to_string()))];
+
+/// The measures of a vibrato that keep their types, but say nothing about the performer.
+pub fn unreliable(vibrato: &Vibrato) -> &'static [&'static str] {
+    match vibrato.basis() {
+        Basis::Contour => &[],
+        _ => &["rate_variation", "extent_variation", "jitter", "shimmer", "sine_likeness", "shape", "is_trill"],
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use vibrato_dsp::vibrato::{Note, Vibrato};
+use vibrato_dsp::vibrato::{Basis, Note, Vibrato};
 
 use crate::report::Report;
 
@@ -10,7 +10,8 @@ pub const KEY: &str = "\
 Tuning: how sharp (+) or flat (-) the note is; 100 cents make a semitone.
 Delay: from the note's start to the vibrato's. Share: how much of the note it fills.
 Rate: cycles a second. Extent: how far the pitch swings to each side of its centre.
-Varies: by how much, within the note. Level: the swing in loudness. ~ marks a doubtful figure.";
+Varies: by how much, within the note. Level: the swing in loudness. ~ marks a doubtful figure.
+(room): the rate and extent come from the harmonics' bands, and the room hides the rest.";
 
 /// A figure is doubtful when its 95 % interval reaches further than this share of it.
 const DOUBTFUL: f64 = 0.1;
@@ -87,15 +88,23 @@ pub fn tuning(note: &Note) -> String {
 fn vibrato_cells(note: &Note, vibrato: &Vibrato) -> [String; 8] {
     let doubt = |uncertainty: f64, value: f64| if uncertainty > DOUBTFUL * value { "~" } else { "" };
     let percent = |share: f64| format!("{:.0}", 100.0 * share);
+    let is_known = vibrato.basis() == Basis::Contour;
+    let variation = |share: f64| if is_known { percent(share) } else { String::new() };
     let (rate_hz, extent_cents) = (vibrato.rate_hz(), vibrato.extent_cents());
     [
         format!("{:.2}", (vibrato.start_s() - note.start_s()).max(0.0)),
         percent(vibrato.duration_s() / note.duration_s()),
         format!("{}{rate_hz:.2}", doubt(vibrato.rate_uncertainty_hz(), rate_hz)),
-        percent(vibrato.regularity().rate_variation()),
+        variation(vibrato.regularity().rate_variation()),
         format!("{}±{extent_cents:.0}", doubt(vibrato.extent_uncertainty_cents(), extent_cents)),
-        percent(vibrato.regularity().extent_variation()),
+        variation(vibrato.regularity().extent_variation()),
         vibrato.level_swing().map_or_else(String::new, |swing| format!("±{:.1}", swing.depth_db())),
-        if vibrato.is_trill() { "trill".to_owned() } else { vibrato.shape().to_string() },
+        if !is_known {
+            "(room)".to_owned()
+        } else if vibrato.is_trill() {
+            "trill".to_owned()
+        } else {
+            vibrato.shape().to_string()
+        },
     ]
 }

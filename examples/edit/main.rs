@@ -50,7 +50,14 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     write_wav(&arguments.output, &recording.channels, recording.sample_rate_hz)?;
 
     let edited_s: f64 = spans_s.iter().map(|span| span.end - span.start).sum();
+    let skipped_s = editor.skipped_spans_s(&analysis);
+    if let Some(first_s) = skipped_s.first() {
+        let total_s: f64 = skipped_s.iter().map(|span| span.end - span.start).sum();
+        let cause = "the room hides the vibrato's phase there";
+        cli::warn(input, format!("left {total_s:.2} s alone, the first at {:.2} s: {cause}", first_s.start));
+    }
     let summary = match spans_s.len() {
+        0 if !skipped_s.is_empty() => "could change nothing, so this is a copy".to_owned(),
         0 => "found nothing to change, so this is a copy".to_owned(),
         1 => format!("changed {edited_s:.2} s in 1 span"),
         count => format!("changed {edited_s:.2} s in {count} spans"),

@@ -17,17 +17,22 @@ use crate::pitch::{DemodulationTracker, PitchTracker};
 use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
-    CycleDetector, Describer, GivenNotes, TrillTest, Vibrato, VibratoDetector, join_parts, review, silence_rests,
-    usable_rates_hz,
+    BandSpan, ContourReading, CycleDetector, Describer, GivenNotes, TrillTest, Vibrato, VibratoDetector,
+    allow_for_room, join_parts, read_in_room, review, silence_rests, usable_rates_hz,
 };
 
-/// About the share of an analysis's time that tracking takes.
-const TRACKING_SHARE: f64 = 0.875;
+/// About where in an analysis's time each stage starts and ends.
+const TRACKING: [f64; 2] = [0.0, 0.75];
+const DESCRIBING: [f64; 2] = [TRACKING[1], 0.8];
+const READING_BANDS: [f64; 2] = [DESCRIBING[1], 0.95];
+/// Another tracker's contour gets no second reading.
+const OWN_TRACKING: [f64; 2] = [0.0, 0.875];
 
 /// Finds the notes of a recording and measures their vibrato.
 ///
 /// The defaults suit one voice or instrument from 40 Hz to 2.2 kHz, at sample rates from 8 to 192 kHz, also in
-/// noise, in a hall or over a quieter accompaniment. Silence, noise and sounds too short to judge give an
+/// noise or over a quieter accompaniment. Where a room spoils the contour, it reads the harmonics' bands instead:
+/// [`Vibrato::basis`] says which. Silence, noise and sounds too short to judge give an
 /// [`Analysis`] with no notes.
 ///
 /// ```
@@ -87,7 +92,8 @@ impl Analyzer {
         Self { tuning, ..self }
     }
 
-    /// Takes the pitch from another tracker, which brings its own pitch range. A `Box` or an `Arc` of one will do.
+    /// Takes the pitch from another tracker, which brings its own pitch range, and whose contour is believed also
+    /// in a room. A `Box` or an `Arc` of one will do.
     #[must_use]
     pub fn with_tracker(self, tracker: impl PitchTracker + 'static) -> Self {
         Self { tracker: Some(Arc::new(tracker)), ..self }
@@ -135,11 +141,29 @@ impl Analyzer {
         mut on_progress: impl FnMut(f64) -> ControlFlow<()> + Send,
     ) -> Result<Analysis> {
         go_on(on_progress(0.0))?;
-        let tracker = self.tracker.as_deref().unwrap_or(&self.default_tracker);
-        let pitch = tracker.track_with_progress(audio, &mut |share| on_progress(TRACKING_SHARE * share))?;
-        let analysis = self.describe(pitch, Some(&TrillTest::new(audio)), &mut |share| {
-            on_progress(TRACKING_SHARE + (1.0 - TRACKING_SHARE) * share)
-        })?;
+        let trill_test = TrillTest::new(audio);
+        let trills = Some(&trill_test);
+        let mut within = |[start, end]: [f64; 2], share: f64| on_progress(start + (end - start) * share);
+        let analysis = if let Some(tracker) = &self.tracker {
+            let pitch = tracker.track_with_progress(audio, &mut |share| within(OWN_TRACKING, share))?;
+            self.describe(pitch, &[], trills, &mut |share| within([OWN_TRACKING[1], 1.0], share))?
+        } else {
+            let tracked = self.default_tracker.track_in_full(audio, &mut |share| within(TRACKING, share))?;
+            let by_contour = self.describe(tracked.pitch, &[], trills, &mut |share| within(DESCRIBING, share))?;
+            let Analysis { pitch, vibratos, .. } = &by_contour;
+            let contour = ContourReading { pitch, coherence_db: &tracked.coherence_db, vibratos };
+            let (pitches_hz, rates_hz) = (&self.default_tracker.pitch_range_hz, self.default_detector.rate_range_hz());
+            let repaired =
+                read_in_room(audio, contour, pitches_hz, rates_hz, &mut |share| within(READING_BANDS, share))?;
+            let mut analysis = match repaired {
+                Some((pitch, spans)) => {
+                    self.describe(pitch, &spans, trills, &mut |share| within([READING_BANDS[1], 1.0], share))?
+                }
+                None => by_contour,
+            };
+            allow_for_room(&mut analysis.vibratos, &analysis.pitch, &tracked.coherence_db);
+            analysis
+        };
         go_on(on_progress(1.0)).map(|()| analysis)
     }
 
@@ -168,7 +192,7 @@ impl Analyzer {
     /// # Errors
     /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
-        self.describe(pitch, None, &mut progress::ignore)
+        self.describe(pitch, &[], None, &mut progress::ignore)
     }
 
     /// The rates that count as vibrato.
@@ -189,6 +213,7 @@ impl Analyzer {
     fn describe(
         &self,
         pitch: PitchTrack,
+        by_bands: &[BandSpan],
         trills: Option<&TrillTest<'_>>,
         on_progress: &mut OnProgress<'_>,
     ) -> Result<Analysis> {
@@ -201,7 +226,10 @@ impl Analyzer {
             trills,
         };
         let spans_s = self.detector.as_deref().unwrap_or(&self.default_detector).detect(&pitch)?;
-        let spans = crate::vibrato::span_frames(&pitch, spans_s)?;
+        let mut spans = crate::vibrato::span_frames(&pitch, spans_s)?;
+        if self.detector.is_none() {
+            BandSpan::replace(by_bands, &mut spans);
+        }
         let runs: Vec<Range<usize>> = pitch.voiced_frames().collect();
         let progress = Progress::new(runs.iter().map(Range::len).sum(), on_progress);
         let describe =
@@ -213,6 +241,7 @@ impl Analyzer {
             vibratos.extend(run_vibratos.into_iter().map(renumber));
             notes.extend(run_notes);
         }
+        BandSpan::mark(by_bands, &mut vibratos, &pitch);
         let notes = match &describer.given {
             Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
             None => review(&mut pitch, notes, &mut vibratos, self.tuning),

@@ -3,7 +3,7 @@
 //! A kernel is written once, for any [`Vector`]. [`with_vectors`] runs it in the processor's widest registers, and
 //! [`Lanes`], a plain array, stores its values and serves as its twin in tests.
 
-use std::f32::consts::PI;
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, PI};
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -62,10 +62,39 @@ pub(crate) trait Vector:
         self.max(self.filled(low))
     }
 
+    /// The natural logarithm of positive, normal numbers, within 10⁻⁶ of its size.
+    #[inline(always)]
+    fn ln(self) -> Self {
+        let (mut mantissas, mut exponents) = (self.lanes().0, [0.0; LANES]);
+        for (mantissa, exponent) in mantissas.iter_mut().zip(&mut exponents) {
+            let octaves = mantissa.to_bits().wrapping_sub(FRAC_1_SQRT_2.to_bits()).cast_signed() >> 23;
+            *mantissa = f32::from_bits(mantissa.to_bits().wrapping_sub((octaves << 23).cast_unsigned()));
+            *exponent = octaves as f32;
+        }
+        // ln m = 2·artanh((m − 1) / (m + 1)).
+        let ratio = (self.loaded(&mantissas) - 1.0) / (self.loaded(&mantissas) + 1.0);
+        ratio.mul_add(series(ratio * ratio, [2. / 7., 2. / 5., 2. / 3., 2.]), self.loaded(&exponents) * LN_2)
+    }
+
     #[inline(always)]
     fn clamp(self, low: f32, high: f32) -> Self {
         self.at_least(low).min(self.filled(high))
     }
+}
+
+/// For each of `N` rows of values, sixteen weighted sums at once: `weights[i]` goes with the row's value `i`.
+#[inline(always)]
+pub(crate) fn weigh_rows<V: Vector, const N: usize>(zero: V, weights: &[Lanes], mut rows: [&[f32]; N]) -> [V; N] {
+    for row in &mut rows {
+        *row = &row[..weights.len()];
+    }
+    let mut sums = [zero; N];
+    for (index, weights) in weights.iter().enumerate() {
+        for row in 0..N {
+            sums[row] = zero.loaded(&weights.0).mul_add(zero.filled(rows[row][index]), sums[row]);
+        }
+    }
+    sums
 }
 
 /// A plain array.
@@ -311,6 +340,17 @@ mod tests {
             for lane in 0..LANES {
                 let (sin, cos) = (std::f64::consts::TAU * f64::from(cycles.0[lane])).sin_cos();
                 assert!((f64::from(phasors.re.0[lane]) - cos).hypot(f64::from(phasors.im.0[lane]) - sin) < 1e-6);
+            }
+        }
+    }
+
+    #[test]
+    fn logarithms_match_the_librarys() {
+        for step in -300..300 {
+            let values = Lanes::COUNTING * 1.3_f32.powi(step);
+            let found = with_vectors!(zero => zero.loaded(&values.0).ln().lanes());
+            for (found, expected) in found.0.into_iter().zip(values.0.map(f32::ln)) {
+                assert!((found - expected).abs() < 1e-6 * expected.abs().max(1.0), "{found} for {expected}");
             }
         }
     }

@@ -21,6 +21,15 @@ impl PrefixSums {
         self.sum(first..first + len) / len as f64
     }
 
+    /// The mean from one fractional index to a later one, with value `i` lasting from `i` to `i + 1`.
+    pub fn mean_between(&self, start: f64, end: f64) -> f64 {
+        let sum_to = |place: f64| {
+            let index = (place as usize).min(self.0.len() - 2);
+            self.0[index] + (place - index as f64) * self.sum(index..index + 1)
+        };
+        (sum_to(end) - sum_to(start)) / (end - start)
+    }
+
     pub fn sum(&self, indices: Range<usize>) -> f64 {
         self.0[indices.end] - self.0[indices.start]
     }
@@ -35,5 +44,6 @@ mod tests {
         let sums = PrefixSums::new((0..10).map(f64::from));
         assert_eq!([0, 4, 9].map(|index| sums.mean_around(index, 5)), [2.0, 4.0, 7.0]);
         assert_eq!(sums.mean_around(3, 100), 4.5);
+        assert_eq!(sums.mean_between(2.5, 3.5), 2.5);
     }
 }

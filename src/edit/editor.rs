@@ -14,7 +14,7 @@ use crate::model::VibratoModel;
 use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{Audio, PitchTrack, Sample, cents_between};
-use crate::vibrato::Vibrato;
+use crate::vibrato::{Basis, Vibrato};
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=20.0;
 const MAX_EXTENT_SCALE: f64 = 10.0;
@@ -36,6 +36,8 @@ const FALL_CYCLES: f64 = 0.5;
 /// The harmonics are moved to the new contour, and each takes the level that the resonances give it there. So the
 /// formants stay, and the swing in loudness and timbre goes or comes with the swing in pitch. Melody, glides, timing,
 /// breath and consonants are kept, and samples outside the edited spans keep their bits.
+///
+/// A vibrato whose phase a room hides is left alone, and [`skipped_spans_s`](Self::skipped_spans_s) lists it.
 ///
 /// The default changes nothing. The settings combine: a model can be put in at half its extent and another rate.
 ///
@@ -213,6 +215,27 @@ impl VibratoEditor {
         Ok(spans_s)
     }
 
+    /// The times, in order, that these settings ask for but [`Self::edit`] leaves alone.
+    ///
+    /// Their vibrato rests on the [bands](Basis::Bands): a room hides its phase, and an edit would add a second vibrato
+    /// to it. Where a vibrato is put in, the whole of such a note is left.
+    pub fn skipped_spans_s(&self, analysis: &Analysis) -> Vec<Range<f64>> {
+        let hidden_s: Vec<Range<f64>> = if self.pattern.is_some() {
+            voiced_parts(analysis)
+                .filter(|(_, vibratos)| !vibratos.iter().all(has_phase))
+                .map(|(voiced_s, _)| voiced_s)
+                .collect()
+        } else {
+            let hidden = analysis.vibratos().iter().filter(|vibrato| self.changes_vibratos() && !has_phase(vibrato));
+            hidden.map(|vibrato| vibrato.start_s()..vibrato.end_s()).collect()
+        };
+        hidden_s.into_iter().flat_map(|whole_s| self.chosen_within(whole_s)).collect()
+    }
+
+    fn changes_vibratos(&self) -> bool {
+        self.extent_scale != 1.0 || self.rate_hz.is_some()
+    }
+
     fn for_each_plan(&self, analysis: &Analysis, mut visit: impl FnMut(&Plan) -> Result<()>) -> Result<()> {
         let mut finish = |mut plan: Plan| {
             if plan.changes_nothing() {
@@ -222,14 +245,16 @@ impl VibratoEditor {
             visit(&plan)
         };
         if let Some(pattern) = &self.pattern {
-            for (voiced_s, vibratos) in voiced_parts(analysis) {
+            for (voiced_s, vibratos) in voiced_parts(analysis).filter(|(_, vibratos)| vibratos.iter().all(has_phase)) {
                 for chosen_s in self.chosen_within(voiced_s.clone()) {
                     finish(self.plan_note(analysis.pitch(), voiced_s.clone(), vibratos, chosen_s, pattern)?)?;
                 }
             }
-        } else if self.extent_scale != 1.0 || self.rate_hz.is_some() {
+        } else if self.changes_vibratos() {
             // A new rate leaves each vibrato at its own phase, so those cannot be joined.
-            for vibratos in analysis.vibratos().chunk_by(|a, b| self.rate_hz.is_none() && runs_on(analysis, a, b)) {
+            let joins =
+                |a: &Vibrato, b: &Vibrato| self.rate_hz.is_none() && a.basis() == b.basis() && runs_on(analysis, a, b);
+            for vibratos in analysis.vibratos().chunk_by(joins).filter(|vibratos| has_phase(&vibratos[0])) {
                 for chosen_s in self.chosen_within(time_of(vibratos)) {
                     finish(self.plan_vibratos(analysis.pitch(), vibratos, chosen_s)?)?;
                 }
@@ -326,4 +351,8 @@ fn voiced_parts(analysis: &Analysis) -> impl Iterator<Item = (Range<f64>, &[Vibr
             (pitch.time_s(part.start)..pitch.time_s(part.end - 1), later.split_off(..count).unwrap_or_default())
         })
     })
+}
+
+fn has_phase(vibrato: &Vibrato) -> bool {
+    vibrato.basis() == Basis::Contour
 }

@@ -75,6 +75,11 @@ impl PitchTrack {
         self.knows_errors
     }
 
+    /// Replaces one frame with a pitch within the limits.
+    pub(crate) fn set(&mut self, frame: usize, f0_hz: f64, confidence: f64) {
+        (self.f0_hz[frame], self.confidence[frame]) = (Some(f0_hz), confidence);
+    }
+
     pub(crate) fn silence(&mut self, frames: Range<usize>) {
         self.f0_hz[frames].fill(None);
     }

@@ -5,9 +5,11 @@
 //   legato     the changes of note under a vibrato, which both its neighbours here take out
 //   measure/   the curves and measures of each span
 //   notes/     where one note gives way to the next
+//   bands/     a second reading for rooms, which repairs the contour
 // `streaming/` does the same job causally, and `papers/` holds the methods of the literature.
 // The words and the kinds of constant are explained at the head of `pitch::demodulation`.
 
+mod bands;
 mod describe;
 mod detect;
 mod instantaneous;
@@ -18,11 +20,13 @@ mod papers;
 mod rates;
 pub(crate) mod streaming;
 
+pub use bands::{BandAnalyzer, BandReading};
+pub(crate) use bands::{BandSpan, ContourReading, allow_for_room, read_in_room};
 pub(crate) use describe::{Describer, of_note, span_frames};
 pub use detect::CycleDetector;
 pub use instantaneous::InstantaneousAnalyzer;
 pub(crate) use measure::TrillTest;
-pub use measure::{Cycle, LevelSwing, Regularity, Shape, Vibrato, VibratoCurves};
+pub use measure::{Basis, Cycle, LevelSwing, Regularity, Shape, Vibrato, VibratoCurves};
 #[cfg(feature = "serde")]
 pub(crate) use measure::{Estimate, Waveform};
 pub use notes::Note;

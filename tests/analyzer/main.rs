@@ -8,6 +8,7 @@ mod recordings;
 mod attacks;
 mod background;
 mod bad_input;
+mod bands;
 mod batches;
 mod channels;
 mod contours;

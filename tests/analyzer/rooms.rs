@@ -3,10 +3,14 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use realfft::RealFftPlanner;
-use vibrato_dsp::vibrato::Vibrato;
+use vibrato_dsp::edit::VibratoEditor;
+use vibrato_dsp::vibrato::{Basis, Vibrato};
+use vibrato_dsp::{Audio, VibratoModel};
 
-use crate::common::{Noise, formant_gain, harmonics, median, mixed, sampled, shifted, with_noise};
+use crate::common::convolution::{convolved, resampled, with_tail};
+use crate::common::{
+    Noise, cents, formant_gain, harmonics, median, mixed, sampled, shifted, tone, vibrato, with_noise,
+};
 use crate::support::*;
 
 const DURATION_S: f64 = 3.0;
@@ -36,22 +40,12 @@ impl Sung {
 
 /// Adds a tail that falls by 60 dB in 1.4 s, and lies 3 dB under the direct sound.
 fn in_hall(note: &Sung, seed: u64) -> Vec<f64> {
-    const LEN: usize = 1 << 17;
-    let mut planner = RealFftPlanner::new();
-    let mut spectrum = |mut samples: Vec<f64>| {
-        let plan = planner.plan_fft_forward(LEN);
-        let mut bins = plan.make_output_vec();
-        samples.resize(LEN, 0.0);
-        plan.process(&mut samples, &mut bins).unwrap();
-        bins
-    };
-    let decay = sampled(SAMPLE_RATE_HZ, 1.5, |t| f64::from(t > 0.015) * 10_f64.powf(-3.0 * t / 1.4));
-    let mut noise = Noise::new(seed);
-    let response = spectrum(decay.iter().map(|gain| gain * noise.normal()).collect());
-    let mut product: Vec<_> = spectrum(note.samples.clone()).iter().zip(response).map(|(a, b)| a * b).collect();
-    let mut tail = vec![0.0; LEN];
-    planner.plan_fft_inverse(LEN).process(&mut product, &mut tail).unwrap();
-    mixed(&note.samples, &tail[..note.samples.len()], 3.0)
+    with_tail(&note.samples, SAMPLE_RATE_HZ, 1.4, 3.0, seed)
+}
+
+/// The same tail, 10 dB over the direct sound.
+fn far_off(samples: &[f64], seed: u64) -> Vec<f64> {
+    with_tail(samples, SAMPLE_RATE_HZ, 1.4, -10.0, seed)
 }
 
 /// Adds a major chord on the note's own root, struck every second, 5 dB under the note.
@@ -64,8 +58,9 @@ fn over_chord(note: &Sung, _seed: u64) -> Vec<f64> {
     mixed(&note.samples, &strike.repeat(DURATION_S as usize), 5.0)
 }
 
+static NOTES: LazyLock<Vec<Sung>> = LazyLock::new(|| (0..NOTE_COUNT).map(Sung::new).collect());
+
 fn errors(spoil: impl Fn(&Sung, u64) -> Vec<f64>) -> Vec<Errors> {
-    static NOTES: LazyLock<Vec<Sung>> = LazyLock::new(|| (0..NOTE_COUNT).map(Sung::new).collect());
     let measure = |(note, seed): (&Sung, u64)| {
         let analysis = analyze(&spoil(note, seed));
         let found = analysis.longest_vibrato().unwrap_or_else(|| panic!("seed {seed}: {}", outline(&analysis)));
@@ -153,4 +148,77 @@ fn the_intervals_of_a_rough_contour_hold_the_truth() {
         // Jitter far above the rate widens the intervals, though it does little harm.
         check_intervals(&(0..200).map(measure).collect::<Vec<_>>(), noise_cents / 50.0);
     }
+}
+
+#[test]
+fn notes_far_from_the_singer_are_whole_and_rest_on_the_bands() {
+    let mut notes = Vec::new();
+    for (note, seed) in NOTES.iter().zip(100..) {
+        let analysis = analyze(&far_off(&note.samples, seed));
+        let found = only_vibrato(&analysis);
+        assert!(analysis.notes().len() == 1 && found.duration_s() > 2.6, "{}", outline(&analysis));
+        near!(cents(note.pitch_hz, analysis.notes()[0].pitch_hz()), 0.0, 10.0);
+        assert_eq!((found.basis(), found.level_swing(), found.sample_entropy()), (Basis::Bands, None, None));
+        assert!(found.cycles().is_empty());
+        notes.push(Errors::of(found, note.rate_hz, note.extent_cents));
+    }
+    assert!(notes.iter().all(|note| note.rate.0 < 0.03 && note.extent.0 < 0.1), "{notes:.4?}");
+    near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, 0.03, "{notes:.4?}");
+    check_intervals(&notes, 0.12);
+}
+
+#[test]
+fn no_distance_falls_between_the_two_readings() {
+    for direct_db in [20.0, 6.0, 0.0, -3.0, -6.0] {
+        let notes = errors(|note, seed| with_tail(&note.samples, SAMPLE_RATE_HZ, 1.4, direct_db, seed));
+        let most = if direct_db > 10.0 { 0.01 } else { 0.1 };
+        assert!(notes.iter().all(|note| note.extent.0 < most), "{direct_db} dB: {notes:.4?}");
+    }
+}
+
+/// A3, E4 and C4, a second each, with this extent on the second alone.
+fn phrase(extent_cents: f64) -> Vec<f64> {
+    let middle = vibrato(329.63, 5.5, extent_cents);
+    far_off(&tone(SAMPLE_RATE_HZ, 3.0, |t| [220.0, middle(t), 261.63][(t as usize).min(2)]), 7)
+}
+
+#[test]
+fn a_phrase_keeps_its_notes_while_they_ring_on() {
+    let straight = analyze(&phrase(0.0));
+    assert!(names(&straight) == ["A3", "E4", "C4"] && straight.vibratos().is_empty(), "{}", outline(&straight));
+
+    let analysis = analyze(&phrase(70.0));
+    assert_eq!(names(&analysis), ["A3", "E4", "C4"]);
+    let [found] = analysis.vibratos() else { panic!("{}", outline(&analysis)) };
+    near!(found.start_s(), 1.0, 0.2);
+    near!(found.end_s(), 2.0, 0.2);
+    near!(found.extent_cents(), 70.0, 7.0);
+}
+
+#[test]
+fn the_editor_leaves_alone_what_the_room_hides() {
+    let samples = far_off(&NOTES[6].samples, 1);
+    let (audio, analysis) = (Audio::new(&samples, SAMPLE_RATE_HZ).unwrap(), analyze(&samples));
+    let found = only_vibrato(&analysis);
+    let editor = VibratoEditor::default;
+    for editor in [editor().with_extent_scale(0.0).unwrap(), editor().with_model(VibratoModel::random(1)).unwrap()] {
+        let [skipped_s] = &editor.skipped_spans_s(&analysis)[..] else { panic!("{}", outline(&analysis)) };
+        assert!(skipped_s.start <= found.start_s() && found.end_s() <= skipped_s.end + 1e-9);
+        assert!(editor.edit::<f64>(audio, &analysis).unwrap() == samples);
+    }
+    assert!(editor().skipped_spans_s(&analysis).is_empty());
+}
+
+#[test]
+#[ignore = "needs the responses in VIBRATO_ROOMS"]
+fn notes_in_measured_rooms() {
+    let mut notes = Vec::new();
+    for room in crate::recordings::folder("VIBRATO_ROOMS").expect("VIBRATO_ROOMS names the responses' folder") {
+        let response = resampled(&room.samples, room.sample_rate_hz, SAMPLE_RATE_HZ);
+        notes.extend(errors(|note, _| convolved(&note.samples, &response)[..note.samples.len()].to_vec()));
+    }
+    let near_count = notes.iter().filter(|note| note.rate.0 < 0.03 && note.extent.0 < 0.1).count();
+    assert!(10 * near_count >= 9 * notes.len(), "{near_count} of {}", notes.len());
+    near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, 0.03);
+    check_intervals(&notes, 0.12);
 }

@@ -1,11 +1,11 @@
-//! The stored form: a file of format version 1 must open in every later release.
+//! The stored form: a file of each format version must open in every later release.
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::model::ModelFitter;
 use vibrato_dsp::signal::Tuning;
-use vibrato_dsp::vibrato::Shape;
+use vibrato_dsp::vibrato::{Basis, Shape};
 use vibrato_dsp::{Analysis, Analyzer, Audio, VibratoModel};
 
 use crate::bad_input::{hostile_analyzer, hostile_contour};
@@ -15,9 +15,14 @@ use crate::support::*;
 
 /// Written out by its numbers, and by no tracker.
 const VERSION_1: &str = include_str!("../fixtures/stored/analysis_v1.json");
+const VERSION_2: &str = include_str!("../fixtures/stored/analysis_v2.json");
 
 fn version_1() -> Value {
     serde_json::from_str(VERSION_1).unwrap()
+}
+
+fn version_2() -> Value {
+    serde_json::from_str(VERSION_2).unwrap()
 }
 
 fn read_with(place: &str, value: Value) -> Result<Analysis, serde_json::Error> {
@@ -61,8 +66,46 @@ fn a_version_1_file_opens() {
 }
 
 #[test]
-fn an_analysis_is_written_as_version_1() {
-    assert_eq!(serde_json::to_value(serde_json::from_str::<Analysis>(VERSION_1).unwrap()).unwrap(), version_1());
+fn version_1_is_written_back_whole_with_its_details() {
+    let mut expected = version_1();
+    let contour = &version_2()["details"]["vibratos"][0];
+    expected["format_version"] = json!(2);
+    expected["details"] = json!({ "confidence_states_error": false, "vibratos": [contour, contour] });
+    assert_eq!(serde_json::to_value(serde_json::from_str::<Analysis>(VERSION_1).unwrap()).unwrap(), expected);
+}
+
+#[test]
+fn a_version_2_file_opens_and_is_written_as_it_was() {
+    let analysis = sound(serde_json::from_str(VERSION_2).unwrap());
+    assert_eq!(analysis.vibratos().iter().map(|one| one.basis()).collect::<Vec<_>>(), [Basis::Contour, Basis::Bands]);
+    // This note starts in a rest.
+    assert_eq!((analysis.notes()[1].start_s(), analysis.pitch().f0_hz()[14]), (1.125, None));
+    assert_eq!(serde_json::to_value(analysis).unwrap(), version_2());
+}
+
+#[test]
+fn both_versions_open_where_fields_have_no_names() {
+    for file in [version_1(), version_2()] {
+        let fields = ["format_version", "pitch", "notes", "details"].iter().filter_map(|name| file.get(name).cloned());
+        let by_place: Analysis = serde_json::from_value(fields.collect()).unwrap();
+        assert_eq!(by_place, serde_json::from_value(file).unwrap());
+    }
+}
+
+#[test]
+fn damaged_details_are_refused() {
+    for (place, value, reason) in [
+        ("/format_version", json!(1), "1 without `details`, or 2 with them"),
+        ("/details", json!(null), "1 without `details`, or 2 with them"),
+        ("/details/vibratos", json!([]), "the number of the vibratos' details is 0"),
+        ("/details/vibratos/0/basis", json!("guess"), "unknown variant `guess`"),
+        ("/pitch/f0_hz/5", json!(null), "a vibrato's frame is 5, but must be voiced"),
+    ] {
+        let mut file = version_2();
+        *file.pointer_mut(place).unwrap() = value;
+        let message = serde_json::from_value::<Analysis>(file).unwrap_err().to_string();
+        assert!(message.contains(reason), "{message}");
+    }
 }
 
 #[test]
@@ -90,9 +133,9 @@ proptest! {
 #[test]
 fn a_damaged_file_is_refused_with_the_reason() {
     for (place, value, reason) in [
-        ("/format_version", json!(2), "format_version is 2, but this release reads 1"),
+        ("/format_version", json!(3), "format_version is 3, but this release reads 1 to 2"),
         ("/pitch/frame_rate_hz", json!(0.5), "frame_rate_hz is 0.5"),
-        ("/pitch/f0_hz/5", json!(null), "a vibrato's frame is 5, but must be voiced"),
+        ("/pitch/f0_hz/5", json!(null), "a note's frame is 5, but must be voiced"),
         ("/pitch/confidence", json!([1.0]), "the number of confidences"),
         ("/pitch/level_db", json!([]), "the number of levels"),
         ("/notes/1/first_frame", json!(13), "a note's frame is 13"),
@@ -114,8 +157,8 @@ fn a_damaged_file_is_refused_with_the_reason() {
         assert!(message.contains(reason), "{message}");
     }
     assert!((0..VERSION_1.trim_end().len()).all(|end| serde_json::from_str::<Analysis>(&VERSION_1[..end]).is_err()));
-    let newer = serde_json::from_str::<Analysis>(r#"{"format_version": 2, "chords": []}"#).unwrap_err();
-    assert!(newer.to_string().contains("format_version is 2"));
+    let newer = serde_json::from_str::<Analysis>(r#"{"format_version": 3, "chords": []}"#).unwrap_err();
+    assert!(newer.to_string().contains("format_version is 3"));
 }
 
 /// The place of every value in a file, with only the first four of each list.

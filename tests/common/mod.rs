@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod convolution;
 pub mod hostile;
 
 use std::f64::consts::TAU;

@@ -8,7 +8,7 @@
 mod audio;
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use vibrato_dsp::Audio;
 
@@ -39,8 +39,22 @@ pub fn path(name: &str) -> PathBuf {
 
 /// A whole recording, by a name such as `male-long-a.flac`.
 pub fn load(name: &str) -> Clip {
-    let mono = audio::Recording::read(&path(name)).unwrap_or_else(|error| panic!("{name}: {error}")).into_mono();
-    Clip { name: name.to_owned(), samples: mono.samples.to_vec(), sample_rate_hz: mono.sample_rate_hz.into() }
+    read(&path(name))
+}
+
+/// The FLAC files of the folder that a variable names, in order; `None` if it is not set.
+pub fn folder(variable: &str) -> Option<Vec<Clip>> {
+    let entries = std::fs::read_dir(std::env::var_os(variable)?).unwrap_or_else(|error| panic!("{variable}: {error}"));
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "flac"));
+    paths.sort();
+    Some(paths.iter().map(|path| read(path)).collect())
+}
+
+fn read(path: &Path) -> Clip {
+    let name = path.file_name().unwrap().to_string_lossy().into_owned();
+    let mono = audio::Recording::read(path).unwrap_or_else(|error| panic!("{name}: {error}")).into_mono();
+    Clip { name, samples: mono.samples.to_vec(), sample_rate_hz: mono.sample_rate_hz.into() }
 }
 
 /// The rows of a `file,start_s,end_s` table, such as `notes.csv` or `spans.csv`.

@@ -14,6 +14,7 @@ mod edit;
 mod figures;
 mod live;
 mod lost_sound;
+mod rooms;
 mod sing;
 mod study;
 mod support;

@@ -13,7 +13,7 @@ use super::vibrato_model::{LEVEL_SINUSOIDS, RATES_HZ};
 use crate::error::{Error, Result, check_range, check_values};
 use crate::signal::limits::{MAX_FFT_LEN, MAX_FITTED_S};
 use crate::signal::{Decibels, PitchTrack, Track, Unit};
-use crate::vibrato::{Vibrato, VibratoCurves};
+use crate::vibrato::{Basis, Vibrato, VibratoCurves};
 
 /// Diaz's sinusoids lie under this.
 const HIGHEST_HZ: f64 = 5.0;
@@ -83,11 +83,12 @@ impl ModelFitter {
     }
 
     /// The model of a vibrato that an analysis found. `pitch` is that analysis's pitch track, which holds the level.
+    /// A vibrato that rests on the [bands](Basis::Bands) gets no level components, since the room made its level.
     ///
     /// # Errors
     /// As [`Self::fit`].
     pub fn fit_vibrato(&self, vibrato: &Vibrato, pitch: &PitchTrack) -> Result<VibratoModel> {
-        self.fit(vibrato.curves(), pitch.level())
+        self.fit(vibrato.curves(), pitch.level().filter(|_| vibrato.basis() == Basis::Contour))
     }
 }
 

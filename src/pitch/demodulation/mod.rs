@@ -58,6 +58,7 @@
 //! | Chosen | A definition, a budget or a guard. No score was used to set it |
 //! | Fitted on notes | Set by trial on synthetic notes and phrases: clean, in noise, in a hall and over a piano |
 //! | Fitted on spans | Set by trial on real strings, winds and voices with published spans of vibrato |
+//! | Fitted in rooms | Set by trial on singing through measured rooms: see `vibrato::bands` |
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
 //! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes and on
@@ -73,13 +74,13 @@ mod run;
 pub(crate) mod search;
 mod signal;
 #[cfg(test)]
-mod test_sounds;
+pub(crate) mod test_sounds;
 
 use std::ops::Range;
 
 use self::piece::{Frame, PieceTracker, Plan};
 use self::run::Run;
-use self::signal::Signal;
+pub(crate) use self::signal::Signal;
 use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
@@ -98,7 +99,7 @@ const MARGIN_FRAMES: usize = 200;
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///
-/// It finds a coarse contour in the spectrum, then cycles each harmonic back by that contour's phase and corrects the
+/// It finds a coarse contour in the spectrum, then rotates each harmonic back by that contour's phase and corrects the
 /// contour until the harmonics stand still. In a hall or over an accompaniment it also tries rival contours, and locks
 /// to the part of each harmonic that keeps its phase; that takes some times longer.
 ///
@@ -117,7 +118,7 @@ const MARGIN_FRAMES: usize = 200;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct DemodulationTracker {
-    pub(super) pitch_range_hz: Range<f64>,
+    pub(crate) pitch_range_hz: Range<f64>,
 }
 
 impl Default for DemodulationTracker {
@@ -137,12 +138,16 @@ impl DemodulationTracker {
     }
 }
 
-impl PitchTracker for DemodulationTracker {
-    fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
-        self.track_with_progress(audio, &mut progress::ignore)
-    }
+/// The default tracker's contour, and what it knows beyond that.
+#[derive(Debug)]
+pub(crate) struct Tracked {
+    pub pitch: PitchTrack,
+    /// For each frame in which it met interference: the harmonics' coherent power over their diffuse power.
+    pub coherence_db: Vec<Option<f32>>,
+}
 
-    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
+impl DemodulationTracker {
+    pub(crate) fn track_in_full(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<Tracked> {
         let nyquist_hz = 0.5 * audio.sample_rate_hz();
         if self.pitch_range_hz.end >= nyquist_hz {
             let expected = format!("under half of the sample rate, {nyquist_hz}");
@@ -151,10 +156,40 @@ impl PitchTracker for DemodulationTracker {
         let plan = Plan::new(self.pitch_range_hz.clone(), audio.sample_rate_hz());
         let pieces = with_vectors!(zero => track_pieces(&plan, audio, on_progress, zero))?;
         let frames = pieces.iter().flatten();
-        PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
+        let pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
             .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
-            .with_level_db(frames.map(|frame| frame.level_db).collect())
+            .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
+        Ok(Tracked { pitch, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
     }
+}
+
+impl PitchTracker for DemodulationTracker {
+    fn track(&self, audio: Audio<'_>) -> Result<PitchTrack> {
+        self.track_with_progress(audio, &mut progress::ignore)
+    }
+
+    fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
+        Ok(self.track_in_full(audio, on_progress)?.pitch)
+    }
+}
+
+/// The frames that a piece answers for, and those with its margins.
+#[derive(Debug, Clone)]
+pub(crate) struct Piece {
+    pub own: Range<usize>,
+    pub seen: Range<usize>,
+}
+
+pub(crate) fn frame_count(audio: Audio<'_>) -> usize {
+    ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1
+}
+
+pub(crate) fn pieces(frame_count: usize) -> Vec<Piece> {
+    let piece = |start: usize| {
+        let end = (start + PIECE_FRAMES).min(frame_count);
+        Piece { own: start..end, seen: start.saturating_sub(MARGIN_FRAMES)..(end + MARGIN_FRAMES).min(frame_count) }
+    };
+    (0..frame_count).step_by(PIECE_FRAMES).map(piece).collect()
 }
 
 fn track_pieces<V: Vector>(
@@ -163,13 +198,9 @@ fn track_pieces<V: Vector>(
     on_progress: &mut OnProgress<'_>,
     zero: V,
 ) -> Result<Vec<Vec<Frame>>> {
-    let frame_count = ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1;
-    let starts: Vec<usize> = (0..frame_count).step_by(PIECE_FRAMES).collect();
-    let progress = Progress::new(frame_count, on_progress);
-    let track = |tracker: &mut PieceTracker<'_, V>, &start: &usize| {
-        let end = (start + PIECE_FRAMES).min(frame_count);
-        let seen = start.saturating_sub(MARGIN_FRAMES)..(end + MARGIN_FRAMES).min(frame_count);
-        progress.run(end - start, || tracker.track(audio, seen.clone())[start - seen.start..end - seen.start].to_vec())
+    let progress = Progress::new(frame_count(audio), on_progress);
+    let track = |tracker: &mut PieceTracker<'_, V>, Piece { own, seen }: &Piece| {
+        progress.run(own.len(), || tracker.track(audio, seen.clone())[own.start - seen.start..][..own.len()].to_vec())
     };
-    parallel::map(&starts, || PieceTracker::new(plan, zero), track).into_iter().collect()
+    parallel::map(&pieces(frame_count(audio)), || PieceTracker::new(plan, zero), track).into_iter().collect()
 }

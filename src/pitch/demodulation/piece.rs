@@ -43,6 +43,7 @@ pub(super) struct Frame {
     pub f0_hz: Option<f64>,
     pub confidence: f64,
     pub level_db: f64,
+    pub coherence_db: Option<f32>,
 }
 
 /// What all the pieces of a recording share.
@@ -145,6 +146,7 @@ fn write_voiced(run: &Run, found: &mut [Frame]) {
             let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
             let out = &mut found[run.first_frame + frame];
             out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
+            out.coherence_db = run.coherence_db.get(frame).copied();
             out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
         }
     }

@@ -22,7 +22,8 @@ pub use curves::VibratoCurves;
 pub use cycles::{Cycle, Regularity};
 pub use level_swing::LevelSwing;
 pub use shape::Shape;
-pub use span::Vibrato;
-pub(crate) use trill::TrillTest;
 #[cfg(feature = "serde")]
-pub(crate) use {shape::Waveform, uncertainty::Estimate};
+pub(crate) use shape::Waveform;
+pub use span::{Basis, Vibrato};
+pub(crate) use trill::TrillTest;
+pub(crate) use uncertainty::Estimate;

@@ -1,5 +1,6 @@
 //! One span of vibrato and its measures.
 
+use std::fmt;
 use std::ops::Range;
 
 use super::cycles::find_cycles;
@@ -16,10 +17,35 @@ const RATE_SPREAD: f64 = 0.7;
 const LOST_SPREAD: f64 = 2.5;
 const EXTENT_SPREAD: f64 = 1.0;
 
+/// What a vibrato's figures rest on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The pitch contour. Every measure holds.
+    Contour,
+    /// The widths of the harmonics' bands, because a room has spoilt the contour.
+    ///
+    /// Rate, extent and centre hold, with their intervals and the slow course of their curves. The room has destroyed
+    /// the rest: there are no [cycles](Vibrato::cycles) and no [level swing](Vibrato::level_swing), and the regularity,
+    /// the shape, the sine likeness, the trill flag and the phase say nothing about the performer. The pitch within the
+    /// span is the sinusoid that the curves describe.
+    Bands,
+}
+
+impl fmt::Display for Basis {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Contour => "contour",
+            Self::Bands => "bands",
+        })
+    }
+}
+
 /// One unbroken span of vibrato within a note.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vibrato {
     pub(crate) note_index: usize,
+    pub(crate) basis: Basis,
     pub(crate) rate_hz: Estimate,
     pub(crate) extent_cents: Estimate,
     pub(crate) curves: VibratoCurves,
@@ -77,6 +103,7 @@ impl Vibrato {
         let roughness = (1.0 - waveform.sine_likeness).sqrt();
         Ok(Self {
             note_index: 0,
+            basis: Basis::Contour,
             rate_hz: Estimate::of(curves.rate.values(), &weights, (RATE_SPREAD * roughness + lost_share) / cycle_count),
             extent_cents: Estimate::of(
                 curves.extent.values(),
@@ -89,6 +116,24 @@ impl Vibrato {
             cycles,
             curves,
         })
+    }
+
+    /// Marks it as measured on a contour that the bands gave, with their intervals as shares of the rate and the extent.
+    pub(crate) fn rest_on_bands(&mut self, rate_share: f64, extent_share: f64) {
+        self.rate_hz.uncertainty = self.rate_hz.uncertainty.hypot(rate_share * self.rate_hz.value);
+        self.extent_cents.uncertainty = self.extent_cents.uncertainty.hypot(extent_share * self.extent_cents.value);
+        (self.basis, self.cycles, self.level_swing) = (Basis::Bands, Vec::new(), None);
+    }
+
+    /// Its frames in the contour that it was measured on.
+    pub(crate) fn frames(&self, pitch: &PitchTrack) -> Range<usize> {
+        let first = pitch.grid().position(self.start_s()).round() as usize;
+        first..first + self.curves.wave.len()
+    }
+
+    /// Which reading its figures rest on, and so which of them can be known.
+    pub fn basis(&self) -> Basis {
+        self.basis
     }
 
     /// Which of the analysis's notes it belongs to.
@@ -151,9 +196,9 @@ impl Vibrato {
     /// How unpredictable its contour is: the [sample entropy](crate::stats::sample_entropy) of the pitch in cents, with
     /// templates of 2 frames and a tolerance of 0.2 deviations. Compare it only at one frame rate and with one tracker.
     ///
-    /// It is worked out on each call. `None` if the span is too short to give one, or has over 65,536 frames.
+    /// It is worked out on each call. `None` if the span is too short to give one, has over 65,536 frames, or rests on the bands.
     pub fn sample_entropy(&self) -> Option<f64> {
-        let wave = &self.curves.wave;
+        let wave = (self.basis == Basis::Contour).then_some(&self.curves.wave)?;
         sample_entropy(wave.to_cents(wave.values()[0]).ok()?.values(), 2, 0.2).ok()
     }
 

@@ -70,7 +70,7 @@ pub(super) struct Refiner<V> {
     pub demodulator: Demodulator<V>,
     windows: PitchWindows,
     averaged: Vec<Phasors<V>>,
-    noise: Vec<V>,
+    pub noise: Vec<V>,
     gains: Vec<V>,
     target_hz: Vec<f64>,
 }

@@ -1,9 +1,10 @@
 //! Where a second sound or an echo interferes, rival contours are traced, and the best is kept block by block.
 //!
 //! One rival gives the harmonics an even say, one follows the loudest sound, and two come from `imputation`.
-//! `coherence` locks each to the direct sound, and scores it.
+//! `coherence` locks each to the direct sound, and scores it. `directness` says how far the winner can be trusted.
 
 pub(super) mod coherence;
+mod directness;
 mod imputation;
 
 use std::ops::Range;
@@ -72,6 +73,7 @@ impl<V: Vector> Selector<'_, V> {
             self.refiner.assess(self.signal, run);
 
             self.coherence.lock(&mut self.refiner.demodulator, self.signal, run, FINAL_PASS);
+            run.coherence_db = directness::coherence_db(self.refiner, self.signal, run);
         }
         runs
     }

@@ -3,19 +3,18 @@
 //! Notes and vibratos are placed by frame, and a note holds its vibratos. What follows from the rest, such as a
 //! vibrato's wave or a note's share of vibrato, is left out, so that no two parts of a file can disagree on it.
 
+mod versions;
+
 use std::ops::{Range, RangeInclusive};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use self::versions::{Details, FORMAT_VERSION, StoredAnalysis};
 use super::Analysis;
 use crate::error::{Error, Result, check_count, check_range};
-use crate::format_version::known_version;
-use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::limits::{MAX_MAGNITUDE, MAX_PITCH_HZ, MAX_SAMPLE_RATE_HZ, MIN_PITCH_HZ};
 use crate::signal::{NoteName, PitchTrack, Track, Tuning};
-use crate::vibrato::{Cycle, Estimate, LevelSwing, Note, Regularity, Shape, Vibrato, VibratoCurves, Waveform};
-
-const FORMAT_VERSION: u32 = 1;
+use crate::vibrato::{Basis, Cycle, Estimate, LevelSwing, Note, Regularity, Shape, Vibrato, VibratoCurves, Waveform};
 
 const SIZES: RangeInclusive<f64> = 0.0..=MAX_MAGNITUDE;
 const PITCHES_HZ: RangeInclusive<f64> = MIN_PITCH_HZ..=MAX_PITCH_HZ;
@@ -26,16 +25,6 @@ const MIN_FRAME_RATE_HZ: f64 = 3.0;
 const MIN_VIBRATO_FRAMES: usize = 4;
 /// A tuning moves a note's name by an octave at most, and rounding by one more semitone.
 const MAX_RETUNING: f64 = 13.0;
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename = "Analysis", deny_unknown_fields)]
-struct StoredAnalysis {
-    /// First, so that a newer file is refused for its version and not for a field that follows.
-    #[serde(deserialize_with = "known_version::<FORMAT_VERSION, _>")]
-    format_version: u32,
-    pitch: StoredPitch,
-    notes: Vec<StoredNote>,
-}
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename = "PitchTrack", deny_unknown_fields)]
@@ -136,18 +125,26 @@ impl StoredAnalysis {
                 level_db: pitch.level().map(|level| level.values().to_vec()),
             },
             notes: analysis.notes.iter().enumerate().map(note).collect(),
+            details: Some(Details::new(analysis)),
         }
     }
 
     fn checked(self) -> Result<Analysis> {
-        let pitch = self.pitch.checked()?;
+        // Version 1 has no notes with rests.
+        let allows_rests = self.format_version > 1;
+        let details = self.details()?;
+        let pitch = self.pitch.checked(details.confidence_states_error)?;
         let (mut notes, mut vibratos, mut free) = (Vec::new(), Vec::new(), 0..pitch.len());
         for stored in self.notes {
             let frames = take_frames("a note's frame", stored.first_frame..=stored.last_frame, &mut free)?;
+            if !allows_rests {
+                check_voiced("a note's frame", &pitch, &frames)?;
+            }
             let (note, its_vibratos) = stored.checked(&pitch, frames, notes.len())?;
             notes.push(note);
             vibratos.extend(its_vibratos);
         }
+        details.apply(&mut vibratos)?;
         Ok(Analysis { pitch, notes, vibratos })
     }
 }
@@ -166,13 +163,14 @@ fn take_frames(name: &'static str, frames: RangeInclusive<usize>, free: &mut Ran
     Ok(first..last + 1)
 }
 
+fn check_voiced(name: &'static str, pitch: &PitchTrack, frames: &Range<usize>) -> Result<()> {
+    let unvoiced = frames.clone().find(|&frame| pitch.f0_hz()[frame].is_none());
+    unvoiced.map_or(Ok(()), |frame| Err(Error::invalid(name, frame as f64, "voiced")))
+}
+
 impl StoredPitch {
-    fn checked(self) -> Result<PitchTrack> {
+    fn checked(self, knows_errors: bool) -> Result<PitchTrack> {
         check_range("frame_rate_hz", self.frame_rate_hz, MIN_FRAME_RATE_HZ..=MAX_SAMPLE_RATE_HZ)?;
-        // Version 1 does not name the tracker. The default one has this grid and levels, and is never quite sure.
-        let knows_errors = (self.frame_rate_hz, self.start_s) == (FRAME_RATE_HZ, 0.0)
-            && self.level_db.is_some()
-            && !self.confidence.contains(&1.0);
         let with_confidence =
             if knows_errors { PitchTrack::with_error_confidence } else { PitchTrack::with_confidence };
         let pitch = with_confidence(PitchTrack::new(self.f0_hz, self.frame_rate_hz, self.start_s)?, self.confidence)?;
@@ -237,16 +235,14 @@ impl StoredVibrato {
         }
     }
 
-    /// `frames` are voiced.
     fn checked(self, pitch: &PitchTrack, frames: Range<usize>, note_index: usize) -> Result<Vibrato> {
         check_count("a vibrato's number of frames", frames.len(), MIN_VIBRATO_FRAMES..=pitch.len())?;
-        if let Some(frame) = frames.clone().find(|&frame| pitch.f0_hz()[frame].is_none()) {
-            return Err(Error::invalid("a vibrato's frame", frame as f64, "voiced"));
-        }
+        check_voiced("a vibrato's frame", pitch, &frames)?;
         let curves = self.curves.checked(pitch, frames)?;
         let mut free_s = curves.wave.start_s()..curves.wave.end_s();
         Ok(Vibrato {
             note_index,
+            basis: Basis::Contour,
             rate_hz: Estimate {
                 value: check_range("rate_hz", self.rate_hz, RATES_HZ)?,
                 uncertainty: check_range("rate_uncertainty_hz", self.rate_uncertainty_hz, SIZES)?,
@@ -319,17 +315,17 @@ impl StoredCurves {
     }
 }
 
-/// Writes format version 1.
+/// Writes format version 2.
 impl Serialize for Analysis {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         StoredAnalysis::new(self).serialize(serializer)
     }
 }
 
-/// Refuses another format version, a missing or unknown field, a number out of its range, and notes, vibratos or
-/// cycles that are out of order or outside what holds them.
+/// Reads format versions 1 and 2. Refuses any other, a missing or unknown field, a number out of its range, and notes,
+/// vibratos or cycles that are out of order or outside what holds them.
 impl<'de> Deserialize<'de> for Analysis {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        StoredAnalysis::deserialize(deserializer)?.checked().map_err(de::Error::custom)
+        versions::read(deserializer)?.checked().map_err(de::Error::custom)
     }
 }

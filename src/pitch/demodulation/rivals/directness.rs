@@ -1,0 +1,60 @@
+//! How much of the sound follows a contour, which says whether the contour can be trusted in a room.
+
+use crate::dsp::lanes::Vector;
+use crate::pitch::demodulation::averaging::{PitchWindows, moving_mean};
+use crate::pitch::demodulation::refine::Refiner;
+use crate::pitch::demodulation::refine::slope::TINY_POWER;
+use crate::pitch::demodulation::{Run, Signal};
+
+// All fitted in rooms.
+/// A dry voice's harmonics keep their phase for this long, and reverberant ones do not.
+const COHERENCE_S: f64 = 0.095;
+/// Powers are averaged over this long.
+const POWER_S: f64 = 0.4;
+/// A harmonic counts once it is this many times over what lies beside it,
+const LEAST_SNR: f32 = 3.0;
+/// and in full from this frequency on. A lower one swings too little to show the room.
+const FULL_WEIGHT_HZ: f64 = 1000.0;
+/// Under this pitch the long window hides a part of the diffuse power, about in proportion.
+const LOW_PITCH_HZ: f64 = 170.0;
+/// The ratio of one harmonic is kept within −20 and 30 dB.
+const LEAST_RATIO: f32 = 0.01;
+const MOST_SHARE: f32 = 0.999;
+
+/// For each frame, the harmonics' coherent power over their diffuse power, in decibels. Noise and other sounds, which
+/// also lie between the harmonics, count as neither.
+///
+/// The `refiner` must have assessed the run, and its amplitudes must be in step with the contour.
+pub(super) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run: &Run) -> Vec<f32> {
+    let zero = refiner.demodulator.zero;
+    let (mut amplitudes, mut steady) = (Vec::new(), Vec::new());
+    let (mut total, mut coherent, mut noise) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut powers, mut levels_db) = (vec![zero; run.frames().len()], vec![0.0; run.frames().len()]);
+    let windows = PitchWindows::default();
+    zero.enter(
+        #[inline(always)]
+        || {
+            windows.apply(&refiner.demodulator.amplitudes, &run.block_hz, &mut amplitudes);
+            moving_mean(&amplitudes, COHERENCE_S, &mut steady);
+            for (from, to) in [(&amplitudes, &mut total), (&steady, &mut coherent)] {
+                for (power, amplitude) in powers.iter_mut().zip(from) {
+                    *power = amplitude.power();
+                }
+                moving_mean(&powers, POWER_S, to);
+            }
+            moving_mean(&refiner.noise, POWER_S, &mut noise);
+            for (frame, level_db) in levels_db.iter_mut().enumerate() {
+                let (power, noise, hz) =
+                    (total[frame].at_least(TINY_POWER), noise[frame].at_least(0.0), run.hz_near(frame));
+                let share = (coherent[frame] / (power - noise).at_least(TINY_POWER)).clamp(0.0, MOST_SHARE);
+                let ratio = share / (zero.filled(1.0) - share) * (hz / LOW_PITCH_HZ).min(1.0) as f32 + LEAST_RATIO;
+                let is_clear = (noise / power * -LEAST_SNR + 1.0).at_least(0.0) * signal.in_band(zero, hz);
+                let weights =
+                    is_clear * power.sqrt() * (zero.counting() * (hz / FULL_WEIGHT_HZ) as f32).clamp(0.0, 1.0);
+                *level_db =
+                    10.0 * std::f32::consts::LOG10_E * (weights * ratio.ln()).sum() / (weights.sum() + TINY_POWER);
+            }
+        },
+    );
+    levels_db
+}

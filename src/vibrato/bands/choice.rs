@@ -1,0 +1,179 @@
+//! Which to believe: the contour, or the bands.
+//!
+//! Two things speak for a contour. Its *coherence* is how much of each harmonic keeps its phase along it. And a room
+//! takes about as much off a vibrato's extent as off its likeness to a sine, so a smooth contour is a whole one.
+
+use std::ops::Range;
+
+use super::line::{POINT_FRAMES, Point};
+use super::reading::BandReading;
+use super::spans::LEAST_SIGNIFICANCE;
+use crate::pitch::demodulation::FRAME_RATE_HZ;
+use crate::signal::{PitchTrack, cents_between};
+use crate::stats::{mean, median};
+use crate::vibrato::Vibrato;
+
+// All fitted in rooms, with the published spans as a check.
+/// Some frames' coherence is known if this share of them has one.
+const LEAST_KNOWN_SHARE: f64 = 0.25;
+/// A piece is reverberant if this share of its voiced frames, and at least so many, lie under this coherence.
+const DIFFUSE_SHARE: f64 = 0.1;
+const MIN_DIFFUSE_FRAMES: usize = 30;
+const DIFFUSE_DB: f32 = 5.3;
+/// A contour this coherent needs no second reading.
+const TRUSTED_DB: f64 = 11.0;
+/// Above this a contour is clear, and its roughness mostly the performer's.
+const CLEAR_DB: f64 = 6.5;
+/// Under this it may have left its note, and under the last none of its vibratos stands.
+const LOST_DB: f64 = 4.0;
+const HOPELESS_DB: f64 = 1.0;
+
+/// A contour's vibratos stand if they cover this share of the time in question, and are this like a sine.
+const LEAST_COVER: f64 = 0.75;
+const LEAST_SINE_LIKENESS: f64 = 0.95;
+const CLEAR_SINE_LIKENESS: f64 = 0.87;
+
+/// The bands need this significance where the contour speaks against them.
+const OPPOSED_SIGNIFICANCE: f64 = 11.0;
+/// A contour in the band that moves by less than this share of the extent in half a cycle does so: the band is
+/// then two notes that ring together.
+const LEAST_MOVE_SHARE: f64 = 0.25;
+/// A clear or smooth one that moves by this share has lost nothing, and no significance overrules it.
+const FULL_MOVE_SHARE: f64 = 1.1;
+/// They need only this where it shows some vibrato in such a share of their span.
+const SUPPORTED_SIGNIFICANCE: f64 = 3.0;
+const SUPPORT_SHARE: f64 = 0.25;
+
+/// A note may hold the contour for so many of the line's points after its end.
+const RINGING_POINTS: usize = 50;
+/// A vibrato that is less like a sine than this is rough. If it is also wide, an unclear contour hops between two notes.
+const ROUGH_SINE_LIKENESS: f64 = 0.75;
+const WIDE_CENTS: f64 = 20.0;
+/// One under this is shapeless: the ringing of a vibrato if its bands fall by more than the second figure, and a
+/// straight note that beats with its echoes if it is narrower than the third.
+const SHAPELESS_SINE_LIKENESS: f64 = 0.55;
+const TAIL_RISE_DB: f64 = -1.5;
+const MOST_BEAT_CENTS: f64 = 10.0;
+
+/// The default tracker's contour of a recording, and what it shows.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct ContourReading<'a> {
+    pub pitch: &'a PitchTrack,
+    /// For each frame in which the tracker met interference.
+    pub coherence_db: &'a [Option<f32>],
+    pub vibratos: &'a [Vibrato],
+}
+
+/// Infinite if the tracker met no interference.
+pub(super) fn mean_coherence_db(coherence_db: &[Option<f32>]) -> f64 {
+    let known: Vec<f64> = coherence_db.iter().flatten().map(|&db| db.into()).collect();
+    if known.len() as f64 > LEAST_KNOWN_SHARE * coherence_db.len() as f64 { mean(&known) } else { f64::INFINITY }
+}
+
+impl ContourReading<'_> {
+    fn coherence_db(&self, frames: &Range<usize>) -> f64 {
+        mean_coherence_db(&self.coherence_db[frames.clone()])
+    }
+
+    /// Whether a room shows in some seconds of it. Dry sound is incoherent only for moments, at a consonant or a leap.
+    pub(super) fn is_reverberant(&self, frames: &Range<usize>) -> bool {
+        let voiced_count = self.pitch.f0_hz()[frames.clone()].iter().flatten().count();
+        let diffuse = self.coherence_db[frames.clone()].iter().flatten().filter(|&&db| db < DIFFUSE_DB);
+        // With one strong harmonic a contour can stay coherent, and is then wide but rough.
+        let is_spoilt = |(vibrato, part): &(&Vibrato, Range<usize>)| {
+            vibrato.sine_likeness() < CLEAR_SINE_LIKENESS
+                && vibrato.extent_cents() > WIDE_CENTS
+                && !vibrato.is_trill()
+                && self.coherence_db(part) < TRUSTED_DB
+        };
+        let spoilt_count: usize = self.vibratos_in(frames).filter(is_spoilt).map(|(_, part)| part.len()).sum();
+        diffuse.count().max(spoilt_count) > MIN_DIFFUSE_FRAMES.max((DIFFUSE_SHARE * voiced_count as f64) as usize)
+    }
+
+    /// Whether the bands might change anything. Straight notes stay coherent in any room, but can seem to waver.
+    pub(super) fn has_doubts(&self, frames: &Range<usize>) -> bool {
+        let is_rough = |(vibrato, part): (&Vibrato, _)| {
+            vibrato.sine_likeness() < ROUGH_SINE_LIKENESS && self.coherence_db(&part).is_finite()
+        };
+        self.is_reverberant(frames) || self.vibratos_in(frames).any(is_rough)
+    }
+
+    pub(super) fn is_lost(&self, frames: &Range<usize>) -> bool {
+        self.coherence_db(frames) < LOST_DB
+    }
+
+    /// The coherence, with none where the contour has stayed with an earlier note. A note that rings on is coherent too.
+    pub(super) fn coherence_on(&self, line: &[Option<Point>]) -> Vec<Option<f32>> {
+        let of_frame = |(frame, (&db, hz)): (usize, (&Option<f32>, &Option<f64>))| {
+            let now = frame / POINT_FRAMES;
+            let Some((hz, point)) = hz.zip(line[now]).filter(|_| db.is_some()) else { return db };
+            let mut earlier = line[now.saturating_sub(RINGING_POINTS)..now].iter().flatten();
+            if !point.holds(hz) && earlier.any(|point| point.holds(hz)) { Some(0.0) } else { db }
+        };
+        self.coherence_db.iter().zip(self.pitch.f0_hz()).enumerate().map(of_frame).collect()
+    }
+
+    /// The vibratos that reach into some frames, each with its part of them.
+    pub(super) fn vibratos_in(&self, frames: &Range<usize>) -> impl Iterator<Item = (&Vibrato, Range<usize>)> {
+        let first = self.vibratos.partition_point(|vibrato| vibrato.frames(self.pitch).end <= frames.start);
+        let later = self.vibratos[first..].iter().map(|vibrato| (vibrato, vibrato.frames(self.pitch)));
+        later
+            .take_while(|(_, own)| own.start < frames.end)
+            .map(|(vibrato, own)| (vibrato, own.start.max(frames.start)..own.end.min(frames.end)))
+    }
+
+    /// Whether it needs no second reading. An unclear contour must show one unbroken vibrato.
+    pub(super) fn stands(&self, frames: &Range<usize>) -> bool {
+        let coherence_db = self.coherence_db(frames);
+        let smooth = |least: f64| {
+            self.vibratos_in(frames)
+                .filter(move |(vibrato, _)| vibrato.sine_likeness() > least || vibrato.is_trill())
+                .map(|(_, part)| part.len())
+        };
+        let covered = match coherence_db {
+            db if db >= TRUSTED_DB => frames.len(),
+            db if db > CLEAR_DB => smooth(CLEAR_SINE_LIKENESS).sum(),
+            db if db > HOPELESS_DB => smooth(LEAST_SINE_LIKENESS).max().unwrap_or(0),
+            _ => 0,
+        };
+        covered as f64 > LEAST_COVER * frames.len() as f64
+    }
+
+    /// The significance that the bands' `reading` of a span needs, given what the contour does there.
+    pub(super) fn significance_needed(&self, span: &Range<usize>, reading: &BandReading) -> f64 {
+        let (is_clear, moves) = (self.coherence_db(span) > CLEAR_DB, self.move_share(span, reading));
+        let is_smooth = self.vibratos_in(span).any(|(vibrato, _)| vibrato.sine_likeness() > CLEAR_SINE_LIKENESS);
+        let supported: usize = self.vibratos_in(span).map(|(_, part)| part.len()).sum();
+        if (is_clear || (is_smooth && !self.is_lost(span))) && moves.is_some_and(|share| share > FULL_MOVE_SHARE) {
+            f64::INFINITY
+        } else if (is_clear && is_smooth) || moves.is_some_and(|share| share < LEAST_MOVE_SHARE) {
+            OPPOSED_SIGNIFICANCE
+        } else if supported as f64 > SUPPORT_SHARE * span.len() as f64 {
+            SUPPORTED_SIGNIFICANCE
+        } else {
+            LEAST_SIGNIFICANCE
+        }
+    }
+
+    /// How far it moves in half a cycle, as a share of the bands' extent; `None` if it mostly lies outside them.
+    /// For a sine it is √2.
+    fn move_share(&self, span: &Range<usize>, reading: &BandReading) -> Option<f64> {
+        let lag = (0.5 * FRAME_RATE_HZ / reading.rate_hz()) as usize;
+        let in_band = |frame: usize| {
+            let cents = cents_between(reading.centre().values()[frame - span.start], self.pitch.f0_hz()[frame]?);
+            (cents.abs() < 2.0 * reading.extent_cents()).then_some(cents)
+        };
+        let mut moves_cents: Vec<f64> =
+            span.clone().skip(lag).filter_map(|frame| Some((in_band(frame)? - in_band(frame - lag)?).abs())).collect();
+        (2 * moves_cents.len() > span.len()).then(|| median(&mut moves_cents) / reading.extent_cents())
+    }
+
+    /// Whether the room made one of its vibratos, in a `part` whose bands rise by `rise_db`.
+    pub(super) fn is_artefact(&self, vibrato: &Vibrato, part: &Range<usize>, rise_db: f64) -> bool {
+        let (likeness, extent_cents, coherence_db) =
+            (vibrato.sine_likeness(), vibrato.extent_cents(), self.coherence_db(part));
+        let hops = likeness < ROUGH_SINE_LIKENESS && extent_cents > WIDE_CENTS && coherence_db < CLEAR_DB;
+        let rings = likeness < SHAPELESS_SINE_LIKENESS && (rise_db < TAIL_RISE_DB || extent_cents < MOST_BEAT_CENTS);
+        (hops || rings) && coherence_db.is_finite() && !vibrato.is_trill()
+    }
+}

@@ -1,0 +1,67 @@
+//! Where within a note the bands hold a vibrato.
+//!
+//! Two notes that ring together make wide bands too, and so does a vibrato's tail. Only while it is sung does the tilt swing.
+
+use std::ops::Range;
+
+use super::line::{POINT_FRAMES, Point};
+use super::modulation::Rate;
+use super::reading::{Excerpt, MIN_DURATION_S};
+use super::spectra::SHORT;
+use crate::dsp::segments::best_segments;
+use crate::pitch::demodulation::FRAME_RATE_HZ;
+
+pub(super) const MIN_FRAMES: usize = (MIN_DURATION_S * FRAME_RATE_HZ) as usize;
+
+// All fitted in rooms.
+/// Wide bands are one candidate across so many points of narrow ones.
+const BRIDGED_POINTS: f64 = 4.0;
+/// The tilt is expected to swing as far as it does in this share of the rows, and at least this far.
+const USUAL_SHARE: f64 = 0.7;
+const LEAST_TILT: f64 = 1.0;
+/// A row speaks for vibrato if the tilt has this share of that swing.
+const LEAST_SWING_SHARE: f64 = 0.5;
+/// Bands that fall by more than this are a tail, and each further decibel costs so much.
+const TAIL_RISE_DB: f64 = -1.0;
+const TAIL_COST: f64 = 0.6;
+/// Likewise for an attack, whose glide tilts the bands too.
+const ATTACK_RISE_DB: f64 = 3.0;
+const ATTACK_COST: f64 = 0.2;
+/// The summed evidence of the rows that makes a span.
+const SPAN_COST: f64 = 6.0;
+/// A vibrato's modulation has this significance, and it has so many cycles.
+pub(super) const LEAST_SIGNIFICANCE: f64 = 6.0;
+const MIN_CYCLES: f64 = 2.6;
+
+/// The points of a note whose bands are wide for long enough.
+pub(super) fn candidates(note: &[Point]) -> impl Iterator<Item = Range<usize>> {
+    let evidence = note.iter().map(|point| if point.width_cents > 0.0 { 1.0 } else { -1.0 });
+    best_segments(evidence, BRIDGED_POINTS).into_iter().filter(|points| points.len() * POINT_FRAMES > MIN_FRAMES)
+}
+
+/// The part of a candidate's `frames` that is a vibrato, and its rate. `points` start with the frames.
+pub(super) fn find(
+    excerpt: &Excerpt,
+    frames: Range<usize>,
+    points: &[Point],
+    rates_hz: &Range<f64>,
+) -> Option<(Range<usize>, Rate)> {
+    let (tilt, phase) = excerpt.tilt(frames.clone(), excerpt.rate(frames.clone(), rates_hz));
+    let mut swings: Vec<f64> = phase.phasors.iter().map(|phasor| phasor.norm()).collect();
+    let usual =
+        swings.select_nth_unstable_by((USUAL_SHARE * tilt.len() as f64) as usize, f64::total_cmp).1.max(LEAST_TILT);
+    let evidence = (0..tilt.len()).map(|row| {
+        let rise_db = points[(row * SHORT.hop_frames / POINT_FRAMES).min(points.len() - 1)].rise_db;
+        let swing = 2.0 * tilt[row] * (phase.carrier_rad[row] + phase.phasors[row].arg()).cos();
+        swing / usual - LEAST_SWING_SHARE + TAIL_COST * (rise_db - TAIL_RISE_DB).min(0.0)
+            - ATTACK_COST * (rise_db - ATTACK_RISE_DB).max(0.0)
+    });
+    let rows = best_segments(evidence, SPAN_COST);
+    let frame = |row: usize| (frames.start + row * SHORT.hop_frames).min(frames.end);
+    let span = frame(rows.first()?.start)..frame(rows.last()?.end);
+    if span.len() < MIN_FRAMES {
+        return None;
+    }
+    let rate = excerpt.rate(span.clone(), rates_hz);
+    (rate.is_peak && rate.hz * span.len() as f64 / FRAME_RATE_HZ > MIN_CYCLES).then_some((span, rate))
+}

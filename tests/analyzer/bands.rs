@@ -1,0 +1,70 @@
+//! One known note, read from its harmonics' bands.
+
+use std::f64::consts::TAU;
+
+use proptest::prelude::*;
+use vibrato_dsp::vibrato::{BandAnalyzer, BandReading};
+use vibrato_dsp::{Audio, Error, Result};
+
+use crate::common::convolution::with_tail;
+use crate::common::hostile::{all_finite, config};
+use crate::common::{Noise, cents, shifted, tone, vibrato};
+use crate::support::*;
+
+fn read(samples: &[f64], end_s: f64, centre_hz: f64) -> Result<BandReading> {
+    BandAnalyzer::default().analyze(Audio::new(samples, SAMPLE_RATE_HZ)?, 0.0..end_s, centre_hz)
+}
+
+#[test]
+fn the_curves_follow_a_vibrato_that_widens_quickens_and_rises() {
+    let (rate_hz, extent_cents, centre_cents) = (|t: f64| 5.0 + 0.25 * t, |t: f64| 40.0 + 15.0 * t, |t: f64| 10.0 * t);
+    let wave = |t: f64| shifted(300.0, centre_cents(t) + extent_cents(t) * (TAU * (5.0 + 0.125 * t) * t).sin());
+    let reading =
+        read(&with_tail(&tone(SAMPLE_RATE_HZ, 4.0, wave), SAMPLE_RATE_HZ, 1.0, -10.0, 3), 4.0, 303.0).unwrap();
+    near!(reading.rate_hz(), 5.5, 0.1);
+    near!(reading.extent_cents(), 70.0, reading.extent_uncertainty_cents().min(5.0));
+    for t in [0.8, 2.0, 3.2] {
+        near!(reading.rate().value_at(t), rate_hz(t), 0.15, "{t} s");
+        near!(reading.extent().value_at(t), extent_cents(t), 0.1 * extent_cents(t), "{t} s");
+        near!(cents(300.0, reading.centre().value_at(t)), centre_cents(t), 6.0, "{t} s");
+    }
+}
+
+#[test]
+fn sound_without_vibrato_is_refused() {
+    let straight = with_tail(&tone(SAMPLE_RATE_HZ, 2.0, |_| 300.0), SAMPLE_RATE_HZ, 1.0, -10.0, 3);
+    for samples in [vec![0.0; straight.len()], Noise::new(1).normals(straight.len()), straight] {
+        let found = read(&samples, 2.0, 300.0).map(|reading| reading.extent_cents());
+        assert!(matches!(found, Err(Error::Degenerate { .. })), "{found:?}");
+    }
+}
+
+#[test]
+fn a_time_or_a_centre_out_of_range_is_named() {
+    let samples = tone(SAMPLE_RATE_HZ, 1.0, vibrato(300.0, 6.0, 50.0));
+    for (end_s, centre_hz, name) in [(0.3, 300.0, "time_s"), (1.0, 50.0, "centre_hz"), (1.0, f64::NAN, "centre_hz")] {
+        assert!(read(&samples, end_s, centre_hz).unwrap_err().to_string().contains(name));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(60))]
+
+    #[test]
+    fn any_input_gives_an_error_or_finite_figures(
+        sample_rate_hz in 1000.0..20_000.0_f64,
+        gain in prop::sample::select(vec![0.0, 1e-310, 1e-30, 1.0, 1e11]),
+        [start_s, end_s] in [-0.5..0.6_f64, 0.0..2.0],
+        [pitch_hz, centre_hz] in [60.0..400.0_f64, 40.0..2500.0],
+        lowest_rate_hz in 1.0..19.0_f64,
+    ) {
+        let samples: Vec<f64> = tone(sample_rate_hz, 0.9, vibrato(pitch_hz, 6.0, 80.0)).iter().map(|x| gain * x).collect();
+        let analyzer = BandAnalyzer::default().with_rate_range_hz(lowest_rate_hz..20.0).unwrap();
+        for centre_hz in [pitch_hz, centre_hz] {
+            if let Ok(found) = analyzer.analyze(Audio::new(&samples, sample_rate_hz).unwrap(), start_s..end_s, centre_hz) {
+                prop_assert!([found.rate().values(), found.extent().values(), found.centre().values()].into_iter().all(all_finite));
+                prop_assert!(all_finite(&[found.rate_uncertainty_hz(), found.extent_uncertainty_cents()]));
+            }
+        }
+    }
+}
