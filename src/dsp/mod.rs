@@ -10,6 +10,7 @@ mod filter;
 pub(crate) mod lanes;
 mod lpc;
 pub(crate) mod lstsq;
+pub(crate) mod morphology;
 pub(crate) mod peak;
 mod power_spectrum;
 pub(crate) mod prefix_sums;

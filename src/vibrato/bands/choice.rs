@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::line::{POINT_FRAMES, Point};
 use super::reading::BandReading;
 use super::spans::LEAST_SIGNIFICANCE;
+use crate::dsp::peak::argmax;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::{PitchTrack, cents_between};
 use crate::stats::{mean, median};
@@ -49,10 +50,11 @@ const RINGING_POINTS: usize = 50;
 /// A vibrato that is less like a sine than this is rough. If it is also wide, an unclear contour hops between two notes.
 const ROUGH_SINE_LIKENESS: f64 = 0.75;
 const WIDE_CENTS: f64 = 20.0;
-/// One under this is shapeless: the ringing of a vibrato if its bands fall by more than the second figure, and a
-/// straight note that beats with its echoes if it is narrower than the third.
+/// If it lies this far under the loudest of so many frames before it, it only rings on.
+const TAIL_UNDER_DB: f64 = 18.0;
+const TAIL_FRAMES: usize = 400;
+/// One this shapeless and this narrow is a straight note that beats with its echoes.
 const SHAPELESS_SINE_LIKENESS: f64 = 0.55;
-const TAIL_RISE_DB: f64 = -1.5;
 const MOST_BEAT_CENTS: f64 = 10.0;
 
 /// The default tracker's contour of a recording, and what it shows.
@@ -168,12 +170,16 @@ impl ContourReading<'_> {
         (2 * moves_cents.len() > span.len()).then(|| median(&mut moves_cents) / reading.extent_cents())
     }
 
-    /// Whether the room made one of its vibratos, in a `part` whose bands rise by `rise_db`.
-    pub(super) fn is_artefact(&self, vibrato: &Vibrato, part: &Range<usize>, rise_db: f64) -> bool {
+    /// Whether the room made a part of one of its vibratos.
+    pub(super) fn is_artefact(&self, vibrato: &Vibrato, part: &Range<usize>) -> bool {
         let (likeness, extent_cents, coherence_db) =
             (vibrato.sine_likeness(), vibrato.extent_cents(), self.coherence_db(part));
-        let hops = likeness < ROUGH_SINE_LIKENESS && extent_cents > WIDE_CENTS && coherence_db < CLEAR_DB;
-        let rings = likeness < SHAPELESS_SINE_LIKENESS && (rise_db < TAIL_RISE_DB || extent_cents < MOST_BEAT_CENTS);
-        (hops || rings) && coherence_db.is_finite() && !vibrato.is_trill()
+        let hops = extent_cents > WIDE_CENTS && coherence_db < CLEAR_DB;
+        let beats = extent_cents < MOST_BEAT_CENTS && likeness < SHAPELESS_SINE_LIKENESS;
+        let rings = self.pitch.level().map(|level| level.values()).is_some_and(|level_db| {
+            let before = &level_db[part.start.saturating_sub(TAIL_FRAMES)..part.end];
+            before[argmax(before)] - mean(&level_db[part.clone()]) > TAIL_UNDER_DB
+        });
+        likeness < ROUGH_SINE_LIKENESS && (hops || beats || rings) && coherence_db.is_finite() && !vibrato.is_trill()
     }
 }

@@ -8,6 +8,7 @@ use super::line::{NOTE_STEP_CENTS, POINT_FRAMES, Point, centre_line};
 use super::marks::BandSpan;
 use super::reading::MAX_DURATION_S;
 use super::repair::Note;
+use crate::dsp::morphology::closing;
 use crate::dsp::resample::Resampler;
 use crate::error::Result;
 use crate::parallel;
@@ -17,6 +18,9 @@ use crate::signal::{Audio, PitchTrack, cents_between};
 
 /// The error that a repaired frame's confidence stands for. Chosen: about half of a usual extent.
 const REPAIRED_ERROR_CENTS: f64 = 30.0;
+/// A vibrato fades in and out of the room's resonances, which would pass for attacks. So dips of the level that are
+/// narrower than twice this are filled. Fitted in rooms.
+const FADE_REACH_FRAMES: usize = 50;
 
 /// The repaired contour and the spans that rest on the bands; `None` if the contour stands as it is.
 pub(crate) fn read_in_room(
@@ -51,11 +55,16 @@ pub(crate) fn read_in_room(
     let contour = ContourReading { coherence_db: &contour.coherence_on(&line), ..contour };
     let repair = |note: &Note| progress.run(note.frames.len(), || note.repair(audio, &resampler, contour, rates_hz));
     let (mut pitch, mut spans) = (None, Vec::new());
+    let mut level_db = contour.pitch.level().map_or(Vec::new(), |level| level.values().to_vec());
     for (note, repair) in notes.iter().zip(parallel::map(&notes, || (), |(), note| repair(note))) {
         let Some(repair) = repair? else { continue };
         let pitch = pitch.get_or_insert_with(|| contour.pitch.clone());
         for (frame, hz) in note.frames.clone().zip(repair.f0_hz).filter_map(|(frame, hz)| Some((frame, hz?))) {
             pitch.set(frame, hz, PitchTrack::confidence_at(REPAIRED_ERROR_CENTS));
+        }
+        if let Some(level_db) = level_db.get_mut(note.frames.clone()).filter(|_| !repair.readings.is_empty()) {
+            let filled_db = closing(level_db, FADE_REACH_FRAMES);
+            level_db.copy_from_slice(&filled_db);
         }
         spans.extend(repair.readings.into_iter().map(|(frames, reading)| BandSpan {
             frames,
@@ -63,7 +72,7 @@ pub(crate) fn read_in_room(
             extent_cents: reading.extent_cents,
         }));
     }
-    Ok(pitch.map(|pitch| (pitch, spans)))
+    pitch.map(|pitch| Ok((if level_db.is_empty() { pitch } else { pitch.with_level_db(level_db)? }, spans))).transpose()
 }
 
 /// A note that is too long to read at once is cut.

@@ -60,15 +60,11 @@ impl Note {
     }
 
     fn salience(&self) -> f64 {
-        self.mean(0..self.frames.len(), |point| point.salience)
+        self.points.iter().map(|point| point.salience).sum::<f64>() / self.points.len() as f64
     }
 
     fn point(&self, frame: usize) -> Point {
         self.points[frame / POINT_FRAMES]
-    }
-
-    fn mean(&self, frames: Range<usize>, of: impl Fn(Point) -> f64) -> f64 {
-        frames.clone().map(|frame| of(self.point(frame))).sum::<f64>() / frames.len() as f64
     }
 
     /// The vibratos for which the bands overrule the contour.
@@ -141,7 +137,7 @@ impl Note {
         }
         for (vibrato, part) in contour.vibratos_in(&self.frames) {
             let own = part.start - self.frames.start..part.end - self.frames.start;
-            if contour.is_artefact(vibrato, &part, self.mean(own.clone(), |point| point.rise_db)) {
+            if contour.is_artefact(vibrato, &part) {
                 let mut pitches_hz: Vec<f64> =
                     own.clone().filter_map(|frame| f0_hz[frame].or(contour_hz[frame])).collect();
                 f0_hz[own].fill(Some(median(&mut pitches_hz)));

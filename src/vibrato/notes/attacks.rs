@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::dsp::morphology::opening;
+
 // Chosen.
 /// A peak that is narrower than twice this is a click.
 const CLICK_REACH_S: f64 = 0.015;
@@ -61,7 +63,7 @@ struct Dip {
 /// The rises of a voiced run, in order. `has_vibrato` holds one flag for each frame.
 pub(super) fn find_rises(level_db: &[f64], has_vibrato: &[bool], frame_rate_hz: f64) -> Vec<Rise> {
     let frames = |seconds: f64| (seconds * frame_rate_hz).round() as usize;
-    let level_db = without_clicks(level_db, frames(CLICK_REACH_S));
+    let level_db = opening(level_db, frames(CLICK_REACH_S));
     let dips = find_dips(&level_db, frame_rate_hz);
     let rise = |dip: &Dip| {
         let near = around(dip.bottom, frames(SWING_REACH_S), level_db.len());
@@ -121,13 +123,6 @@ fn find_dips(level_db: &[f64], frame_rate_hz: f64) -> Vec<Dip> {
         }
     }
     dips
-}
-
-/// The morphological opening, which cuts off narrow peaks and leaves dips and steps as they are.
-fn without_clicks(level_db: &[f64], reach: usize) -> Vec<f64> {
-    let near = |frame: usize| around(frame, reach, level_db.len());
-    let eroded: Vec<f64> = (0..level_db.len()).map(|frame| lowest(&level_db[near(frame)])).collect();
-    (0..level_db.len()).map(|frame| highest(&eroded[near(frame)])).collect()
 }
 
 fn around(frame: usize, reach: usize, len: usize) -> Range<usize> {
