@@ -78,6 +78,7 @@ impl Note {
     ) -> Vec<Reading> {
         let frame = |point: usize| (self.frames.start + point * POINT_FRAMES).min(self.frames.end);
         let candidates: Vec<(Range<usize>, &[Point])> = spans::candidates(&self.points)
+            .into_iter()
             .map(|points| (frame(points.start)..frame(points.end), &self.points[points]))
             .filter(|(frames, _)| frames.len() >= spans::MIN_FRAMES && !contour.stands(frames))
             .collect();

@@ -14,8 +14,10 @@ use crate::pitch::demodulation::FRAME_RATE_HZ;
 pub(super) const MIN_FRAMES: usize = (MIN_DURATION_S * FRAME_RATE_HZ) as usize;
 
 // All fitted in rooms.
-/// Wide bands are one candidate across so many points of narrow ones.
-const BRIDGED_POINTS: f64 = 4.0;
+/// Bands count as wide once they have been so for this many points.
+const LEAST_WIDE_POINTS: f64 = 4.0;
+/// The line reads a fading vibrato as narrow, so a candidate runs on across so many narrow points.
+const BRIDGED_POINTS: usize = 16;
 /// The tilt is expected to swing as far as it does in this share of the rows, and at least this far.
 const USUAL_SHARE: f64 = 0.7;
 const LEAST_TILT: f64 = 1.0;
@@ -33,10 +35,17 @@ const SPAN_COST: f64 = 6.0;
 pub(super) const LEAST_SIGNIFICANCE: f64 = 6.0;
 const MIN_CYCLES: f64 = 2.6;
 
-/// The points of a note whose bands are wide for long enough.
-pub(super) fn candidates(note: &[Point]) -> impl Iterator<Item = Range<usize>> {
-    let evidence = note.iter().map(|point| if point.width_cents > 0.0 { 1.0 } else { -1.0 });
-    best_segments(evidence, BRIDGED_POINTS).into_iter().filter(|points| points.len() * POINT_FRAMES > MIN_FRAMES)
+/// The points of a note in which to seek a vibrato: those whose bands are wide.
+pub(super) fn candidates(note: &[Point]) -> Vec<Range<usize>> {
+    let mut wide =
+        best_segments(note.iter().map(|point| if point.width_cents > 0.0 { 1.0 } else { -1.0 }), LEAST_WIDE_POINTS);
+    wide.dedup_by(|next, kept| {
+        let is_near = next.start - kept.end <= BRIDGED_POINTS;
+        kept.end = if is_near { next.end } else { kept.end };
+        is_near
+    });
+    wide.retain(|points| points.len() * POINT_FRAMES > MIN_FRAMES);
+    wide
 }
 
 /// The part of a candidate's `frames` that is a vibrato, and its rate. `points` start with the frames.
