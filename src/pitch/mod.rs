@@ -1,5 +1,8 @@
 //! From audio to a [`PitchTrack`].
 
+// `demodulation/` is the default tracker, `streaming/` its causal twin, and `papers/` the trackers of the literature.
+// `mains` tells hum from a note.
+
 pub(crate) mod demodulation;
 pub(crate) mod mains;
 mod papers;

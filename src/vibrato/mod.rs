@@ -1,12 +1,13 @@
 //! From tracks to notes, vibrato spans and their measures.
 
-// The default analysis, in the order that `describe` puts together:
+// The default analysis, in order. `describe` puts the middle three together, and `Analyzer` all five:
 //   detect/    where the contour has vibrato
 //   legato     the changes of note under a vibrato, which both its neighbours here take out
 //   measure/   the curves and measures of each span
 //   notes/     where one note gives way to the next
 //   bands/     a second reading for rooms, which repairs the contour
 // `streaming/` does the same job causally, and `papers/` holds the methods of the literature.
+// `instantaneous` offers the curves alone, and `rates` has the range of rates that all of them share.
 // The words and the kinds of constant are explained at the head of `pitch::demodulation`.
 
 mod bands;

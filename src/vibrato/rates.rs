@@ -8,7 +8,7 @@ use crate::error::{Error, Result, check_band};
 pub(crate) const DEFAULT_RATE_RANGE_HZ: Range<f64> = 3.0..10.0;
 /// Chosen: half as many again as Nyquist's two.
 const MIN_FRAMES_PER_CYCLE: f64 = 3.0;
-/// Singers and players reach this rate, so a contour that cannot show it would lose ordinary vibratos.
+/// Chosen: singers and players reach this rate, so a contour that cannot show it would lose ordinary vibratos.
 const FASTEST_USUAL_HZ: f64 = 8.0;
 
 pub(crate) fn check_rate_range(rate_range_hz: Range<f64>) -> Result<Range<f64>> {

@@ -8,8 +8,11 @@
 //! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`
 //!    checks each run of that path against the harmonics that sound.
 //! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
-//! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best.
+//! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best. `octave`
+//!    checks those too, and then keeps an attack and a ringing note in the octave of their note.
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
+//!
+//! All of them work on the contours of `run`, through the windows of `averaging`.
 //!
 //! # Equations
 //!
@@ -58,11 +61,13 @@
 //! | Chosen | A definition, a budget or a guard. No score was used to set it |
 //! | Fitted on notes | Set by trial on synthetic notes and phrases: clean, in noise, in a hall and over a piano |
 //! | Fitted on spans | Set by trial on real strings, winds and voices with published spans of vibrato |
+//! | Fitted on onsets, on trills | Set by trial on real takes with published notes, and on real trills: see `vibrato::notes` |
 //! | Fitted in rooms | Set by trial on singing through measured rooms: see `vibrato::bands` |
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
 //! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes and on
-//! spans, and `cargo test --test live` one on streams.
+//! spans, `cargo test --test analyzer transcribed -- --ignored --nocapture` one on onsets and trills, and
+//! `cargo test --test live` one on streams.
 
 pub(crate) mod averaging;
 mod level;
@@ -96,6 +101,10 @@ const DEFAULT_PITCH_RANGE_HZ: Range<f64> = 40.0..2200.0;
 /// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
 const PIECE_FRAMES: usize = 4000;
 const MARGIN_FRAMES: usize = 200;
+/// Every piece starts on a multiple of this, with or without its margin.
+pub(crate) const PIECE_GRID_FRAMES: usize = 8;
+const _: () =
+    assert!(PIECE_FRAMES.is_multiple_of(PIECE_GRID_FRAMES) && MARGIN_FRAMES.is_multiple_of(PIECE_GRID_FRAMES));
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///

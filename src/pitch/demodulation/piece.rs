@@ -1,4 +1,4 @@
-//! Tracks one piece of a recording, from its samples to its frames.
+//! Tracks one piece of a recording, from its samples to its frames, and decides which of them are voiced.
 
 use std::ops::Range;
 use std::sync::OnceLock;

@@ -6,12 +6,14 @@ use super::kernels::{self, BATCH, BIN_COUNT, CANDIDATE_COUNT, WIDTHS_CENTS};
 use super::spectra::{LONG, mean_row};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::dsp::peak::{argmax, argmax_by};
-use crate::pitch::demodulation::Signal;
+use crate::pitch::demodulation::{PIECE_GRID_FRAMES, Signal};
 use crate::signal::cents_between;
 
 /// Chosen: a point of the line every 40 ms.
 const POINT_ROWS: usize = 2;
 pub(super) const POINT_FRAMES: usize = POINT_ROWS * LONG.hop_frames;
+// The pieces' lines are laid end to end.
+const _: () = assert!(PIECE_GRID_FRAMES.is_multiple_of(POINT_FRAMES));
 const STATE_COUNT: usize = WIDTHS_CENTS.len() * CANDIDATE_COUNT;
 /// Below this bin lies only rumble.
 const FIRST_BIN: usize = 3;

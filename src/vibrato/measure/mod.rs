@@ -2,8 +2,10 @@
 //!
 //! 1. `uncertainty` weighs the frames.
 //! 2. `curves` fits centre, extent and phase: `phase_guess` starts the fit, and `oscillation` finishes it.
-//! 3. `cycles`, `shape` and `level_swing` are read along the fitted phase.
+//! 3. `cycles`, `shape` and `level_swing` are read along the fitted phase, and `trill` tests the spectrum.
 //! 4. `uncertainty` gives the curves' means and their intervals.
+//!
+//! `locked_level` reads any other level along the curves, for the dissertation's harmonics.
 
 mod curves;
 pub(super) mod cycles;

@@ -4,6 +4,9 @@
 //! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes.
 //! 3. `review` looks at all the runs together: it leaves out the `background`, and joins the `fragments` of a note.
 //!
+//! `note` is the result. `given` takes the user's own notes in place of these steps, and `rests` unvoices the rests in
+//! another tracker's contour before any of them.
+//!
 //! Constants that are *fitted on onsets* were set by trial on half of some sight-singing (SSVD), chorale parts (Bach10)
 //! and single orchestral notes (Philharmonia), and checked on the other half.
 

@@ -1,7 +1,7 @@
 //! From a coarse run to an exact one: demodulate, measure the residual, add it, and repeat.
 //!
 //! `heterodyne` gives the amplitudes aₖ of the tracker's equations, `demodulator` keeps them in step with the contour,
-//! and `slope` gives the residual δ.
+//! and `slope` gives the residual δ. `series` reads the harmonics' powers for the tests of the octave.
 
 pub(super) mod demodulator;
 pub(crate) mod heterodyne;
