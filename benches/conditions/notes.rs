@@ -93,7 +93,7 @@ pub fn print(seed: u64) {
         ("Natural", &natural, |song, _| song.samples.clone()),
         ("Noise", &natural, |song, noise| common::mixed(&song.samples, &noise.normals(song.samples.len()), 0.0)),
         ("Old record", &natural, |song, noise| on_old_record(&song.samples, noise)),
-        ("Hall", &natural, |song, noise| in_hall(&song.samples, noise)),
+        ("Synthetic hall", &natural, |song, noise| in_hall(&song.samples, noise)),
         ("Piano", &natural, |song, noise| {
             over_piano(&song.samples, song.mean(0.0..song.duration_s(), |truth| truth.pitch_hz), noise)
         }),

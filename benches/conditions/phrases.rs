@@ -22,7 +22,7 @@ pub fn print(seed: u64) {
         };
         print_row("clean", |voice, _| voice.to_vec());
         print_row("noise", |voice, noise| common::mixed(voice, &noise.normals(voice.len()), 0.0));
-        print_row("hall", in_hall);
+        print_row("synthetic hall", in_hall);
     }
 }
 
