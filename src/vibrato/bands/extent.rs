@@ -330,7 +330,9 @@ mod tests {
             let fit = fit_bands(&[section], 400.0, 6.0, 5200.0)[0];
             // The shape expects the extent to vary, so bands as sharp as these read narrow.
             assert!((-0.05..0.01).contains(&(fit.extent_cents / extent_cents - 1.0)), "{fit:?}");
-            assert!((fit.centre_hz - 400.0).abs() < 1.0, "{fit:?}");
+            // These sidebands are even in hertz, and the centre in cents is the geometric mean of their edges.
+            let centre_hz = 400.0 * (1.0 - (extent_cents / CENTS_PER_UNIT).powi(2)).sqrt();
+            assert!((fit.centre_hz - centre_hz).abs() < 0.5, "{fit:?}");
         }
     }
 }
