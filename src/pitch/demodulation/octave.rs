@@ -41,14 +41,14 @@ const CLEARANCE_BLOCKS: usize = 3;
 const MOST_GAIN: f32 = 1.3;
 const MOST_SHIFT: f32 = 4.0;
 
-pub(super) struct OctaveJudge<'a, V> {
+pub(super) struct OctaveCorrector<'a, V> {
     pub signal: &'a Signal,
     pub refiner: &'a mut Refiner<V>,
 }
 
-impl<V: Vector> OctaveJudge<'_, V> {
+impl<V: Vector> OctaveCorrector<'_, V> {
     /// Moves coarse runs to the pitch whose series they are, and drops those that then lie above `range_hz`.
-    pub fn settle(&mut self, runs: &mut Vec<Run>, range_hz: &Range<f64>) {
+    pub fn correct_runs(&mut self, runs: &mut Vec<Run>, range_hz: &Range<f64>) {
         runs.retain_mut(|run| {
             let pitch_hz = run.hz_near(run.block_hz.len() / 2);
             let divisor = self.probe(run, PROBE_PLACES[0], 1.0).divisor();
@@ -87,7 +87,7 @@ impl<V: Vector> OctaveJudge<'_, V> {
 
     /// Gives a brief run the octave of the long one that it leads to, if its own series bears that out. The harmonics
     /// of a wind or a bowed string do not all speak at once.
-    pub fn mend_attacks(&mut self, runs: &mut [Run]) {
+    pub fn correct_attacks(&mut self, runs: &mut [Run]) {
         for index in (1..runs.len()).rev() {
             let [attack, note] = &mut runs[index - 1..=index] else { continue };
             if attack.block_hz.len() > LONGEST_ATTACK_BLOCKS.min(note.block_hz.len())

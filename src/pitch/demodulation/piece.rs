@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::level::levels_db;
-use super::octave::OctaveJudge;
+use super::octave::OctaveCorrector;
 use super::refine::Refiner;
 use super::rivals::Selector;
 use super::rivals::coherence::Coherence;
@@ -88,7 +88,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         self.signal.load(audio, &self.plan.resampler, frames.clone());
         let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
         let range_hz = with_headroom(&self.plan.pitch_range_hz);
-        self.octaves().settle(&mut runs, &range_hz);
+        self.octaves().correct_runs(&mut runs, &range_hz);
 
         let mut found = vec![Frame::default(); frames.len()];
         for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
@@ -97,13 +97,13 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             if has_interference(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
                 let mut rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
-                self.octaves().settle(&mut rivals, &range_hz);
+                self.octaves().correct_runs(&mut rivals, &range_hz);
                 rivals.retain(|rival| !self.octaves().is_partial(rival, &passage));
                 let mut selector =
                     Selector { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
                 passage = selector.select(frames, &passage, coarse, rivals);
             }
-            self.octaves().mend_attacks(&mut passage);
+            self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);
             passage.iter().for_each(|run| write_voiced(run, &mut found));
         }
@@ -116,8 +116,8 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         found
     }
 
-    fn octaves(&mut self) -> OctaveJudge<'_, V> {
-        OctaveJudge { signal: &self.signal, refiner: &mut self.refiner }
+    fn octaves(&mut self) -> OctaveCorrector<'_, V> {
+        OctaveCorrector { signal: &self.signal, refiner: &mut self.refiner }
     }
 }
 

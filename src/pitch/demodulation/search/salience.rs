@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::dsp::fft::RealFft;
-use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, with_vectors};
+use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, weigh_rows, with_vectors};
 use crate::dsp::{Symmetry, Window};
 use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::{cents_between, cents_to_ratio};
@@ -128,16 +128,8 @@ impl Kernels {
     /// Scores `N` frames at once, so that each weight is read once for all of them. `out` takes one frame after another.
     pub fn score<const N: usize>(&self, short: [&[f32]; N], long: [&[f32]; N], out: &mut [Lanes]) {
         with_vectors!(zero => for (index, group) in self.groups.iter().enumerate() {
-            let mut spectra = if group.is_long { long } else { short };
-            for spectrum in &mut spectra {
-                *spectrum = &spectrum[group.first_bin..][..group.weights.len()];
-            }
-            let mut sums = [zero; N];
-            for (bin, weights) in group.weights.iter().enumerate() {
-                for frame in 0..N {
-                    sums[frame] = zero.loaded(&weights.0).mul_add(zero.filled(spectra[frame][bin]), sums[frame]);
-                }
-            }
+            let spectra = if group.is_long { long } else { short };
+            let sums = weigh_rows(zero, &group.weights, spectra.map(|spectrum| &spectrum[group.first_bin..]));
             for frame in 0..N {
                 out[frame * self.groups.len() + index] = sums[frame].lanes();
             }
