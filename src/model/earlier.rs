@@ -14,7 +14,7 @@ pub(super) const MAX_RATE_VARIATION: f64 = 0.15;
 
 /// The triangular and trapezoidal vibrato that Horii (1989) found in most of his singers' notes.
 ///
-/// The extent is the height of the turns. It starts in the middle of a crest.
+/// The extent is the height of the crests. It starts in the middle of a crest.
 ///
 /// ```
 /// use vibrato_dsp::model::Horii;
@@ -38,7 +38,7 @@ impl Horii {
         Ok(Self { steady: VibratoModel::new(rate_hz, extent_cents)?, rise_share: 0.5, hold_share: 0.0 })
     }
 
-    /// Straight flanks between flat turns, which take half of the cycle.
+    /// Straight flanks between flat crests and troughs, which take half of the cycle.
     ///
     /// # Errors
     /// As [`VibratoModel::new`].
@@ -46,7 +46,7 @@ impl Horii {
         Self::triangle(rate_hz, extent_cents)?.with_hold_share(0.5)
     }
 
-    /// Sets the share of the cycle that the two turns take together.
+    /// Sets the share of the cycle that the crest and the trough take together.
     ///
     /// # Errors
     /// Outside 0 to 0.9.

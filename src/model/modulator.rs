@@ -45,7 +45,7 @@ impl Modulation {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Waveform {
     Sine,
-    /// Straight flanks: `hold_share` of the cycle is spent at the turns, and `rise_share` of the rest in rising.
+    /// Straight flanks: `hold_share` of the cycle is spent at crest and trough, and `rise_share` of the rest in rising.
     Straight {
         rise_share: f64,
         hold_share: f64,
