@@ -30,19 +30,14 @@ impl<const WIDTH: usize> BandedSystem<WIDTH> {
         }
     }
 
-    /// [`Self::add`]s `row` with a target of zero at every place where it fits.
-    pub fn add_throughout(&mut self, row: &[f64; WIDTH], weight: f64) {
-        let len = self.upper.len() - WIDTH;
-        let Some(last_place) = len.checked_sub(WIDTH) else { return };
-        let entries = |taps: std::ops::RangeInclusive<usize>| -> [f64; WIDTH] {
-            let taps = |d: usize| taps.clone().filter(move |tap| tap + d < WIDTH);
-            std::array::from_fn(|d| taps(d).map(|tap| weight * row[tap] * row[tap + d]).sum())
-        };
-        let inner = entries(0..=WIDTH - 1);
-        for (i, upper) in self.upper[..len].iter_mut().enumerate() {
-            let is_inner = (WIDTH..last_place).contains(&i);
-            let added = if is_inner { inner } else { entries(i.saturating_sub(last_place)..=i.min(WIDTH - 1)) };
-            (0..WIDTH).for_each(|d| upper[d] += added[d]);
+    /// Adds what [`Self::add`] would for many rows at one place: `product(i, j)` is their weighted sum of `row[i]·row[j]`
+    /// for `i ≤ j`, and `pull(i)` that of `row[i]·target`.
+    #[inline(always)]
+    pub fn add_sums(&mut self, first: usize, product: impl Fn(usize, usize) -> f64, pull: impl Fn(usize) -> f64) {
+        let (upper, right) = (&mut self.upper[first..first + WIDTH], &mut self.right[first..first + WIDTH]);
+        for i in 0..WIDTH {
+            right[i] += pull(i);
+            (i..WIDTH).for_each(|j| upper[i][j - i] += product(i, j));
         }
     }
 

@@ -47,7 +47,11 @@ pub(crate) trait Vector:
     /// `self · factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn sum(self) -> f32;
+    fn product(self) -> f32;
     fn largest(self) -> f32;
+    fn reversed(self) -> Self;
+    /// The sums of neighbouring lanes: eight of its own, and then eight of `other`.
+    fn pair_sums(self, other: Self) -> Self;
     /// Runs `work` with this vector's instructions enabled. Mark it and all that it calls `#[inline(always)]`.
     fn enter<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -95,6 +99,16 @@ pub(crate) fn weigh_rows<V: Vector, const N: usize>(zero: V, weights: &[Lanes], 
         }
     }
     sums
+}
+
+/// The sum of each vector, in a lane of its own. It costs a third as much as summing them one by one.
+#[inline(always)]
+pub(crate) fn sum_each<V: Vector>(vectors: &[V; LANES]) -> V {
+    let mut quarters = [vectors[0]; 4];
+    for (quarter, [a, b, c, d]) in quarters.iter_mut().zip(vectors.as_chunks().0) {
+        *quarter = a.pair_sums(*b).pair_sums(c.pair_sums(*d));
+    }
+    quarters[0].pair_sums(quarters[1]).pair_sums(quarters[2].pair_sums(quarters[3]))
 }
 
 /// A plain array.
@@ -155,6 +169,20 @@ impl Vector for Lanes {
         self.0.iter().sum()
     }
     #[inline]
+    fn product(self) -> f32 {
+        self.0.iter().product()
+    }
+    #[inline]
+    fn reversed(mut self) -> Self {
+        self.0.reverse();
+        self
+    }
+    #[inline]
+    fn pair_sums(self, other: Self) -> Self {
+        let both = [self.0, other.0];
+        Self(std::array::from_fn(|lane| both.as_flattened()[2 * lane] + both.as_flattened()[2 * lane + 1]))
+    }
+    #[inline]
     fn largest(self) -> f32 {
         self.0.into_iter().fold(f32::NEG_INFINITY, f32::max)
     }
@@ -206,6 +234,19 @@ impl<S: Simd> Vector for Wide<S> {
     #[inline(always)]
     fn sum(self) -> f32 {
         self.0.reduce_sum()
+    }
+    #[inline(always)]
+    fn product(self) -> f32 {
+        self.0.reduce_product()
+    }
+    #[inline(always)]
+    fn reversed(self) -> Self {
+        Self(self.0.reverse())
+    }
+    #[inline(always)]
+    fn pair_sums(self, other: Self) -> Self {
+        let (even, odd) = self.0.deinterleave(other.0);
+        Self(even + odd)
     }
     #[inline(always)]
     fn largest(self) -> f32 {
@@ -280,7 +321,10 @@ impl<V: Vector> Phasors<V> {
     /// `self` times the conjugate of `other`.
     #[inline(always)]
     pub fn against(self, other: Self) -> Self {
-        Self { re: self.re.mul_add(other.re, self.im * other.im), im: self.im * other.re - self.re * other.im }
+        Self {
+            re: self.re.mul_add(other.re, self.im * other.im),
+            im: self.im.mul_add(other.re, self.re * other.im * -1.0),
+        }
     }
 
     /// `self · factor + term`.
@@ -353,6 +397,18 @@ mod tests {
                 assert!((found - expected).abs() < 1e-6 * expected.abs().max(1.0), "{found} for {expected}");
             }
         }
+    }
+
+    #[test]
+    fn lanes_are_summed_multiplied_and_reversed_in_order() {
+        fn exercise<V: Vector>(zero: V) {
+            let vectors = Lanes::COUNTING.0.map(|factor| zero.counting() * factor);
+            assert_eq!(sum_each(&vectors).lanes(), Lanes::COUNTING * 136.0);
+            assert_eq!(zero.counting().min(zero.filled(3.0)).product(), 2.0 * 3_f32.powi(14));
+            assert_eq!(zero.counting().reversed().lanes(), Lanes::splat(17.0) - Lanes::COUNTING);
+        }
+        exercise(Lanes::ZERO);
+        with_vectors!(zero => exercise(zero));
     }
 
     #[test]

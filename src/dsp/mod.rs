@@ -7,6 +7,7 @@ pub(crate) mod correlator;
 pub(crate) mod curve;
 pub(crate) mod fft;
 mod filter;
+pub(crate) mod hann_powers;
 pub(crate) mod lanes;
 mod lpc;
 pub(crate) mod lstsq;
@@ -26,6 +27,7 @@ pub(crate) mod smooth;
 pub(crate) mod spline;
 mod stft;
 mod subspace;
+pub(crate) mod trigonometry;
 mod window;
 
 pub(crate) use filter::continuation;

@@ -9,7 +9,8 @@ pub(crate) fn argmax<T: PartialOrd + Copy>(values: &[T]) -> usize {
 
 /// The first of `indices` with the largest `height`; their start if there are none.
 pub(crate) fn argmax_by<T: PartialOrd>(indices: Range<usize>, height: impl Fn(usize) -> T) -> usize {
-    indices.clone().skip(1).fold(indices.start, |best, index| if height(index) > height(best) { index } else { best })
+    let heights = indices.clone().map(|index| (index, height(index)));
+    heights.reduce(|best, next| if next.1 > best.1 { next } else { best }).map_or(indices.start, |best| best.0)
 }
 
 /// The vertex of the parabola through three evenly spaced values: its offset from the middle one, kept

@@ -7,14 +7,18 @@ pub(crate) struct PrefixSums(Vec<f64>);
 
 impl PrefixSums {
     pub fn new(values: impl IntoIterator<Item = f64>) -> Self {
-        let running = |sum: &mut f64, value: f64| {
-            *sum += value;
-            Some(*sum)
-        };
-        Self([0.0].into_iter().chain(values).scan(0.0, running).collect())
+        let (values, mut sum) = (values.into_iter(), 0.0);
+        let mut sums = Vec::with_capacity(values.size_hint().0 + 1);
+        sums.push(sum);
+        sums.extend(values.map(|value| {
+            sum += value;
+            sum
+        }));
+        Self(sums)
     }
 
     /// The mean of the `len` values around `index`; near an end, of the first or the last `len`.
+    #[inline]
     pub fn mean_around(&self, index: usize, len: usize) -> f64 {
         let len = len.clamp(1, self.0.len() - 1);
         let first = index.saturating_sub(len / 2).min(self.0.len() - 1 - len);
@@ -22,6 +26,7 @@ impl PrefixSums {
     }
 
     /// The mean from one fractional index to a later one, with value `i` lasting from `i` to `i + 1`.
+    #[inline]
     pub fn mean_between(&self, start: f64, end: f64) -> f64 {
         let sum_to = |place: f64| {
             let index = (place as usize).min(self.0.len() - 2);
@@ -30,6 +35,7 @@ impl PrefixSums {
         (sum_to(end) - sum_to(start)) / (end - start)
     }
 
+    #[inline]
     pub fn sum(&self, indices: Range<usize>) -> f64 {
         self.0[indices.end] - self.0[indices.start]
     }

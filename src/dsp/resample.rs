@@ -1,6 +1,6 @@
 //! Change of sample rate by any ratio, through a table of windowed sincs.
 
-use super::lanes::{LANES, Vector, with_vectors};
+use super::lanes::{LANES, Vector, sum_each, with_vectors};
 use super::sinc::{Gain, SincTable};
 
 /// Output times are rounded to about this fraction of an output sample, unless the ratio makes them exact.
@@ -54,24 +54,40 @@ impl Resampler {
 
     /// Makes the output samples from `first` on. `input` starts at [`Self::window_start`] of `first`, and covers them all.
     pub fn process(&self, input: &[f32], first: u64, output: &mut [f32]) {
-        let (phases, whole) = (self.phases as usize, (self.step >> 32) as usize);
-        let (samples_step, phase_step, fraction_step) = (whole / phases, whole % phases, self.step as u32);
-        let mut phase = (self.position(first) % self.phases) as usize;
-        let (mut start, mut fraction) = (0, (u128::from(first) * self.step + (1 << 31)) as u32);
-        with_vectors!(zero => for sample in output {
-            let taps = self.table.row(phase);
-            let window = input[start..start + self.window_len()].as_chunks::<LANES>().0;
-            let mut sum = zero;
-            for (taps, window) in taps.iter().zip(window) {
-                sum = zero.loaded(&taps.0).mul_add(zero.loaded(window), sum);
-            }
-            *sample = sum.sum();
-            let carry;
-            (fraction, carry) = fraction.overflowing_add(fraction_step);
-            phase += phase_step + usize::from(carry);
-            let wraps = usize::from(phase >= phases);
-            (start, phase) = (start + samples_step + wraps, phase - wraps * phases);
+        // The two usual rates gain a loop of known length.
+        with_vectors!(zero => match self.window_len() / LANES {
+            4 => self.filter(zero, 4, input, first, output),
+            5 => self.filter(zero, 5, input, first, output),
+            blocks => self.filter(zero, blocks, input, first, output),
         });
+    }
+
+    #[inline(always)]
+    fn filter<V: Vector>(&self, zero: V, blocks: usize, input: &[f32], first: u64, output: &mut [f32]) {
+        // Phases count in 2⁻³² here, as the step does.
+        let (taps, whole_sample) = (self.table.taps(), self.phases << 32);
+        let (samples_step, phase_step) =
+            ((self.step / u128::from(whole_sample)) as usize, self.step % u128::from(whole_sample));
+        let mut phase = ((u128::from(first) * self.step + (1 << 31)) % u128::from(whole_sample)) as u64;
+        let (mut start, mut sums) = (0, [zero; LANES]);
+        for samples in output.chunks_mut(LANES) {
+            for sum in &mut sums[..samples.len()] {
+                let (row, mut total) = ((phase >> 32) as usize * blocks, zero);
+                let window = input[start..start + blocks * LANES].as_chunks::<LANES>().0;
+                for (taps, window) in taps[row..row + blocks].iter().zip(window) {
+                    total = zero.loaded(&taps.0).mul_add(zero.loaded(window), total);
+                }
+                (*sum, phase) = (total, phase + phase_step as u64);
+                let wraps = phase >= whole_sample;
+                (start, phase) =
+                    (start + samples_step + usize::from(wraps), if wraps { phase - whole_sample } else { phase });
+            }
+            let sums = sum_each(&sums).lanes().0;
+            match samples.first_chunk_mut() {
+                Some(whole) => *whole = sums,
+                None => samples.copy_from_slice(&sums[..samples.len()]),
+            }
+        }
     }
 }
 

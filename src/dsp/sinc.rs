@@ -58,6 +58,11 @@ impl SincTable {
         self.blocks * LANES
     }
 
+    /// Every [row](Self::row), one after another.
+    pub fn taps(&self) -> &[Lanes] {
+        &self.taps
+    }
+
     /// The weights for a point `phase` past a whole position. They start half their number, less one, before it.
     #[inline(always)]
     pub fn row(&self, phase: usize) -> &[Lanes] {

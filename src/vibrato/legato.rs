@@ -13,6 +13,7 @@ use num_complex::Complex;
 
 use crate::dsp::peak::argmax_by;
 use crate::dsp::prefix_sums::PrefixSums;
+use crate::dsp::simd::dot;
 
 // Chosen.
 /// A cycle of fewer frames leaves the fit too few over its unknowns.
@@ -105,7 +106,10 @@ fn fit_step(cents: &[f64], time: f64, period: f64) -> Option<Step> {
 struct StepFit {
     /// Orthonormal: the level first, and then the sinusoid's four.
     basis: Vec<Vec<f64>>,
-    rest: Vec<f64>,
+    /// For each frame, the basis and then what is left of the window; and the sums of those from that frame on.
+    rows: Vec<[f64; 6]>,
+    tail_sums: Vec<[f64; 6]>,
+    rest_squares: f64,
 }
 
 impl StepFit {
@@ -123,15 +127,31 @@ impl StepFit {
             vector.iter_mut().for_each(|value| *value *= scale);
             basis.push(vector);
         }
-        Self { rest: less_projection(cents.to_vec(), &basis), basis }
+        let rest = less_projection(cents.to_vec(), &basis);
+        let columns = [&basis[0], &basis[1], &basis[2], &basis[3], &basis[4], &rest];
+        let rows: Vec<[f64; 6]> = (0..cents.len()).map(|frame| columns.map(|column| column[frame])).collect();
+        let mut tail_sums = vec![[0.0; 6]; rows.len() + 1];
+        for (frame, row) in rows.iter().enumerate().rev() {
+            tail_sums[frame] = std::array::from_fn(|column| tail_sums[frame + 1][column] + row[column]);
+        }
+        Self { basis, rows, tail_sums, rest_squares: dot(&rest, &rest) }
     }
 
     fn step(&self, time: f64, length: f64) -> Step {
         let step = Step { time, length, height_cents: 0.0, residual: 0.0 };
-        let shape: Vec<f64> = (0..self.rest.len()).map(|frame| step.share_at(frame)).collect();
-        let own = dot(&shape, &shape) - self.basis.iter().map(|vector| dot(vector, &shape).powi(2)).sum::<f64>();
-        let height_cents = dot(&shape, &self.rest) / own.max(1e-9);
-        Step { height_cents, residual: dot(&self.rest, &self.rest) - height_cents * height_cents * own, ..step }
+        // The shape is 0 before the glide and 1 after it, so only the glide's frames need a visit.
+        let frame_at = |time: f64| (time.ceil().max(0.0) as usize).min(self.rows.len());
+        let glide = frame_at(time - 0.5 * length)..frame_at(time + 0.5 * length);
+        let (mut sums, mut squares) = (self.tail_sums[glide.end], (self.rows.len() - glide.end) as f64);
+        for frame in glide {
+            let share = step.share_at(frame);
+            (0..sums.len()).for_each(|column| sums[column] += share * self.rows[frame][column]);
+            squares += share * share;
+        }
+        let [by_basis @ .., by_rest] = sums;
+        let own = squares - by_basis.iter().map(|sum| sum * sum).sum::<f64>();
+        let height_cents = by_rest / own.max(1e-9);
+        Step { height_cents, residual: self.rest_squares - height_cents * height_cents * own, ..step }
     }
 }
 
@@ -141,10 +161,6 @@ fn less_projection(mut values: Vec<f64>, basis: &[Vec<f64>]) -> Vec<f64> {
         values.iter_mut().zip(vector).for_each(|(value, part)| *value -= size * part);
     }
     values
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]

@@ -33,10 +33,15 @@ const WIDTH_BLUR_SHARE: f32 = 0.15;
 /// What lies between the bands, as a share of their height.
 const FLOOR: f32 = 0.03;
 
-/// For each width, and each group of sixteen candidates, a weight for every bin up to the last harmonic.
-static KERNELS: LazyLock<Vec<Vec<Lanes>>> = LazyLock::new(|| {
-    let groups = |width_cents: f32| (0..GROUP_COUNT).map(move |group| kernel(group, width_cents));
-    WIDTHS_CENTS.into_iter().flat_map(groups).collect()
+/// A value for each of the kernels' bins.
+pub(super) type Spectrum = [f32; BIN_COUNT];
+
+/// For each group of sixteen candidates, and each width, a weight for every bin up to the last harmonic.
+static KERNELS: LazyLock<Vec<[Vec<Lanes>; WIDTHS_CENTS.len()]>> = LazyLock::new(|| {
+    (0..GROUP_COUNT)
+        .map(Harmonics::new)
+        .map(|group| WIDTHS_CENTS.map(|width_cents| group.kernel(width_cents)))
+        .collect()
 });
 
 pub(super) fn pitch_hz(candidate: usize) -> f64 {
@@ -51,51 +56,109 @@ pub(super) fn candidates(pitch_range_hz: &Range<f64>) -> Range<usize> {
 
 /// Appends each spectrum's correlation with every kernel: all the candidates of one width after another.
 pub(super) fn score(spectra: [&[f32]; BATCH], scores: &mut Vec<f32>) {
-    let (first, row_len) = (scores.len(), KERNELS.len() * LANES);
+    let (first, row_len) = (scores.len(), WIDTHS_CENTS.len() * CANDIDATE_COUNT);
     scores.resize(first + BATCH * row_len, 0.0);
-    with_vectors!(zero => for (index, kernel) in KERNELS.iter().enumerate() {
-        for (row, sum) in weigh_rows(zero, kernel, spectra).into_iter().enumerate() {
-            scores[first + row * row_len + index * LANES..][..LANES].copy_from_slice(&sum.lanes().0);
+    with_vectors!(zero => for (group, kernels) in KERNELS.iter().enumerate() {
+        for (width, kernel) in kernels.iter().enumerate() {
+            let first = first + width * CANDIDATE_COUNT + group * LANES;
+            for (row, sum) in weigh_rows(zero, kernel, spectra).into_iter().enumerate() {
+                scores[first + row * row_len..][..LANES].copy_from_slice(&sum.lanes().0);
+            }
         }
     });
 }
 
 /// A kernel's weight for each bin.
-pub(super) fn weights(width: usize, candidate: usize) -> impl Iterator<Item = f32> {
-    KERNELS[width * GROUP_COUNT + candidate / LANES].iter().map(move |weights| weights.0[candidate % LANES])
+pub(super) fn weights(width: usize, candidate: usize) -> Spectrum {
+    let mut weights = [0.0; BIN_COUNT];
+    weights.iter_mut().zip(&KERNELS[candidate / LANES][width]).for_each(|(to, from)| *to = from.0[candidate % LANES]);
+    weights
 }
 
-/// The compressed bands of the harmonics, less each one's mean, so that a smooth spectrum scores nothing.
-fn kernel(group: usize, width_cents: f32) -> Vec<Lanes> {
-    let pitches_hz = Lanes(std::array::from_fn(|lane| pitch_hz(group * LANES + lane) as f32));
-    let bin_count = BIN_COUNT.min(((LANES as f32 + 0.5) * pitches_hz.0[LANES - 1] / BIN_HZ) as usize);
-    let number_at = |bin: usize| pitches_hz.zip(pitches_hz, |hz, _| ((bin as f32 * BIN_HZ / hz + 0.5) as usize) as f32);
-    let numbers: Vec<Lanes> = (0..bin_count).map(number_at).collect();
-    let mut weights = vec![Lanes::ZERO; bin_count];
-    let blur_cents2 = WANDER_CENTS.powi(2) + (WIDTH_BLUR_SHARE * width_cents).powi(2);
-    with_vectors!(zero => for (bin, weight) in weights.iter_mut().enumerate() {
-        let (pitch_hz, bin_hz) = (zero.loaded(&pitches_hz.0), zero.filled(bin as f32 * BIN_HZ));
-        let harmonic_hz = pitch_hz * zero.loaded(&numbers[bin].0).at_least(1.0);
-        let hz_per_cent = harmonic_hz * (1.0 / CENTS_PER_UNIT as f32);
-        let (radius_hz, variance) = (hz_per_cent * width_cents, hz_per_cent * hz_per_cent * blur_cents2 + WINDOW_BLUR_HZ.powi(2));
-        let distance_hz = (bin_hz - harmonic_hz).max(harmonic_hz - bin_hz);
-        *weight = (band(distance_hz, radius_hz, variance) + band(pitch_hz - distance_hz, radius_hz, variance)).lanes();
-    });
-    let strengths: [f32; LANES + 1] = std::array::from_fn(|number| (number as f32).powf(-FALL));
-    for lane in 0..LANES {
-        let mut column: Vec<f32> = weights.iter().map(|weight| weight.0[lane]).collect();
-        let mut first = 0;
-        for same in numbers.chunk_by(|a, b| a.0[lane] == b.0[lane]) {
-            let (number, cell) = (same[0].0[lane] as usize, &mut column[first..first + same.len()]);
-            let height = cell.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-            cell.iter_mut().for_each(|power| *power = (*power / height + FLOOR).sqrt().sqrt());
-            let mean = cell.iter().sum::<f32>() / cell.len() as f32;
-            let strength = if (1..=LANES).contains(&number) { strengths[number] } else { 0.0 };
-            cell.iter_mut().for_each(|weight| *weight = (*weight - mean) * strength);
-            first += same.len();
+/// For a group of candidates, the harmonic that is nearest to each bin. The bins of one harmonic are its *cell*.
+struct Harmonics {
+    pitches_hz: Lanes,
+    numbers: Vec<Lanes>,
+    strengths: Vec<Lanes>,
+    /// 1 where a bin lies in the cell of the one before it, and 0 where it starts a cell, as the bin past the last does.
+    goes_on: Vec<Lanes>,
+}
+
+impl Harmonics {
+    fn new(group: usize) -> Self {
+        let pitches_hz = Lanes(std::array::from_fn(|lane| pitch_hz(group * LANES + lane) as f32));
+        let bin_count = BIN_COUNT.min(((LANES as f32 + 0.5) * pitches_hz.0[LANES - 1] / BIN_HZ) as usize);
+        let number_at = |bin: usize| Lanes(pitches_hz.0.map(|hz| ((bin as f32 * BIN_HZ / hz + 0.5) as i32) as f32));
+        let numbers: Vec<Lanes> = (0..bin_count).map(number_at).collect();
+        let falls = Lanes::COUNTING.0.map(|number| number.powf(-FALL));
+        let strength = |number: f32| falls.get((number as usize).wrapping_sub(1)).copied().unwrap_or(0.0);
+        let inner = numbers.windows(2).map(|pair| pair[0].zip(pair[1], |a, b| f32::from(a == b)));
+        Self {
+            pitches_hz,
+            strengths: numbers.iter().map(|numbers| Lanes(numbers.0.map(strength))).collect(),
+            goes_on: [Lanes::ZERO].into_iter().chain(inner).chain([Lanes::ZERO]).collect(),
+            numbers,
         }
-        let length = column.iter().map(|weight| weight * weight).sum::<f32>().sqrt();
-        weights.iter_mut().zip(column).for_each(|(to, weight)| to.0[lane] = weight / length);
     }
-    weights
+
+    /// The compressed bands of the harmonics, less each one's mean, so that a smooth spectrum scores nothing.
+    fn kernel(&self, width_cents: f32) -> Vec<Lanes> {
+        let bins = 0..self.numbers.len();
+        let [mut weights, mut so_far] = [(); 2].map(|()| vec![Lanes::ZERO; bins.len()]);
+        let blur_cents2 = WANDER_CENTS.powi(2) + (WIDTH_BLUR_SHARE * width_cents).powi(2);
+        // A pass upwards gathers a cell's height or its mean, and one downwards hands that to all of its bins.
+        with_vectors!(zero => {
+            let (pitch_hz, mut height) = (zero.loaded(&self.pitches_hz.0), zero);
+            for bin in bins.clone() {
+                let bin_hz = zero.filled(bin as f32 * BIN_HZ);
+                let harmonic_hz = pitch_hz * zero.loaded(&self.numbers[bin].0).at_least(1.0);
+                let hz_per_cent = harmonic_hz * (1.0 / CENTS_PER_UNIT as f32);
+                let radius_hz = hz_per_cent * width_cents;
+                let variance = hz_per_cent * hz_per_cent * blur_cents2 + WINDOW_BLUR_HZ.powi(2);
+                let distance_hz = (bin_hz - harmonic_hz).max(harmonic_hz - bin_hz);
+                let power = band(distance_hz, radius_hz, variance) + band(pitch_hz - distance_hz, radius_hz, variance);
+                height = power.max(height * zero.loaded(&self.goes_on[bin].0));
+                (weights[bin], so_far[bin]) = (power.lanes(), height.lanes());
+            }
+            for bin in bins.clone().rev() {
+                height = zero.loaded(&so_far[bin].0).max(height * zero.loaded(&self.goes_on[bin + 1].0));
+                let share = zero.loaded(&weights[bin].0) / height.at_least(f32::MIN_POSITIVE);
+                weights[bin] = (share + FLOOR).sqrt().sqrt().lanes();
+            }
+
+            let [mut sum, mut count, mut mean, mut squares] = [zero; 4];
+            for bin in bins.clone() {
+                let goes_on = zero.loaded(&self.goes_on[bin].0);
+                (sum, count) = (sum * goes_on + zero.loaded(&weights[bin].0), count * goes_on + 1.0);
+                so_far[bin] = (sum / count).lanes();
+            }
+            for bin in bins.clone().rev() {
+                let goes_on = zero.loaded(&self.goes_on[bin + 1].0);
+                mean = mean * goes_on + zero.loaded(&so_far[bin].0) * (zero.filled(1.0) - goes_on);
+                let weight = (zero.loaded(&weights[bin].0) - mean) * zero.loaded(&self.strengths[bin].0);
+                (weights[bin], squares) = (weight.lanes(), weight.mul_add(weight, squares));
+            }
+            for weight in &mut weights {
+                *weight = (zero.loaded(&weight.0) / squares.sqrt()).lanes();
+            }
+        });
+        weights
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_kernel_has_unit_length_and_each_harmonic_sums_to_nothing() {
+        for (width, candidate) in [(0, 0), (2, 100), (5, 171), (3, CANDIDATE_COUNT - 1)] {
+            let (weights, mut sums) = (weights(width, candidate), [0.0_f32; 100]);
+            for (bin, weight) in weights.iter().enumerate() {
+                sums[(bin as f32 * BIN_HZ / pitch_hz(candidate) as f32).round() as usize] += weight;
+            }
+            assert!(sums.iter().all(|sum| sum.abs() < 1e-4), "{sums:?}");
+            assert!((weights.iter().map(|weight| weight * weight).sum::<f32>() - 1.0).abs() < 1e-5);
+        }
+    }
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::kernels::{self, BATCH, BIN_COUNT, CANDIDATE_COUNT, WIDTHS_CENTS};
+use super::kernels::{self, BATCH, BIN_COUNT, CANDIDATE_COUNT, Spectrum, WIDTHS_CENTS};
 use super::spectra::{LONG, mean_row};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
-use crate::dsp::peak::{argmax, argmax_by};
+use crate::dsp::peak::argmax;
+use crate::dsp::simd::vectorized;
 use crate::pitch::demodulation::{PIECE_GRID_FRAMES, Signal};
 use crate::signal::cents_between;
 
@@ -72,46 +73,51 @@ impl Point {
 pub(super) fn centre_line(signal: &Signal, candidates: &Range<usize>) -> Vec<Point> {
     // The cut at a recording's end would splatter over the last rows.
     let whole_frames = signal.frame_count.saturating_sub(LONG.reach_frames()).max(1);
-    let powers = paired_bins(&LONG.powers(signal, 0..whole_frames));
-    let mean = |point: usize, rows: Range<isize>| {
+    let mut powers = Vec::with_capacity(whole_frames.div_ceil(LONG.hop_frames) * BIN_COUNT);
+    LONG.for_each_row(signal, 0..whole_frames, |row| powers.extend_from_slice(&paired_bins(row)));
+    let mean = |point: usize, rows: Range<isize>| -> Spectrum {
         let last = (powers.len() / BIN_COUNT - 1) as isize;
         let row = |offset: isize| (point * POINT_ROWS) as isize + offset;
-        mean_row(&powers, BIN_COUNT, row(rows.start).clamp(0, last) as usize..row(rows.end).max(0) as usize)
+        mean_row(&powers, row(rows.start).clamp(0, last) as usize..row(rows.end).max(0) as usize)
     };
     let count = signal.frame_count.div_ceil(POINT_FRAMES);
     let mut scores = Vec::with_capacity(count.next_multiple_of(BATCH) * STATE_COUNT);
     for first in (0..count).step_by(BATCH) {
         let fresh = |point: usize| without_ringing(mean(point, NOW), &mean(point, AHEAD), &mean(point, BEHIND));
-        let spectra: [Vec<f32>; BATCH] = std::array::from_fn(|slot| fresh(first + slot));
-        kernels::score(spectra.each_ref().map(Vec::as_slice), &mut scores);
+        let spectra: [Spectrum; BATCH] = std::array::from_fn(|slot| fresh(first + slot));
+        kernels::score(spectra.each_ref().map(Spectrum::as_slice), &mut scores);
     }
-    let path = best_path(&scores[..count * STATE_COUNT], candidates);
-    let point = |(point, &state): (usize, &usize)| {
+    let point = |(point, (state, salience)): (usize, (usize, f32))| {
         let (width, candidate) = (state / CANDIDATE_COUNT, state % CANDIDATE_COUNT);
         Point {
             pitch_hz: kernels::pitch_hz(candidate),
             width_cents: WIDTHS_CENTS[width].into(),
-            salience: scores[point * STATE_COUNT + state].into(),
+            salience: salience.into(),
             rise_db: rise_db(
-                kernels::weights(width, candidate),
+                &kernels::weights(width, candidate),
                 &mean(point, -FALL_ROWS..0),
                 &mean(point, 0..FALL_ROWS),
             ),
         }
     };
-    path.iter().enumerate().map(point).collect()
+    best_path(&mut scores[..count * STATE_COUNT], candidates).into_iter().enumerate().map(point).collect()
 }
 
-fn paired_bins(powers: &[f32]) -> Vec<f32> {
-    let mut paired = vec![0.0; powers.len() / 2];
-    for (to, row) in paired.chunks_exact_mut(BIN_COUNT).zip(powers.chunks_exact(2 * BIN_COUNT)) {
-        (FIRST_BIN..BIN_COUNT).for_each(|bin| to[bin] = row[2 * bin] + 0.5 * (row[2 * bin - 1] + row[2 * bin + 1]));
-    }
+fn paired_bins(row: &[f32]) -> Spectrum {
+    let (row, mut paired) = (&row[..2 * BIN_COUNT], [0.0; BIN_COUNT]);
+    vectorized(
+        #[inline(always)]
+        || {
+            for bin in FIRST_BIN..BIN_COUNT {
+                paired[bin] = row[2 * bin] + 0.5 * (row[2 * bin - 1] + row[2 * bin + 1]);
+            }
+        },
+    );
     paired
 }
 
 /// The spectrum with its decaying bins turned down, compressed to the power ⅛ and scaled to unit length.
-fn without_ringing(mut now: Vec<f32>, ahead: &[f32], behind: &[f32]) -> Vec<f32> {
+fn without_ringing(mut now: Spectrum, ahead: &Spectrum, behind: &Spectrum) -> Spectrum {
     let length = with_vectors!(zero => {
         let mut squares = zero;
         for (index, powers) in now.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
@@ -125,20 +131,24 @@ fn without_ringing(mut now: Vec<f32>, ahead: &[f32], behind: &[f32]) -> Vec<f32>
         }
         (squares.sum() + TINY_POWER).sqrt()
     });
-    now.iter_mut().for_each(|value| *value /= length);
-    now
+    let scale = length.recip();
+    now.map(|value| value * scale)
 }
 
-fn rise_db(weights: impl Iterator<Item = f32>, before: &[f32], after: &[f32]) -> f64 {
-    let (mut sum, mut total) = (0.0, TINY_POWER);
-    for ((weight, before), after) in weights.zip(before).zip(after).filter(|((weight, _), _)| *weight > 0.0) {
-        // The bins that hold only noise must not dilute it.
-        let weight = weight * (before + after).sqrt().sqrt();
-        // Near to the log ratio while that is small, and bounded where it is not.
-        sum += weight * 2.0 * (after - before) / (after + before + TINY_POWER);
-        total += weight;
-    }
-    10.0 * std::f64::consts::LOG10_E * f64::from(sum / total)
+fn rise_db(weights: &Spectrum, before: &Spectrum, after: &Spectrum) -> f64 {
+    let rise = with_vectors!(zero => {
+        let (mut sum, mut total) = (zero, zero);
+        for first in (0..BIN_COUNT).step_by(LANES) {
+            let (before, after) = (zero.loaded(&before[first..]), zero.loaded(&after[first..]));
+            // The bins that hold only noise must not dilute it.
+            let weight = zero.loaded(&weights[first..]).at_least(0.0) * (before + after).sqrt().sqrt();
+            // Near to the log ratio while that is small, and bounded where it is not.
+            sum = sum + weight * 2.0 * (after - before) / (after + before + TINY_POWER);
+            total = total + weight;
+        }
+        sum.sum() / (total.sum() + TINY_POWER)
+    });
+    10.0 * std::f64::consts::LOG10_E * f64::from(rise)
 }
 
 fn width_cost(from: usize, to: usize) -> f32 {
@@ -153,33 +163,42 @@ fn transition_cost(from: usize, to: usize) -> f32 {
     }
 }
 
-/// Viterbi's search under [`transition_cost`], through rows of each state's score.
-fn best_path(scores: &[f32], candidates: &Range<usize>) -> Vec<usize> {
-    let mut totals = scores.to_vec();
+/// Viterbi's search under [`transition_cost`], through rows of each state's score, which it turns into totals. It gives
+/// each point's state and score.
+fn best_path(totals: &mut [f32], candidates: &Range<usize>) -> Vec<(usize, f32)> {
     for row in totals.chunks_exact_mut(CANDIDATE_COUNT) {
         row[..candidates.start].fill(f32::NEG_INFINITY);
         row[candidates.end..].fill(f32::NEG_INFINITY);
     }
-    let count = totals.len() / STATE_COUNT;
-    for point in 1..count {
-        let (previous, next) = totals[(point - 1) * STATE_COUNT..][..2 * STATE_COUNT].split_at_mut(STATE_COUNT);
-        advance(previous, next);
+    let rows = totals.as_chunks_mut::<STATE_COUNT>().0;
+    let count = rows.len();
+    let step = |point: usize| {
+        let (earlier, later) = rows.split_at_mut(point);
+        advance(&earlier[point - 1], &mut later[0])
+    };
+    let leaders: Vec<usize> = (1..count).map(step).collect();
+    let (mut path, mut to) = (Vec::with_capacity(count), argmax(&rows[count - 1]));
+    for (point, leader) in leaders.into_iter().enumerate().rev() {
+        let (row, candidate) = (&rows[point], to % CANDIDATE_COUNT);
+        let mut best = (leader, row[leader] - transition_cost(leader, to));
+        for first in (0..STATE_COUNT).step_by(CANDIDATE_COUNT) {
+            let near = candidate.saturating_sub(NOTE_REACH)..(candidate + NOTE_REACH + 1).min(CANDIDATE_COUNT);
+            for (from, &total) in (first + near.start..).zip(&row[first..][near]) {
+                if total > best.1 && total - transition_cost(from, to) > best.1 {
+                    best = (from, total - transition_cost(from, to));
+                }
+            }
+        }
+        path.push((to, rows[point + 1][to] - (best.1 - row[leader])));
+        to = best.0;
     }
-    let row = |point: usize| &totals[point * STATE_COUNT..][..STATE_COUNT];
-    let mut path = vec![argmax(row(count - 1)); count];
-    for point in (0..count - 1).rev() {
-        let (to, row) = (path[point + 1], row(point));
-        // Whatever lies further behind than a leap costs cannot be the origin.
-        let least =
-            row.iter().fold(f32::NEG_INFINITY, |best, &total| if total > best { total } else { best }) - LEAP_COST;
-        let origins: Vec<usize> = (0..STATE_COUNT).filter(|&from| row[from] >= least).collect();
-        path[point] = origins[argmax_by(0..origins.len(), |at| row[origins[at]] - transition_cost(origins[at], to))];
-    }
+    path.push((to, rows[0][to]));
+    path.reverse();
     path
 }
 
-/// Adds to each state of `next` the best way to it from `previous`.
-fn advance(previous: &[f32], next: &mut [f32]) {
+/// Adds to each state of `next` the best way to it from `previous`, less the total of the best state there, which it returns.
+fn advance(previous: &[f32], next: &mut [f32]) -> usize {
     const PADDED_LEN: usize = CANDIDATE_COUNT + 2 * NOTE_REACH;
     let (mut any_width, mut same_note) = ([f32::NEG_INFINITY; PADDED_LEN], [f32::NEG_INFINITY; PADDED_LEN]);
     let mut new_note = [0.0; CANDIDATE_COUNT];
@@ -217,7 +236,9 @@ fn advance(previous: &[f32], next: &mut [f32]) {
                 next[first..][..LANES].copy_from_slice(&total.lanes().0);
             }
         }
-    });
+        let candidate = any_width[NOTE_REACH..].iter().position(|&total| total == top).unwrap_or(0);
+        (candidate..STATE_COUNT).step_by(CANDIDATE_COUNT).find(|&state| previous[state] == top).unwrap_or(candidate)
+    })
 }
 
 #[cfg(test)]
@@ -230,11 +251,29 @@ mod tests {
         let mut random = Random::new(5);
         let previous: Vec<f32> = (0..STATE_COUNT).map(|_| -(random.uniform() as f32).powf(0.2)).collect();
         let mut next = vec![0.0; STATE_COUNT];
-        advance(&previous, &mut next);
+        assert_eq!(advance(&previous, &mut next), argmax(&previous));
         for to in (0..STATE_COUNT).step_by(7) {
             let best = (0..STATE_COUNT).map(|from| previous[from] - transition_cost(from, to)).fold(f32::MIN, f32::max);
             assert!((next[to] + previous[argmax(&previous)] - best).abs() < 1e-6, "{to}");
         }
+    }
+
+    #[test]
+    fn the_path_reaches_the_best_total_and_gives_its_own_scores() {
+        let mut random = Random::new(8);
+        let scores: Vec<f32> = (0..4 * STATE_COUNT).map(|_| 0.1 * random.normal() as f32).collect();
+        let path = best_path(&mut scores.clone(), &(0..CANDIDATE_COUNT));
+        let mut totals = scores[..STATE_COUNT].to_vec();
+        for row in scores.chunks(STATE_COUNT).skip(1) {
+            let best =
+                |to| (0..STATE_COUNT).map(|from| totals[from] - transition_cost(from, to)).fold(f32::MIN, f32::max);
+            totals = (0..STATE_COUNT).map(|to| row[to] + best(to)).collect();
+        }
+        assert!(
+            path.iter().zip(scores.chunks(STATE_COUNT)).all(|(&(state, score), row)| (score - row[state]).abs() < 1e-6)
+        );
+        let costs: f32 = path.windows(2).map(|pair| transition_cost(pair[0].0, pair[1].0)).sum();
+        assert!((path.iter().map(|point| point.1).sum::<f32>() - costs - totals[argmax(&totals)]).abs() < 1e-5);
     }
 
     #[test]

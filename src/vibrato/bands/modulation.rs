@@ -10,10 +10,11 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use super::spectra::SHORT;
-use crate::dsp::blur::{blur_across_rows, hann_taps};
-use crate::dsp::lanes::{LANES, Vector, with_vectors};
+use crate::dsp::blur::{blur_across_rows, blur_along_rows, hann_taps};
+use crate::dsp::lanes::{LANES, Vector, sum_each, with_vectors};
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::dsp::simd::dot;
+use crate::dsp::trigonometry::fourier_at;
 use crate::pitch::demodulation::refine::slope::TINY_POWER;
 use crate::signal::CENTS_PER_UNIT;
 use crate::stats::mean;
@@ -90,15 +91,17 @@ impl Modulation {
             }
             tilt.push(f64::from(to_ripples(levels, means, &weights)).clamp(-MOST_TILT, MOST_TILT));
         }
-        let rows: Vec<&[f32]> = ripples.chunks_exact(BIN_COUNT).collect();
+        let rows = ripples.as_chunks::<BIN_COUNT>().0;
         let mut products = vec![[0.0; LAG_ROWS]; rows.len()];
         with_vectors!(zero => for (row, products) in products.iter_mut().enumerate() {
-            for (product, later) in products.iter_mut().zip(&rows[row..]) {
-                let mut sum = zero;
-                for first in (0..BIN_COUNT).step_by(LANES) {
-                    sum = zero.loaded(&rows[row][first..]).mul_add(zero.loaded(&later[first..]), sum);
+            for (products, later) in products.chunks_mut(LANES).zip(rows[row..].chunks(LANES)) {
+                let mut sums = [zero; LANES];
+                for (sum, later) in sums[..products.len()].iter_mut().zip(later) {
+                    for first in (0..BIN_COUNT).step_by(LANES) {
+                        *sum = zero.loaded(&rows[row][first..]).mul_add(zero.loaded(&later[first..]), *sum);
+                    }
                 }
-                *product = sum.sum();
+                products.copy_from_slice(&sum_each(&sums).lanes().0[..products.len()]);
             }
         });
         Self { tilt, products }
@@ -115,17 +118,18 @@ impl Modulation {
         let taper = |lag: usize| (0.5 * PI * lag as f64 / LAG_ROWS as f64).cos().powi(2);
         let apart = |lag: usize| ((lag as f64 - OVERLAP_ROWS[0]) / OVERLAP_ROWS[1]).clamp(0.0, 1.0);
         let lags = 0..LAG_ROWS.min(rows.len());
-        let by_tilt: Vec<f64> = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power).collect();
+        let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
         let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * of_ripples(lag) / ripple_power).collect();
         let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
         let rate_hz = |index: f64| rates_hz.start * (rates_hz.end / rates_hz.start).powf(index / count);
+        let rates: Vec<f64> = (0..=count as usize).map(|index| rate_hz(index as f64) / ROW_RATE_HZ).collect();
+        let by_both: Vec<f64> =
+            by_tilt.zip(&by_ripples).map(|(tilt, ripples)| tilt + REPETITION_WEIGHT * ripples).collect();
         // A bin within the band is passed twice in a cycle, so the ripples also hold twice the rate.
-        let height = |hz: f64| {
-            let repetition =
-                cosine_transform(&by_ripples, hz) + OVERTONE_WEIGHT * cosine_transform(&by_ripples, 2.0 * hz);
-            cosine_transform(&by_tilt, hz) + REPETITION_WEIGHT * repetition
-        };
-        let spectrum: Vec<f64> = (0..=count as usize).map(|index| height(rate_hz(index as f64))).collect();
+        let overtones = fourier_at(&by_ripples, rates.iter().map(|rate| 2.0 * rate));
+        let heights = fourier_at(&by_both, rates.into_iter()).into_iter().zip(overtones);
+        let spectrum: Vec<f64> =
+            heights.map(|(own, overtone)| own.re + REPETITION_WEIGHT * OVERTONE_WEIGHT * overtone.re).collect();
         let (index, height) = refine_peak(&spectrum, argmax(&spectrum));
         Rate {
             hz: rate_hz(index),
@@ -157,20 +161,15 @@ impl Modulation {
     }
 }
 
-fn cosine_transform(correlations: &[f64], hz: f64) -> f64 {
-    let step = Complex::cis(TAU * hz / ROW_RATE_HZ);
-    correlations.iter().rev().fold(Complex::new(0.0, 0.0), |sum, value| sum * step + value).re
-}
-
 /// Through a Hann window of `len` rows, with nothing beyond the ends.
 fn averaged(values: &[Complex<f64>], len: f64) -> Vec<Complex<f64>> {
-    let taps = hann_taps(0.5 * len);
-    let reach = taps.len() / 2;
-    let around = |row: usize| {
-        let near = values[row.saturating_sub(reach)..].iter().zip(&taps[reach.saturating_sub(row)..]);
-        near.map(|(value, &tap)| value * f64::from(tap)).sum()
-    };
-    (0..values.len()).map(around).collect()
+    let taps: Vec<f64> = hann_taps(0.5 * len).into_iter().map(f64::from).collect();
+    let (re, im): (Vec<f64>, Vec<f64>) = values.iter().map(|value| (value.re, value.im)).unzip();
+    let [re, im] = [re, im].map(|part| {
+        // The blur holds the first and the last value past the ends.
+        blur_along_rows(&[&[0.0], &part[..], &[0.0]].concat(), part.len() + 2, &taps, 1)
+    });
+    (1..=values.len()).map(|row| Complex::new(re[row], im[row])).collect()
 }
 
 /// Turns a row's levels into their ripples, and returns its tilt in standard errors.

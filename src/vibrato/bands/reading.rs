@@ -131,7 +131,7 @@ impl Excerpt {
             first_frame: frames.start,
             modulation: Modulation::new(SHORT.powers(&signal, own.clone()), centre_at, extent_cents, top_hz),
             powers: LONG.powers(&signal, own),
-            before: mean_row(&before, LONG.bin_count(), 0..usize::MAX),
+            before: mean_row::<{ LONG.bin_count() }>(&before, 0..usize::MAX).to_vec(),
             centre_hz,
             top_hz,
         }
@@ -200,7 +200,7 @@ impl Excerpt {
         let left = (frames.clone().map(left).sum::<f64>() / frames.len() as f64) as f32;
         let rows = frames.start / LONG.hop_frames..frames.end.div_ceil(LONG.hop_frames);
         Section {
-            powers: mean_row(&self.powers, LONG.bin_count(), rows),
+            powers: mean_row::<{ LONG.bin_count() }>(&self.powers, rows).to_vec(),
             ringing: self.before.iter().map(|power| power * left).collect(),
             centre_hz: mean(&self.centre_hz[frames]),
         }

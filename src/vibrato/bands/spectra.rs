@@ -1,10 +1,10 @@
 //! Power spectra of a part of the recording, through a short window and a long one.
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use crate::dsp::fft::RealFft;
-use crate::dsp::lanes::LANES;
-use crate::dsp::{Symmetry, Window};
+use crate::dsp::hann_powers::HannPowers;
+use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ, Signal, WORK_RATE_HZ};
 
 /// Derived: the working rate's passband ends just under this.
@@ -15,12 +15,16 @@ const TOP_HZ: f64 = 5200.0;
 pub(super) struct Resolution {
     window_len: usize,
     pub hop_frames: usize,
+    plan: &'static LazyLock<HannPowers>,
 }
 
 /// Chosen: 40 ms every 10 ms, in which the bins' levels follow a vibrato's cycle.
-pub(super) const SHORT: Resolution = Resolution { window_len: 512, hop_frames: 2 };
+pub(super) const SHORT: Resolution = Resolution { window_len: 512, hop_frames: 2, plan: &SHORT_PLAN };
 /// Chosen: 160 ms every 20 ms, about a cycle, in which a harmonic fills its band.
-pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 4 };
+pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 4, plan: &LONG_PLAN };
+
+static SHORT_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(SHORT.window_len));
+static LONG_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(LONG.window_len));
 
 impl Resolution {
     pub const fn bin_hz(self) -> f64 {
@@ -43,23 +47,34 @@ impl Resolution {
 
     /// A row of powers for each hop within `frames` of the signal.
     pub fn powers(self, signal: &Signal, frames: Range<usize>) -> Vec<f32> {
-        let hann = Window::Hann.coefficients(self.window_len, Symmetry::Periodic).expect("the length is a constant");
-        let window: Vec<f32> = hann.into_iter().map(|weight| weight as f32).collect();
-        let mut fft = RealFft::new(self.window_len);
         let mut powers = Vec::with_capacity(frames.len().div_ceil(self.hop_frames) * self.bin_count());
-        for frame in frames.step_by(self.hop_frames) {
-            let samples = signal.samples_from((frame * FRAME_LEN) as isize - self.window_len as isize / 2);
-            fft.signal.iter_mut().zip(samples).zip(&window).for_each(|((to, sample), weight)| *to = sample * weight);
-            powers.extend(fft.forward()[..self.bin_count()].iter().map(|bin| bin.norm_sqr()));
-        }
+        self.for_each_row(signal, frames, |row| powers.extend_from_slice(row));
         powers
+    }
+
+    /// Shows `take` each row of [`Self::powers`] in turn.
+    pub fn for_each_row(self, signal: &Signal, frames: Range<usize>, mut take: impl FnMut(&[f32])) {
+        let (mut transform, mut row) = (HannPowers::clone(self.plan), vec![0.0; self.bin_count()]);
+        for frame in frames.step_by(self.hop_frames) {
+            transform
+                .measure(signal.samples_from((frame * FRAME_LEN) as isize - self.window_len as isize / 2), &mut row);
+            take(&row);
+        }
     }
 }
 
-/// The mean of some rows of a table that is `width` wide. Rows past its end are left out; without any, it is zero.
-pub(super) fn mean_row(table: &[f32], width: usize, rows: Range<usize>) -> Vec<f32> {
-    let chosen = table.chunks_exact(width).take(rows.end).skip(rows.start);
-    let (share, mut mean) = ((chosen.len().max(1) as f32).recip(), vec![0.0; width]);
-    chosen.for_each(|row| mean.iter_mut().zip(row).for_each(|(sum, value)| *sum += share * value));
+/// The mean of some rows of a table that is `WIDTH` wide, a whole number of vectors. Rows past its end are left out;
+/// without any, it is zero.
+pub(super) fn mean_row<const WIDTH: usize>(table: &[f32], rows: Range<usize>) -> [f32; WIDTH] {
+    let table = table.as_chunks::<WIDTH>().0;
+    let chosen = table.get(rows.start..rows.end.min(table.len())).unwrap_or_default();
+    let (share, mut mean) = ((chosen.len().max(1) as f32).recip(), [0.0; WIDTH]);
+    with_vectors!(zero => for first in (0..WIDTH).step_by(LANES) {
+        let mut sum = zero;
+        for row in chosen {
+            sum = sum + zero.loaded(&row[first..]);
+        }
+        mean[first..first + LANES].copy_from_slice(&(sum * share).lanes().0);
+    });
     mean
 }

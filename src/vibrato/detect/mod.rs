@@ -116,7 +116,7 @@ impl VibratoDetector for CycleDetector {
                 if cents.len() as f64 * rates.end > stretch::MIN_CYCLES {
                     let mut chains_in = |cents: &[f64]| -> Vec<Chain> {
                         let mut smooth = cents.to_vec();
-                        smoother.smooth(&mut smooth, |_| 1.0, bandwidth);
+                        smoother.smooth_evenly(&mut smooth, bandwidth);
                         let stretch = Stretch {
                             swings: find_swings(&smooth, stretch::RIPPLE_CYCLES / rates.end),
                             roughness: cents.iter().zip(smooth).map(|(raw, smooth)| (raw - smooth).powi(2)).collect(),

@@ -10,6 +10,7 @@ use super::phase_guess::PhaseGuess;
 use crate::dsp::banded::BandedSystem;
 use crate::dsp::simd::vectorized;
 use crate::dsp::spline::{cubic_basis, cubic_basis_slope};
+use crate::dsp::trigonometry::sin_cos;
 use crate::stats::deviation;
 
 // Chosen.
@@ -48,9 +49,11 @@ const CENTRE: usize = 0;
 const EXTENT: usize = 1;
 const PHASE: usize = 2;
 type System = BandedSystem<12>;
+/// The frames that are linearised at once.
+const BATCH: usize = 8;
 
 /// The fitted curves, frame by frame.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Oscillation {
     pub centre_cents: Vec<f64>,
     pub extent_cents: Vec<f64>,
@@ -134,20 +137,50 @@ impl Splines {
     /// Adds the Gauss-Newton equations of every frame, and returns the weighted sum of squared residuals.
     #[inline(always)]
     fn add_data(&self, system: &mut System, cents: &[f64], weights: &[f64]) -> f64 {
-        let mut squares = 0.0;
-        for (frame, (&value, &weight)) in cents.iter().zip(weights).enumerate() {
-            let (first, along) = self.locate(frame);
-            let basis = cubic_basis(along);
-            let [centre, extent, phase] = self.blend(first, basis);
-            let (sin, cos) = phase.sin_cos();
-            let slopes = [1.0, cos, -extent * sin];
-            let mut row = [0.0; 12];
-            (0..12).for_each(|index| row[index] = basis[index / 3] * slopes[index % 3]);
-            let residual = value - centre - extent * cos;
-            system.add(3 * first, &row, residual, weight);
-            squares += weight * residual * residual;
+        let (mut squares, mut start) = (0.0, 0);
+        for first in 0..self.knots.len() - 3 {
+            let is_last = first + 4 == self.knots.len();
+            let end = if is_last { cents.len() } else { ((first + 1) as f64 * self.frames_per_knot).ceil() as usize };
+            // A frame's row is each of four basis values times each of three slopes. So its products are those of
+            // two basis values, times those of two slopes: 1, c, s, c², c·s and s². The pulls follow them.
+            let (mut products, mut pulls) = ([[[0.0; 8]; 4]; 4], [[0.0; 4]; 4]);
+            for start in (start..end).step_by(BATCH) {
+                let (bases, waves) = self.linearised(first, start);
+                for (slot, frame) in (start..end.min(start + BATCH)).enumerate() {
+                    let (basis, weight) = (bases.map(|basis| basis[slot]), weights[frame]);
+                    let (residual, c, s) = (cents[frame] - waves[0][slot], waves[1][slot], waves[2][slot]);
+                    let slopes = [weight, weight * c, weight * s, 0.0];
+                    let pairs =
+                        [slopes[0], slopes[1], slopes[2], slopes[1] * c, slopes[1] * s, slopes[2] * s, 0.0, 0.0];
+                    for a in 0..4 {
+                        (0..4).for_each(|lane| pulls[a][lane] += basis[a] * residual * slopes[lane]);
+                        for b in a..4 {
+                            (0..8).for_each(|lane| products[a][b][lane] += basis[a] * basis[b] * pairs[lane]);
+                        }
+                    }
+                    squares += weight * residual * residual;
+                }
+            }
+            const PAIRS: [[usize; 3]; 3] = [[0, 1, 2], [1, 3, 4], [2, 4, 5]];
+            system.add_sums(3 * first, |i, j| products[i / 3][j / 3][PAIRS[i % 3][j % 3]], |i| pulls[i / 3][i % 3]);
+            start = end;
         }
         squares
+    }
+
+    /// For a batch of frames from `start` on, in the segment of knot `first`: the basis; and the fitted value, and its
+    /// slopes by the extent and by the phase.
+    #[inline(always)]
+    fn linearised(&self, first: usize, start: usize) -> ([[f64; BATCH]; 4], [[f64; BATCH]; 3]) {
+        let (mut bases, mut waves) = ([[0.0; BATCH]; 4], [[0.0; BATCH]; 3]);
+        for slot in 0..BATCH {
+            let basis = cubic_basis((start as f64 + slot as f64) / self.frames_per_knot - first as f64);
+            let [centre, extent, phase] = self.blend(first, basis);
+            let (sin, cos) = sin_cos(phase);
+            (0..4).for_each(|knot| bases[knot][slot] = basis[knot]);
+            (waves[0][slot], waves[1][slot], waves[2][slot]) = (centre + extent * cos, cos, -extent * sin);
+        }
+        (bases, waves)
     }
 
     fn add_penalties(&self, system: &mut System, variance: f64, mean_weight: f64) {
@@ -199,7 +232,8 @@ impl Splines {
     }
 
     fn sample(&self, len: usize) -> Oscillation {
-        let mut curves = Oscillation::default();
+        let [centre_cents, extent_cents, phase_rad, rate] = [(); 4].map(|()| Vec::with_capacity(len));
+        let mut curves = Oscillation { centre_cents, extent_cents, phase_rad, rate };
         for frame in 0..len {
             let (first, along) = self.locate(frame);
             let [centre, extent, phase] = self.blend(first, cubic_basis(along));

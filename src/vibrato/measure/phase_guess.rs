@@ -7,6 +7,7 @@ use num_complex::Complex;
 
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::dsp::prefix_sums::PrefixSums;
+use crate::dsp::trigonometry::{fourier_at, sin_cos};
 
 // All chosen: the fit corrects what the guess gets wrong.
 /// The rate is taken as steady over about this many of the slowest cycles.
@@ -49,7 +50,8 @@ impl PhaseGuess {
             .map(|frame| {
                 let rate = section_rates[frame / section_len];
                 phase_rad += TAU * rate;
-                (phase_rad, Complex::from_polar(2.0 * swing(frame, rate.recip()), -phase_rad))
+                let (sin, cos) = sin_cos(phase_rad);
+                (phase_rad, Complex::new(cos, -sin) * (2.0 * swing(frame, rate.recip())))
             })
             .unzip();
         Self { carrier_rad, baseband, weights: weights.to_vec() }
@@ -85,10 +87,8 @@ fn dominant_rate(values: &[f64], rates: &Range<f64>) -> f64 {
     let coarse: Vec<f64> = values.chunks(stride).map(|chunk| chunk.iter().sum()).collect();
     let count = ((OVERSAMPLING * (rates.end - rates.start) * values.len() as f64) as usize).max(MIN_RATE_COUNT);
     let rate_at = |index: f64| rates.start + (rates.end - rates.start) * index / count as f64;
-    let powers: Vec<f64> = (0..=count)
-        .map(|index| Complex::cis(TAU * rate_at(index as f64) * stride as f64))
-        .map(|rotation| coarse.iter().fold(Complex::new(0.0, 0.0), |sum, value| sum * rotation + value).norm_sqr())
-        .collect();
+    let bins = fourier_at(&coarse, (0..=count).map(|index| rate_at(index as f64) * stride as f64));
+    let powers: Vec<f64> = bins.iter().map(Complex::norm_sqr).collect();
     rate_at(refine_peak(&powers, argmax(&powers)).0)
 }
 

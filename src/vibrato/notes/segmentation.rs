@@ -105,8 +105,12 @@ pub(crate) fn centre_cents(trend_cents: &[f64]) -> f64 {
     let mut near = trend_cents.to_vec();
     let median = *near.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
     near.retain(|cents| (cents - median).abs() < FOREIGN_CENTS);
-    near.sort_unstable_by(f64::total_cmp);
-    crate::stats::mean(&near[near.len() / TRIMMED_ONE_IN..near.len() - near.len() / TRIMMED_ONE_IN])
+    let trimmed = near.len() / TRIMMED_ONE_IN;
+    near.select_nth_unstable_by(trimmed, f64::total_cmp);
+    let upper = &mut near[trimmed..];
+    let kept = upper.len() - trimmed;
+    upper.select_nth_unstable_by(kept - 1, f64::total_cmp);
+    crate::stats::mean(&upper[..kept])
 }
 
 /// The best cover by level pieces, found by Viterbi's search over a grid of levels.

@@ -85,7 +85,7 @@ impl<V: Vector> Refiner<V> {
     pub fn follow_clearest(&mut self, signal: &Signal, run: &mut Run) {
         // The long windows of a low pitch show only part of the residual in each round.
         let slowness = (QUICK_ABOVE_HZ / mean(&run.block_hz)).powi(2).ceil().clamp(1.0, MOST_SLOWNESS) as usize;
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, BANDWIDTH_HZ / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS * slowness);
         // For one sound alone, the contour stays where it is however the harmonics are weighed.
         self.average(run);
@@ -116,7 +116,7 @@ impl<V: Vector> Refiner<V> {
 
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.follow(signal, run, slope::EVEN_SNR, 1, EVEN_ROUNDS);
     }
 
@@ -143,13 +143,13 @@ impl<V: Vector> Refiner<V> {
 
     /// Weighs the harmonics by their power, so that an accompaniment or an echo cannot lead through the weak ones.
     pub fn follow_loudest(&mut self, signal: &Signal, run: &mut Run) {
-        self.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
         self.demodulator.read(signal, run, 0.0);
         self.gains.resize(run.frames().len(), self.demodulator.zero);
         for _ in 0..LOUDEST_ROUNDS {
             self.average(run);
             self.set_target(run, by_power);
-            self.demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, LOUDEST_BANDWIDTH_HZ / FRAME_RATE_HZ);
+            self.demodulator.smoother.smooth_evenly(&mut self.target_hz, LOUDEST_BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.demodulator.adopt(run, &self.target_hz);
         }
     }
@@ -231,14 +231,8 @@ impl<V: Vector> Refiner<V> {
                     let harmonic_power = (self.averaged[frame].power() * in_band).sum();
                     run.harmonicity[frame] = (harmonic_power + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
                     let clear = self.averaged[frame].power() * in_band / (noise * CLEAR_SNR);
-                    run.voicing[frame] = clear
-                        .clamp(1.0, MOST_CLARITY)
-                        .lanes()
-                        .0
-                        .iter()
-                        .product::<f32>()
-                        .max(run.harmonicity[frame] * HARMONICITY_WORTH)
-                        .ln();
+                    run.voicing[frame] =
+                        clear.clamp(1.0, MOST_CLARITY).product().max(run.harmonicity[frame] * HARMONICITY_WORTH).ln();
                     self.gains[frame] = slope::gains(snr, power, most_snr);
                 }
             },

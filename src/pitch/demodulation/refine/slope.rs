@@ -34,7 +34,7 @@ pub(crate) fn noise_power<V: Vector>(halves: Phasors<V>) -> V {
 /// 1 for each harmonic of a pitch that lies in the passband, fading to 0 above it.
 #[inline(always)]
 pub(crate) fn in_band<V: Vector>(zero: V, pitch_hz: f64, passband_hz: f64) -> V {
-    (zero.counting() * (-FADES_PER_PASSBAND * pitch_hz / passband_hz) as f32 + (FADES_PER_PASSBAND as f32 + 1.0))
+    (zero.counting() * (pitch_hz * (-FADES_PER_PASSBAND / passband_hz)) as f32 + (FADES_PER_PASSBAND as f32 + 1.0))
         .clamp(0.0, 1.0)
 }
 

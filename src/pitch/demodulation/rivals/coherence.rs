@@ -3,9 +3,9 @@
 //! The direct sound keeps its phase along the true contour for as long as the note lasts. Reverberation, an
 //! accompaniment and noise do not, so a mean over a few tenths of a second leaves them out.
 
-use std::f32::consts::TAU;
+use std::f64::consts::TAU;
 
-use crate::dsp::lanes::{Phasors, Vector};
+use crate::dsp::lanes::{LANES, Phasors, Vector, sum_each};
 use crate::pitch::demodulation::averaging::moving_mean;
 use crate::pitch::demodulation::refine::UNIT_ERROR_HZ;
 use crate::pitch::demodulation::refine::demodulator::Demodulator;
@@ -65,10 +65,12 @@ impl<V: Vector> Coherence<V> {
         if (run.block_hz.len() as f64) < MIN_LOCK_S * FRAME_RATE_HZ {
             return;
         }
+        // A correction only rotates the amplitudes, and leaves their power.
+        self.measure_power(demodulator, pass.mean_s);
         for _ in 0..pass.rounds {
-            self.measure(demodulator, pass.mean_s);
+            self.measure_steady(demodulator, pass.mean_s);
             self.find_corrections(demodulator, signal, run, pass.mean_s);
-            demodulator.smoother.smooth(&mut self.target_hz, |_| 1.0, pass.bandwidth_hz / FRAME_RATE_HZ);
+            demodulator.smoother.smooth_evenly(&mut self.target_hz, pass.bandwidth_hz / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
 
             demodulator.adopt(run, &self.target_hz);
@@ -85,7 +87,8 @@ impl<V: Vector> Coherence<V> {
         ceiling_hz: impl Fn(usize) -> f64,
     ) -> Vec<Score> {
         let mean_s = SCORE_MEAN_S;
-        self.measure(demodulator, mean_s);
+        self.measure_power(demodulator, mean_s);
+        self.measure_steady(demodulator, mean_s);
         let chance = CHANCE_MARGIN * noise_share(run, mean_s);
         let mut scores = vec![Score::default(); self.steady.len()];
         demodulator.zero.enter(
@@ -95,7 +98,7 @@ impl<V: Vector> Coherence<V> {
                     let steady = self.steady[frame].power() * signal.in_band(demodulator.zero, run.hz_near(frame));
                     let counted = in_band(demodulator.zero, run.hz_near(frame), ceiling_hz(frame));
                     let unsteady = steady * counted / (self.power[frame] + TINY_POWER) * -1.0 + (1.0 + chance);
-                    let likelihood: f32 = unsteady.clamp(2.0 * LEAST_VARIANCE_SHARE, 1.0).lanes().0.iter().product();
+                    let likelihood = unsteady.clamp(2.0 * LEAST_VARIANCE_SHARE, 1.0).product();
                     *score = Score { steadiness: -likelihood.ln(), log_power: (steady.sum() + TINY_POWER).ln() };
                 }
             },
@@ -103,7 +106,14 @@ impl<V: Vector> Coherence<V> {
         scores
     }
 
-    fn measure(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
+    fn measure_steady(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
+        demodulator.zero.enter(
+            #[inline(always)]
+            || moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady),
+        );
+    }
+
+    fn measure_power(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
         self.frame_power.resize(demodulator.amplitudes.len(), demodulator.zero);
         demodulator.zero.enter(
             #[inline(always)]
@@ -111,7 +121,6 @@ impl<V: Vector> Coherence<V> {
                 for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
                     *power = amplitude.power() + LEAKAGE * amplitude.power().largest();
                 }
-                moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady);
                 moving_mean(&self.frame_power, mean_s, &mut self.power);
             },
         );
@@ -124,20 +133,30 @@ impl<V: Vector> Coherence<V> {
         zero.enter(
             #[inline(always)]
             || {
-                let mut previous_rad = 0.0;
-                for (frame, (&steady, &amplitude)) in self.steady.iter().zip(&demodulator.amplitudes).enumerate() {
-                    let (steady_power, hz) = (steady.power() + TINY_POWER, run.hz_near(frame));
-                    let variance =
-                        (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
-                    let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
-                    let gains = real_share * signal.in_band(zero, hz) * zero.counting() / variance;
-                    let information = (gains * zero.counting() * steady_power).sum() + PRIOR_INFORMATION;
-                    let lag_rad = (gains * amplitude.against(steady).im).sum() / information;
-                    if frame > 0 {
-                        self.target_hz[frame - 1] = f64::from((lag_rad - previous_rad) / TAU) * FRAME_RATE_HZ;
+                let (mut informations, mut pulls, mut previous_rad) = ([zero; LANES], [zero; LANES], 0.0);
+                for first in (0..self.steady.len()).step_by(LANES) {
+                    let frames = first..(first + LANES).min(self.steady.len());
+                    for frame in frames.clone() {
+                        let steady = self.steady[frame];
+                        let steady_power = steady.power() + TINY_POWER;
+                        let variance =
+                            (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
+                        let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
+                        let gains = real_share * signal.in_band(zero, run.hz_near(frame)) * zero.counting() / variance;
+                        informations[frame % LANES] = gains * zero.counting() * steady_power;
+                        pulls[frame % LANES] = gains * demodulator.amplitudes[frame].against(steady).im;
                     }
-                    run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
-                    previous_rad = lag_rad;
+                    let information = sum_each(&informations) + PRIOR_INFORMATION;
+                    let lags_rad = (sum_each(&pulls) / information).lanes().0;
+                    let errors = (zero.filled((UNIT_ERROR_HZ * CENTS_PER_UNIT) as f32) / information.sqrt()).lanes().0;
+                    for frame in frames {
+                        let lag_rad = lags_rad[frame % LANES];
+                        if frame > 0 {
+                            self.target_hz[frame - 1] = f64::from(lag_rad - previous_rad) * (FRAME_RATE_HZ / TAU);
+                        }
+                        run.error_cents[frame] = errors[frame % LANES] / run.hz_near(frame) as f32;
+                        previous_rad = lag_rad;
+                    }
                 }
             },
         );

@@ -61,7 +61,13 @@ pub(super) fn imputed(block_hz: &[f64], model: Model) -> Option<Vec<f64>> {
 
 fn period(block_hz: &[f64]) -> f64 {
     let likeness = |lag: usize| {
-        let difference: f64 = block_hz.iter().zip(&block_hz[lag..]).map(|(a, b)| (a - b).abs()).sum();
+        // Separate sums do not wait for each other.
+        let (earlier, later) = (block_hz[..block_hz.len() - lag].as_chunks::<8>(), block_hz[lag..].as_chunks::<8>());
+        let mut sums = [0.0; 8];
+        for (a, b) in earlier.0.iter().zip(later.0) {
+            (0..8).for_each(|lane| sums[lane] += (a[lane] - b[lane]).abs());
+        }
+        let difference: f64 = earlier.1.iter().zip(later.1).map(|(a, b)| (a - b).abs()).chain(sums).sum();
         -difference / (block_hz.len() - lag) as f64 * (LAG_TILT_FRAMES + lag) as f64
     };
     let likenesses: Vec<f64> = PERIODS.map(likeness).collect();

@@ -69,7 +69,7 @@ impl<V: Vector> Selector<'_, V> {
         }
         let mut runs = best.runs(frames.start);
         for run in &mut runs {
-            self.refiner.demodulator.smoother.smooth(&mut run.block_hz, |_| 1.0, JOIN_BANDWIDTH_HZ / FRAME_RATE_HZ);
+            self.refiner.demodulator.smoother.smooth_evenly(&mut run.block_hz, JOIN_BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.refiner.assess(self.signal, run);
 
             self.coherence.lock(&mut self.refiner.demodulator, self.signal, run, FINAL_PASS);
