@@ -58,15 +58,9 @@ impl SincTable {
         self.blocks * LANES
     }
 
-    /// Every [row](Self::row), one after another.
+    /// For each phase past a whole position, its blocks of weights. They start half their number, less one, before it.
     pub fn taps(&self) -> &[Lanes] {
         &self.taps
-    }
-
-    /// The weights for a point `phase` past a whole position. They start half their number, less one, before it.
-    #[inline(always)]
-    pub fn row(&self, phase: usize) -> &[Lanes] {
-        &self.taps[phase * self.blocks..][..self.blocks]
     }
 }
 

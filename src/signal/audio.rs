@@ -118,6 +118,7 @@ impl<'a> Audio<'a> {
 
     /// The mean of some samples, and the furthest that any lies from it. The range is cut to the audio.
     pub(crate) fn mean_and_reach(&self, range: Range<usize>) -> (f64, f64) {
+        #[inline(always)]
         fn measure<S: Sample>(samples: &[S]) -> (f64, f64) {
             // Separate running values let the loop vectorise.
             let first: f64 = samples[0].into();
@@ -128,7 +129,11 @@ impl<'a> Audio<'a> {
                 highs[lane] = if sample > highs[lane] { sample } else { highs[lane] };
             };
             let (blocks, rest) = samples.as_chunks::<8>();
-            blocks.iter().for_each(|block| (0..8).for_each(|lane| take(lane, block[lane].into())));
+            for block in blocks {
+                for (lane, &sample) in block.iter().enumerate() {
+                    take(lane, sample.into());
+                }
+            }
             rest.iter().for_each(|&sample| take(0, sample.into()));
             let (low, high) = (lows.into_iter().fold(first, f64::min), highs.into_iter().fold(first, f64::max));
             let mean = (sums.iter().sum::<f64>() / samples.len() as f64).clamp(low, high);
@@ -136,10 +141,13 @@ impl<'a> Audio<'a> {
         }
         let start = range.start.min(self.len() - 1);
         let range = start..range.end.clamp(start + 1, self.len());
-        match self.samples {
-            Samples::Single(samples) => measure(&samples[range]),
-            Samples::Double(samples) => measure(&samples[range]),
-        }
+        crate::dsp::simd::vectorized(
+            #[inline(always)]
+            || match self.samples {
+                Samples::Single(samples) => measure(&samples[range]),
+                Samples::Double(samples) => measure(&samples[range]),
+            },
+        )
     }
 
     /// Fills `out` from sample `start` on, with zeros where it reaches outside the audio.

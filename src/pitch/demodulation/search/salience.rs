@@ -5,9 +5,8 @@
 
 use std::ops::Range;
 
-use crate::dsp::fft::RealFft;
+use crate::dsp::hann_powers::HannPowers;
 use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, weigh_rows, with_vectors};
-use crate::dsp::{Symmetry, Window};
 use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::{cents_between, cents_to_ratio};
 
@@ -174,28 +173,20 @@ impl Group {
 /// Turns a frame into compressed magnitudes of unit length.
 #[derive(Debug, Clone)]
 pub(crate) struct Spectrum {
-    fft: RealFft<f32>,
-    window: Vec<f32>,
+    powers: HannPowers,
     pub is_compressed: bool,
 }
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
-        let hann = Window::Hann.coefficients(len, Symmetry::Periodic).expect("the length is one of two constants");
-        let window = hann.into_iter().map(|weight| weight as f32).collect();
-        Self { fft: RealFft::new(len), window, is_compressed: true }
+        Self { powers: HannPowers::new(len), is_compressed: true }
     }
 
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
     pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
-        let len = self.window.len();
+        let len = 2 * magnitudes.len();
+        self.powers.measure(samples, magnitudes);
         with_vectors!(zero => {
-            for ((to, sample), window) in self.fft.signal.iter_mut().zip(samples).zip(&self.window) {
-                *to = sample * window;
-            }
-            for (power, bin) in magnitudes.iter_mut().zip(&*self.fft.forward()) {
-                *power = bin.norm_sqr();
-            }
             magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
             let (mut total, mut length) = (zero, zero);
             for block in magnitudes.as_chunks_mut::<LANES>().0 {
