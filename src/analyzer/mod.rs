@@ -17,8 +17,8 @@ use crate::pitch::{DemodulationTracker, PitchTracker};
 use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
-    BandSpan, ContourReading, CycleDetector, Describer, GivenNotes, TrillTest, Vibrato, VibratoDetector,
-    allow_for_room, join_parts, read_in_room, review, silence_rests, usable_rates_hz,
+    BandSpan, ContourReading, CycleDetector, Describer, Earlier, GivenNotes, RunRecord, TrillTest, Vibrato,
+    VibratoDetector, allow_for_room, join_parts, read_in_room, review, silence_rests, usable_rates_hz,
 };
 
 /// About where in an analysis's time each stage starts and ends.
@@ -146,18 +146,21 @@ impl Analyzer {
         let mut within = |[start, end]: [f64; 2], share: f64| on_progress(start + (end - start) * share);
         let analysis = if let Some(tracker) = &self.tracker {
             let pitch = tracker.track_with_progress(audio, &mut |share| within(OWN_TRACKING, share))?;
-            self.describe(pitch, &[], trills, &mut |share| within([OWN_TRACKING[1], 1.0], share))?
+            self.describe(pitch, &[], None, trills, &mut |share| within([OWN_TRACKING[1], 1.0], share))?.0
         } else {
             let tracked = self.default_tracker.track_in_full(audio, &mut |share| within(TRACKING, share))?;
-            let by_contour = self.describe(tracked.pitch, &[], trills, &mut |share| within(DESCRIBING, share))?;
+            let (by_contour, records) =
+                self.describe(tracked.pitch, &[], None, trills, &mut |share| within(DESCRIBING, share))?;
             let Analysis { pitch, vibratos, .. } = &by_contour;
+            let earlier = Some(Earlier { pitch, vibratos, records: &records });
             let contour = ContourReading { pitch, coherence_db: &tracked.coherence_db, vibratos };
             let (pitches_hz, rates_hz) = (&self.default_tracker.pitch_range_hz, self.default_detector.rate_range_hz());
             let repaired =
                 read_in_room(audio, contour, pitches_hz, rates_hz, &mut |share| within(READING_BANDS, share))?;
             let mut analysis = match repaired {
                 Some((pitch, spans)) => {
-                    self.describe(pitch, &spans, trills, &mut |share| within([READING_BANDS[1], 1.0], share))?
+                    self.describe(pitch, &spans, earlier, trills, &mut |share| within([READING_BANDS[1], 1.0], share))?
+                        .0
                 }
                 None => by_contour,
             };
@@ -192,7 +195,7 @@ impl Analyzer {
     /// # Errors
     /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
-        self.describe(pitch, &[], None, &mut progress::ignore)
+        Ok(self.describe(pitch, &[], None, None, &mut progress::ignore)?.0)
     }
 
     /// The rates that count as vibrato.
@@ -214,9 +217,10 @@ impl Analyzer {
         &self,
         pitch: PitchTrack,
         by_bands: &[BandSpan],
+        earlier: Option<Earlier<'_>>,
         trills: Option<&TrillTest<'_>>,
         on_progress: &mut OnProgress<'_>,
-    ) -> Result<Analysis> {
+    ) -> Result<(Analysis, Vec<RunRecord>)> {
         let mut pitch = silence_rests(pitch);
         let describer = Describer {
             rate_range_hz: self.visible_rates_hz(&pitch)?,
@@ -232,11 +236,14 @@ impl Analyzer {
         }
         let runs: Vec<Range<usize>> = pitch.voiced_frames().collect();
         let progress = Progress::new(runs.iter().map(Range::len).sum(), on_progress);
-        let describe =
-            |run: &Range<usize>| progress.run(run.len(), || describer.describe(&pitch, run.clone(), &spans))?;
-        let (mut notes, mut vibratos) = (Vec::new(), Vec::new());
-        for described in parallel::map(&runs, || (), |(), run| describe(run)) {
+        let describe = |run: &Range<usize>| {
+            let recalled = earlier.and_then(|earlier| earlier.recall(&pitch, run, &spans));
+            progress.run(run.len(), || recalled.map_or_else(|| describer.describe(&pitch, run.clone(), &spans), Ok))?
+        };
+        let (mut notes, mut vibratos, mut records) = (Vec::new(), Vec::new(), Vec::new());
+        for (run, described) in runs.iter().zip(parallel::map(&runs, || (), |(), run| describe(run))) {
             let (run_notes, run_vibratos) = described?;
+            records.push(RunRecord::new(run.clone(), &spans, &run_notes, &run_vibratos));
             let renumber = |vibrato: Vibrato| Vibrato { note_index: notes.len() + vibrato.note_index, ..vibrato };
             vibratos.extend(run_vibratos.into_iter().map(renumber));
             notes.extend(run_notes);
@@ -246,6 +253,6 @@ impl Analyzer {
             Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
             None => review(&mut pitch, notes, &mut vibratos, self.tuning),
         };
-        Ok(Analysis { pitch, notes, vibratos })
+        Ok((Analysis { pitch, notes, vibratos }, records))
     }
 }

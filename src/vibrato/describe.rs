@@ -204,7 +204,7 @@ fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vib
 }
 
 /// What lies within `run` of some stretches of frames, which are in order.
-fn parts_within(stretches: &[Range<usize>], run: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn parts_within(stretches: &[Range<usize>], run: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let later = stretches[stretches.partition_point(|frames| frames.end <= run.start)..].iter();
     later.take_while(|frames| frames.start < run.end).map(|frames| overlap(frames, run))
 }

@@ -19,6 +19,7 @@ mod measure;
 mod notes;
 mod papers;
 mod rates;
+mod recall;
 pub(crate) mod streaming;
 
 pub use bands::{BandAnalyzer, BandReading};
@@ -37,6 +38,7 @@ pub use papers::{
     VibratoSuppressor, WindowReading,
 };
 pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
+pub(crate) use recall::{Earlier, RunRecord};
 
 use std::fmt::Debug;
 use std::ops::Range;
