@@ -139,7 +139,7 @@ mod tests {
         let table = SincTable::new(1, 2, 0.25, |_| 1.0, Gain::Ideal);
         let expected = [-1.0 / (3.0 * PI), 0.0, 1.0 / PI, 0.5, 1.0 / PI, 0.0, -1.0 / (3.0 * PI)];
         for (phase, first) in [(0, 4), (2, 5)] {
-            let taps = &table.row(phase)[0].0[first..];
+            let taps = &table.taps()[phase].0[first..];
             assert!(taps.iter().zip(expected).all(|(&tap, expected)| (f64::from(tap) - expected).abs() < 1e-7));
         }
     }
