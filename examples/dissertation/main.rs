@@ -14,6 +14,7 @@ mod chapter7;
 mod chapter8;
 mod chapter9;
 mod formant_spectra;
+mod fourier;
 mod options;
 mod panels;
 mod subject;

@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::path::Path;
 
-use realfft::RealFftPlanner;
 use vibrato_dsp::dsp::Spectrogram;
 use vibrato_dsp::harmonics::Harmonic;
 use vibrato_dsp::model::Preset;
@@ -14,6 +13,7 @@ use vibrato_dsp::{Analyzer, Audio, Complex, Ellip, HarmonicTracker, Instantaneou
 
 use crate::common::cli::{Blame, Failure, Outcome, printable};
 use crate::common::input::read_sound;
+use crate::fourier;
 use crate::tables::first_segments;
 
 pub const SAMPLE_RATE_HZ: f64 = 22_050.0;
@@ -182,14 +182,8 @@ fn clearest_harmonic(
 
 /// Resamples to 22,050 Hz by cutting or padding the spectrum, and scales to 16 bits.
 fn at_dissertation_scale(audio: Audio<'_>) -> Vec<f64> {
-    let mut planner = RealFftPlanner::<f64>::new();
-    let forward = planner.plan_fft_forward(audio.len());
-    let inverse = planner.plan_fft_inverse((audio.duration_s() * SAMPLE_RATE_HZ).round() as usize);
-    let (mut spectrum, mut samples) = (forward.make_output_vec(), inverse.make_output_vec());
-    forward.process(&mut audio.to_vec(), &mut spectrum).expect("the buffers have the plan's lengths");
-    spectrum.resize(inverse.complex_len(), Complex::ZERO);
-    spectrum[inverse.complex_len() - 1] = Complex::ZERO;
+    let mut spectrum = fourier::spectrum(&audio.to_vec(), audio.len());
     spectrum[0] = Complex::ZERO;
-    inverse.process(&mut spectrum, &mut samples).expect("the end bins are real");
-    samples.iter().map(|sample| sample * FULL_SCALE / audio.len() as f64).collect()
+    let samples = fourier::resampled(&spectrum, (audio.duration_s() * SAMPLE_RATE_HZ).round() as usize);
+    samples.iter().map(|sample| sample * FULL_SCALE).collect()
 }

@@ -6,6 +6,26 @@ use std::sync::Arc;
 use num_complex::Complex;
 use realfft::{ComplexToReal, FftNum, RealFftPlanner, RealToComplex};
 
+type Plans<T> = (Arc<dyn RealToComplex<T>>, Arc<dyn ComplexToReal<T>>);
+
+/// `f32` or `f64`. Were the planning generic, each crate that reached it would compile all of `rustfft` again.
+pub(crate) trait Planned: FftNum {
+    fn plans(len: usize) -> Plans<Self>;
+}
+
+macro_rules! planned {
+    ($($float:ty),*) => {$(
+        impl Planned for $float {
+            #[inline(never)]
+            fn plans(len: usize) -> Plans<Self> {
+                let mut planner = RealFftPlanner::new();
+                (planner.plan_fft_forward(len), planner.plan_fft_inverse(len))
+            }
+        }
+    )*};
+}
+planned!(f32, f64);
+
 /// A forward and an inverse transform of one length. Neither scales, so a round trip multiplies by that length.
 #[derive(Clone)]
 pub(crate) struct RealFft<T> {
@@ -18,11 +38,10 @@ pub(crate) struct RealFft<T> {
     scratch: Vec<Complex<T>>,
 }
 
-impl<T: FftNum> RealFft<T> {
+impl<T: Planned> RealFft<T> {
     /// `len` must be at least 1.
     pub fn new(len: usize) -> Self {
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(len), planner.plan_fft_inverse(len));
+        let (forward, inverse) = T::plans(len);
         let scratch_len = forward.get_scratch_len().max(inverse.get_scratch_len());
         let scratch = vec![Complex::new(T::zero(), T::zero()); scratch_len];
         Self { signal: forward.make_input_vec(), spectrum: forward.make_output_vec(), scratch, forward, inverse }

@@ -3,9 +3,13 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
 pub mod convolution;
+#[path = "../../examples/dissertation/fourier.rs"]
+pub mod fourier;
 pub mod hostile;
 
 use std::f64::consts::TAU;
+
+use num_complex::Complex;
 
 /// A seeded xorshift generator.
 pub struct Noise(u64);
@@ -62,14 +66,19 @@ pub fn harmonics(
     let contour_hz = sampled(sample_rate_hz, duration_s, pitch_hz);
     let highest_hz = contour_hz.iter().copied().fold(0.0, f64::max);
     let count = (((0.47 * sample_rate_hz).min(6000.0) / highest_hz) as usize).max(1);
+    // Harmonic k starts at k² radians. Powers of the fundamental's phasor spare a cosine for each.
+    let starts: Vec<_> = (1..=count).map(|k| Complex::cis((k * k) as f64)).collect();
     let mut cycles = 0.0;
     let sample = |(index, &f0_hz): (usize, &f64)| {
-        let phase = TAU * (cycles + 0.5 * f0_hz / sample_rate_hz);
+        let fundamental = Complex::cis(TAU * (cycles + 0.5 * f0_hz / sample_rate_hz));
         cycles = (cycles + f0_hz / sample_rate_hz).fract();
         let time_s = index as f64 / sample_rate_hz;
-        (1..=count)
-            .map(|k| amplitude(k, k as f64 * f0_hz, time_s) * (k as f64 * phase + (k * k) as f64).cos())
-            .sum::<f64>()
+        let (mut phasor, mut sum) = (Complex::<f64>::ONE, 0.0);
+        for (k, start) in (1..).zip(&starts) {
+            phasor *= fundamental;
+            sum += amplitude(k, k as f64 * f0_hz, time_s) * (phasor * start).re;
+        }
+        sum
     };
     contour_hz.iter().enumerate().map(sample).collect()
 }
@@ -82,7 +91,8 @@ pub fn tone(sample_rate_hz: f64, duration_s: f64, pitch_hz: impl Fn(f64) -> f64)
 /// The gain of resonances in series, each a centre and a bandwidth in hertz.
 pub fn formant_gain(formants_hz: &[(f64, f64)], frequency_hz: f64) -> f64 {
     let gain = |&(centre, width): &(f64, f64)| {
-        centre * centre / (centre * centre - frequency_hz * frequency_hz).hypot(width * frequency_hz)
+        centre * centre
+            / Complex::new(centre * centre - frequency_hz * frequency_hz, width * frequency_hz).norm_sqr().sqrt()
     };
     formants_hz.iter().map(gain).product()
 }

@@ -2,13 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::pitch::{BoersmaTracker, YinTracker};
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Error, Result, VibratoModel};
 
-use crate::common::{Noise, cents, mixed, sampled, shifted, tone, vibrato, with_noise};
+use crate::common::{Noise, cents, convolution, mixed, sampled, shifted, tone, vibrato, with_noise};
 use crate::recordings::{self, Clip};
 use crate::support::{A, E, SAMPLE_RATE_HZ, analyze, audio, scaling, track, vowel};
 
@@ -38,17 +37,7 @@ fn delayed(samples: &[f64], len: usize) -> Vec<f64> {
 
 /// Cut to the signal's length.
 fn convolved(signal: &[f64], response: &[f64]) -> Vec<f64> {
-    let (len, mut planner) = ((signal.len() + response.len()).next_power_of_two(), RealFftPlanner::new());
-    let [mut product, other] = [signal, response].map(|values| {
-        let (mut padded, fft) = ([values, &vec![0.0; len - values.len()]].concat(), planner.plan_fft_forward(len));
-        let mut spectrum = fft.make_output_vec();
-        fft.process(&mut padded, &mut spectrum).unwrap();
-        spectrum
-    });
-    product.iter_mut().zip(other).for_each(|(bin, other)| *bin *= other / len as f64);
-    let mut output = vec![0.0; len];
-    planner.plan_fft_inverse(len).process(&mut product, &mut output).unwrap();
-    output[..signal.len()].to_vec()
+    convolution::convolved(signal, response)[..signal.len()].to_vec()
 }
 
 #[test]

@@ -4,12 +4,11 @@ use std::f64::consts::TAU;
 
 use approx::assert_abs_diff_eq;
 use assert_no_alloc::assert_no_alloc;
-use rustfft::FftPlanner;
 use vibrato_dsp::dsp::{Symmetry, Window};
 use vibrato_dsp::model::{Curve, LevelComponent, ModelFitter, Preset, VibratoEffect};
 use vibrato_dsp::{Analysis, Analyzer, Audio, Complex, Error, VibratoModel};
 
-use crate::common::{Noise, cents, rms, sampled, tone};
+use crate::common::{Noise, cents, fourier, rms, sampled, tone};
 use crate::modulation::full_model;
 
 fn sine_effect(rate_hz: f64, extent_cents: f64, sample_rate_hz: f64) -> VibratoEffect {
@@ -89,8 +88,8 @@ fn stray_db(effect: &VibratoEffect, sample_rate_hz: f64, tone_hz: f64, reach_cen
     let input = sampled(sample_rate_hz, (LEN + 2_000) as f64 / sample_rate_hz, |t| (TAU * tone_hz * t).sin());
     let window = Window::Kaiser { beta: 16.0 }.coefficients(LEN, Symmetry::Periodic).unwrap();
     let output = processed(effect.clone(), input);
-    let mut bins: Vec<Complex<f64>> = output[2_000..].iter().zip(&window).map(|(a, b)| (a * b).into()).collect();
-    FftPlanner::new().plan_fft_forward(LEN).process(&mut bins);
+    let windowed: Vec<f64> = output[2_000..].iter().zip(&window).map(|(a, b)| a * b).collect();
+    let bins = fourier::spectrum(&windowed, LEN);
     let ratio = (reach_cents / 1200.0).exp2();
     let band_hz = tone_hz / ratio - SIDEBANDS_HZ..tone_hz * ratio + SIDEBANDS_HZ;
     // A tone that a crest takes past half of the sample rate would fold into its own band, so none of it may be left.
