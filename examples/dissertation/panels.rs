@@ -16,6 +16,8 @@ pub const TIME: &str = "Time (s)";
 pub const FREQUENCY: &str = "Frequency (Hz)";
 /// The part of a track's spectrum that is drawn.
 pub const SHOWN_HZ: Range<f64> = 0.0..25.0;
+/// A track's axis reaches this far to each side of its mean, so that rounding errors look flat.
+const LEAST_REACH: f64 = 0.05;
 /// Diaz's levels are those of the unscaled transform.
 const UNSCALED: Scales = Scales {
     start_s: 0.0,
@@ -38,7 +40,9 @@ pub const EXTENT: Quantity = Quantity { name: "Extent", colour: RED };
 impl Quantity {
     /// The track over time. `label` is for the legend, if more will be drawn.
     pub fn plot<U: Unit>(self, title: &str, label: &str, track: &Track<U>) -> Panel {
-        let panel = Panel::new(TIME, format!("{} ({})", self.name, U::SYMBOL));
+        let values = Axis::linear(format!("{} ({})", self.name, U::SYMBOL));
+        let panel =
+            Panel::new(TIME, values.including(track.mean() - LEAST_REACH).including(track.mean() + LEAST_REACH));
         panel.title(title).height(150.0).line(label, track.iter()).colour(self.colour)
     }
 
