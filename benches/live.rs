@@ -26,9 +26,11 @@ fn sounds() -> Vec<(&'static str, Vec<f64>)> {
     let mut after_a_note = sung(&|_| 440.0)[..len / 10].to_vec();
     after_a_note.resize(REPEATS * len, 0.0);
     vec![
+        ("vibrato at 2000 Hz", sung(&common::vibrato(2000.0, 6.0, 80.0))),
         ("vibrato at 440 Hz", sung(&common::vibrato(440.0, 6.0, 80.0))),
         ("vibrato at 80 Hz", sung(&common::vibrato(80.0, 6.0, 80.0))),
         ("straight at 220 Hz", sung(&|_| 220.0)),
+        ("straight at 58 Hz", sung(&|_| 58.0)),
         ("straight at 41 Hz", sung(&|_| 41.0)),
         ("noise", common::Noise::new(1).normals(len)),
         ("silence after a note", after_a_note),

@@ -175,7 +175,7 @@ impl StreamingTracker {
         let lag_at = |pitch_hz: f64| lag_for(self.contour.reach(pitch_hz));
         let lowest_hz = if guess.is_leap { guess.pitch_hz } else { guess.pitch_hz / LAG_HYSTERESIS };
         self.lag = self.lag.min(lag_at(lowest_hz)).max(lag_at(guess.pitch_hz));
-        let quality = self.contour.refine(&self.recent, BLOCKS - self.lag);
+        let quality = self.contour.refine(&self.recent, BLOCKS - self.lag, self.voicing.is_clear());
         self.voicing.update(quality.harmonicity, guess.is_leap);
         quality
     }
