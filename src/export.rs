@@ -12,6 +12,7 @@ use crate::harmonics::Harmonic;
 use crate::hough::{self, Ridge, RidgeGroup};
 use crate::live::{LiveVibrato, Reading};
 use crate::model::{Approximation, Comparison, Modulation, ParametricFit, ParametricVibrato};
+use crate::pitch::Texture;
 use crate::signal::{NoteName, PitchTrack, Track, Unit};
 use crate::stats::{Anova, BoxPlot, Summary, WeightedSummary};
 use crate::vibrato::{
@@ -105,4 +106,4 @@ macro_rules! export_as_text {
     )+};
 }
 
-export_as_text!(NoteName, Shape, Basis);
+export_as_text!(NoteName, Shape, Basis, Texture);

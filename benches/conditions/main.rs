@@ -2,7 +2,8 @@
 //!
 //! It times nothing, so a seed always prints the same: `cargo bench --bench conditions [-- SEED]`.
 //! If `VIBRATO_RECORDINGS` names the folder of recordings, it measures those too. So it does with the room responses
-//! in `VIBRATO_ROOMS`, and the dry takes in `VIBRATO_SINGING`.
+//! in `VIBRATO_ROOMS`, the dry takes in `VIBRATO_SINGING`, the music without a singer in `VIBRATO_BACKINGS`, and the
+//! songs in `VIBRATO_MELODY`.
 
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -12,10 +13,13 @@ mod recordings;
 mod sounds;
 
 mod agreement;
+mod melody;
+mod mixes;
 mod notes;
 mod phrases;
 mod recorded;
 mod rooms;
+mod shifts;
 
 use vibrato_dsp::{Analysis, Analyzer, Audio};
 
@@ -37,6 +41,7 @@ fn main() {
     notes::print(seed);
     phrases::print(seed);
     rooms::print(seed);
+    mixes::print(seed);
     if std::env::var_os("VIBRATO_RECORDINGS").is_some() {
         recorded::print();
     }

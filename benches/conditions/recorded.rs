@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use vibrato_dsp::{Analysis, Analyzer};
 
 use crate::agreement::Agreement;
-use crate::{common, percent, print_head, recordings};
+use crate::melody::MelodyScore;
+use crate::{print_head, recordings};
 
 const WORST_COUNT: usize = 4;
-const RIGHT_CENTS: f64 = 50.0;
 
 pub fn print() {
     print_spans();
@@ -42,27 +42,10 @@ fn print_spans() {
 }
 
 fn print_pitch() {
-    let analysis = analyze("vocadito-1.flac");
-    let pitch = analysis.pitch();
-    let [mut voiced, mut right, mut missed, mut unvoiced, mut false_alarms] = [0; 5];
-    for line in read("vocadito-1.pitch.csv").lines() {
-        let (time_s, true_hz) = line.split_once(',').expect("a time and a pitch");
-        let [time_s, true_hz] = [time_s, true_hz].map(|field| field.trim().parse::<f64>().unwrap());
-        let frame = ((time_s - pitch.start_s()) * pitch.frame_rate_hz()).round() as usize;
-        let found_hz = pitch.f0_hz().get(frame).copied().flatten();
-        if true_hz > 0.0 {
-            voiced += 1;
-            right += usize::from(found_hz.is_some_and(|hz| common::cents(true_hz, hz).abs() <= RIGHT_CENTS));
-            missed += usize::from(found_hz.is_none());
-        } else {
-            unvoiced += 1;
-            false_alarms += usize::from(found_hz.is_some());
-        }
-    }
+    let score = MelodyScore::of(analyze("vocadito-1.flac").pitch(), &recordings::path("vocadito-1.flac"));
     let columns = ["Sound", "Voiced and within 50 cents, %", "Voicing missed, %", "Voicing false alarms, %"];
     print_head("Pitch in a recording", &columns);
-    let (right, missed) = (percent(right, voiced), percent(missed, voiced));
-    println!("| vocadito-1 | {right:.1} | {missed:.1} | {:.1} |", percent(false_alarms, unvoiced));
+    println!("| vocadito-1 | {:.1} | {:.1} | {:.1} |", score.right(), score.missed(), score.false_alarms());
 }
 
 /// The files that have a label in `recordings.csv`, in its order.

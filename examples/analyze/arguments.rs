@@ -8,8 +8,9 @@ use vibrato_dsp::signal::{NoteName, Tuning};
 
 use crate::common::cli::{Blame, Outcome};
 use crate::common::output::protect_inputs;
+use crate::common::texture::TextureFlags;
 
-/// Finds the notes in recordings of one voice or instrument, and measures their vibrato.
+/// Finds the notes in recordings of a voice or an instrument, alone or accompanied, and measures their vibrato.
 #[derive(Debug, clap::Parser)]
 #[command(name = "analyze", allow_negative_numbers = true)]
 pub struct Arguments {
@@ -17,7 +18,7 @@ pub struct Arguments {
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// In place of sound, another tracker's tables of time in seconds, hertz, and perhaps confidence
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["files", "pitch_range"])]
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["files", "pitch_range", "texture"])]
     pub contour: Vec<PathBuf>,
     /// Take a contour's rows under this confidence, from 0 to 1, for unvoiced
     #[arg(long, value_name = "X", requires = "contour", conflicts_with = "files")]
@@ -43,6 +44,8 @@ pub struct Arguments {
     /// Draw only these seconds, such as 30..45
     #[arg(long, value_name = "FROM..TO", requires = "plot")]
     zoom: Option<String>,
+    #[command(flatten)]
+    texture: TextureFlags,
     /// The pitches to look for, in hertz or as notes, such as 80..400 or C3..C6
     #[arg(long, value_name = "LOW..HIGH")]
     pitch_range: Option<String>,
@@ -69,7 +72,7 @@ impl Arguments {
 
     pub fn analyzer(&self) -> Outcome<Analyzer> {
         let tuning = self.tuning()?;
-        let mut analyzer = Analyzer::default().with_tuning(tuning);
+        let mut analyzer = self.texture.analyzer().with_tuning(tuning);
         if let Some(text) = &self.pitch_range {
             let note_hz = |text: &str| tuning.midi_to_hz(text.parse::<NoteName>().ok()?.midi().into()).ok();
             let range_hz = range(text, "80..400 or C3..C6", |text| number(text).or_else(|| note_hz(text)));

@@ -10,18 +10,19 @@ pub fn write(out: &mut impl Write, report: &Report, with_header: bool) -> io::Re
         let [notes, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| headings("note_", measures));
         writeln!(
             out,
-            "file,note,{notes},{},{means},note_label,{}",
+            "file,note,{notes},{},{means},note_label,texture,{}",
             headings("", VIBRATO_MEASURES),
             headings("", VIBRATO_BASIS)
         )?;
     }
     let file = text(report.file.as_deref().unwrap_or_default());
+    let texture = report.analysis.texture().map(|texture| texture.to_string()).unwrap_or_default();
     for (index, (note, vibratos)) in report.notes().enumerate() {
         let [note, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| cells(measures, Some(note)));
         let label = text(report.labels[index].as_deref().unwrap_or_default());
         for row in 0..vibratos.len().max(1) {
             let [vibrato, basis] = [VIBRATO_MEASURES, VIBRATO_BASIS].map(|measures| cells(measures, vibratos.get(row)));
-            writeln!(out, "{file},{index},{note},{vibrato},{means},{label},{basis}")?;
+            writeln!(out, "{file},{index},{note},{vibrato},{means},{label},{texture},{basis}")?;
         }
     }
     Ok(())

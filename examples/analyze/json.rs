@@ -23,6 +23,7 @@ pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
         to_writer(json.key("file")?, &report.file)?;
         to_writer(json.key("duration_s")?, &report.duration_s)?;
         to_writer(json.key("sample_rate_hz")?, &report.sample_rate_hz)?;
+        to_writer(json.key("texture")?, &analysis.texture().map(|texture| texture.to_string()))?;
         pitch(json.key("pitch")?, analysis.pitch())?;
         array(json.key("notes")?, analysis.notes().iter().zip(&report.labels), |out, (note, label)| {
             object(out, |json| {

@@ -1,6 +1,7 @@
 //! One sound's analysis, and the named measures that JSON and CSV both print.
 
 use vibrato_dsp::Analysis;
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::vibrato::{Basis, Note, Vibrato};
 
 use crate::common::cli::printable;
@@ -30,10 +31,11 @@ impl Report {
     /// The whole analysis in a sentence. Longer vibratos count for more in its means.
     pub fn summary(&self) -> String {
         let note_count = self.analysis.notes().len();
+        let texture = if self.analysis.texture() == Some(Texture::Accompanied) { ", accompanied" } else { "" };
         let notes = match note_count {
-            0 => return format!("{:.1} s, no notes found.", self.duration_s),
-            1 => format!("{:.1} s, 1 note", self.duration_s),
-            count => format!("{:.1} s, {count} notes", self.duration_s),
+            0 => return format!("{:.1} s{texture}, no notes found.", self.duration_s),
+            1 => format!("{:.1} s{texture}, 1 note", self.duration_s),
+            count => format!("{:.1} s{texture}, {count} notes", self.duration_s),
         };
         let summary = self.analysis.summary();
         let (Ok(rate_hz), Ok(extent_cents)) = (summary.rate_hz(), summary.extent_cents()) else {

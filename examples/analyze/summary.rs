@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use vibrato_dsp::VibratoSummary;
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::stats::WeightedSummary;
 
 use crate::report::{Measure, Report, Value};
@@ -46,19 +47,21 @@ pub const MEASURES: &[Measure<Row>] = &[
     ("extent_upper_quartile_cents", |row| Value::Number(row.extent_cents(|of| of.quartiles().end))),
     ("delay_s", |row| Value::Number(row.delay_s(WeightedSummary::mean))),
     ("delay_median_s", |row| Value::Number(row.delay_s(WeightedSummary::median))),
+    ("texture", |row| row.texture.map_or(Value::Number(None), |texture| Value::Text(texture.to_string()))),
 ];
 
 #[derive(Default)]
 pub struct Row {
     duration_s: f64,
     summary: VibratoSummary,
+    texture: Option<Texture>,
 }
 
 type Figure = fn(&WeightedSummary) -> f64;
 
 impl Row {
     pub fn new(report: &Report) -> Self {
-        Self { duration_s: report.duration_s, summary: report.analysis.summary() }
+        Self { duration_s: report.duration_s, summary: report.analysis.summary(), texture: report.analysis.texture() }
     }
 
     fn rate_hz(&self, figure: Figure) -> Option<f64> {

@@ -13,3 +13,4 @@ pub mod output;
 pub mod progress;
 pub mod report;
 pub mod spectrogram;
+pub mod texture;

@@ -8,6 +8,7 @@ use vibrato_dsp::{Analyzer, VibratoModel};
 use crate::common::cli::{Blame, Outcome};
 use crate::common::input::read_sound;
 use crate::common::output::protect_inputs;
+use crate::common::texture::TextureFlags;
 
 /// The rate of `--sine` without `--rate`.
 const USUAL_RATE_HZ: f64 = 5.5;
@@ -40,6 +41,8 @@ pub struct Arguments {
     /// Edit only between these seconds. May be given more than once
     #[arg(long, num_args = 2, value_names = ["FROM", "TO"])]
     only: Vec<f64>,
+    #[command(flatten)]
+    pub texture: TextureFlags,
     /// Also draw the sound before and after
     #[arg(long, value_name = "OUT.svg")]
     pub plot: Option<PathBuf>,

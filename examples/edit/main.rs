@@ -9,7 +9,8 @@ mod plot;
 use std::io::Write;
 use std::process::ExitCode;
 
-use vibrato_dsp::{Analyzer, Audio};
+use vibrato_dsp::Audio;
+use vibrato_dsp::pitch::Texture;
 
 use arguments::Arguments;
 use common::cli::{self, Blame, Outcome, Stdout, printable};
@@ -30,7 +31,7 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
     let mix = recording.clone().into_mono();
     let analysis = mix
         .audio()
-        .and_then(|audio| Analyzer::default().analyze_with_progress(audio, bar("Analysing")))
+        .and_then(|audio| arguments.texture.analyzer().analyze_with_progress(audio, bar("Analysing")))
         .in_file(input)?;
     let spans_s = editor.edited_spans_s(&analysis).in_file(input)?;
     let before = arguments.plot.as_ref().map(|path| (path, mix));
@@ -55,6 +56,9 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
         let total_s: f64 = skipped_s.iter().map(|span| span.end - span.start).sum();
         let cause = "the room hides the vibrato's phase there";
         cli::warn(input, format!("left {total_s:.2} s alone, the first at {:.2} s: {cause}", first_s.start));
+    }
+    if analysis.texture() == Some(Texture::Accompanied) && !spans_s.is_empty() {
+        cli::warn(input, "taken to be accompanied: an edit of the soloist's pitch bends the accompaniment with it");
     }
     let summary = match spans_s.len() {
         0 if !skipped_s.is_empty() => "could change nothing, so this is a copy".to_owned(),

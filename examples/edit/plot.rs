@@ -15,7 +15,7 @@ const SPECTROGRAM_TOP_HZ: f64 = 4_000.0;
 const RESOLUTION: Resolution = Resolution { window_s: 0.03, padding: 1, spectrum_count: 800 };
 
 pub fn figure(title: &str, before: Audio, analysis: &Analysis, after: Audio, spans_s: &[Range<f64>]) -> Result<Figure> {
-    let edited = Analyzer::default().analyze(after)?;
+    let edited = analysis.texture().into_iter().fold(Analyzer::default(), Analyzer::with_texture).analyze(after)?;
     let panel =
         |y: Axis, height| Panel::new(Axis::linear("Time (s)").range(0.0..before.duration_s()), y).height(height);
     let compare = |y: Axis, points: &dyn Fn(&Analysis) -> Vec<(f64, f64)>| {

@@ -1,6 +1,7 @@
 //! What the analysis finds.
 
 use super::VibratoSummary;
+use crate::pitch::Texture;
 use crate::signal::PitchTrack;
 use crate::vibrato::{Note, Vibrato};
 
@@ -13,12 +14,19 @@ pub struct Analysis {
     pub(super) pitch: PitchTrack,
     pub(super) notes: Vec<Note>,
     pub(super) vibratos: Vec<Vibrato>,
+    pub(super) texture: Option<Texture>,
 }
 
 impl Analysis {
     /// The contour. The default tracker gives 200 frames a second, with their levels.
     pub fn pitch(&self) -> &PitchTrack {
         &self.pitch
+    }
+
+    /// Whether the recording was taken to be one line alone or accompanied. Only the default tracker decides that, so
+    /// it is `None` for another tracker's contour, and for an analysis stored in format version 1.
+    pub fn texture(&self) -> Option<Texture> {
+        self.texture
     }
 
     /// The notes, in order and without overlap.

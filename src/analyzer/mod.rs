@@ -13,7 +13,7 @@ pub use summary::VibratoSummary;
 
 use crate::error::Result;
 use crate::parallel;
-use crate::pitch::{DemodulationTracker, PitchTracker};
+use crate::pitch::{DemodulationTracker, PitchTracker, Texture};
 use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
@@ -31,9 +31,9 @@ const OWN_TRACKING: [f64; 2] = [0.0, 0.875];
 /// Finds the notes of a recording and measures their vibrato.
 ///
 /// The defaults suit one voice or instrument from 40 Hz to 2.2 kHz, at sample rates from 8 to 192 kHz, also in
-/// noise or over a quieter accompaniment. Where a room spoils the contour, it reads the harmonics' bands instead:
-/// [`Vibrato::basis`] says which. Silence, noise and sounds too short to judge give an
-/// [`Analysis`] with no notes.
+/// noise or over an accompaniment as loud as itself: [`Analysis::texture`] says whether it heard one. Where a room
+/// spoils the contour, it reads the harmonics' bands instead: [`Vibrato::basis`] says which. Silence, noise and sounds
+/// too short to judge give an [`Analysis`] with no notes.
 ///
 /// ```
 /// use std::f64::consts::TAU;
@@ -66,6 +66,16 @@ impl Analyzer {
     /// If the range is out of order, or outside 30 to 4500 Hz.
     pub fn with_pitch_range_hz(self, pitch_range_hz: Range<f64>) -> Result<Self> {
         Ok(Self { default_tracker: self.default_tracker.with_pitch_range_hz(pitch_range_hz)?, ..self })
+    }
+
+    /// Tells the default tracker what the sound is; by default it decides for each recording.
+    ///
+    /// [`Texture::Solo`] keeps every note, however quiet, and saves the time of listening for an accompaniment.
+    /// [`Texture::Accompanied`] leaves out what is not the soloist, also where the accompaniment is too faint or too
+    /// sparse to be noticed.
+    #[must_use]
+    pub fn with_texture(self, texture: Texture) -> Self {
+        Self { default_tracker: self.default_tracker.with_texture(texture), ..self }
     }
 
     /// Sets the rates that count as vibrato; by default 3 to 10 Hz.
@@ -153,7 +163,8 @@ impl Analyzer {
                 self.describe(tracked.pitch, &[], None, trills, &mut |share| within(DESCRIBING, share))?;
             let Analysis { pitch, vibratos, .. } = &by_contour;
             let earlier = Some(Earlier { pitch, vibratos, records: &records });
-            let contour = ContourReading { pitch, coherence_db: &tracked.coherence_db, vibratos };
+            let contour =
+                ContourReading { pitch, coherence_db: &tracked.coherence_db, vibratos, texture: tracked.texture };
             let (pitches_hz, rates_hz) = (&self.default_tracker.pitch_range_hz, self.default_detector.rate_range_hz());
             let repaired =
                 read_in_room(audio, contour, pitches_hz, rates_hz, &mut |share| within(READING_BANDS, share))?;
@@ -165,7 +176,7 @@ impl Analyzer {
                 None => by_contour,
             };
             allow_for_room(&mut analysis.vibratos, &analysis.pitch, &tracked.coherence_db);
-            analysis
+            Analysis { texture: Some(tracked.texture), ..analysis }
         };
         go_on(on_progress(1.0)).map(|()| analysis)
     }
@@ -253,6 +264,6 @@ impl Analyzer {
             Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
             None => review(&mut pitch, notes, &mut vibratos, self.tuning),
         };
-        Ok((Analysis { pitch, notes, vibratos }, records))
+        Ok((Analysis { pitch, notes, vibratos, texture: None }, records))
     }
 }

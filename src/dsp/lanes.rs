@@ -37,6 +37,9 @@ pub(crate) trait Vector:
     + Sub<f32, Output = Self>
     + Mul<f32, Output = Self>
 {
+    /// How many of these the processor's registers hold. A loop that needs more spills them to memory.
+    const REGISTER_COUNT: usize;
+
     /// The first sixteen of `values`.
     fn loaded(self, values: &[f32]) -> Self;
     fn filled(self, value: f32) -> Self;
@@ -87,8 +90,31 @@ pub(crate) trait Vector:
 }
 
 /// For each of `N` rows of values, sixteen weighted sums at once: `weights[i]` goes with the row's value `i`.
+/// `store` takes each row's index and sums.
 #[inline(always)]
-pub(crate) fn weigh_rows<V: Vector, const N: usize>(zero: V, weights: &[Lanes], mut rows: [&[f32]; N]) -> [V; N] {
+pub(crate) fn weigh_rows<V: Vector, const N: usize>(
+    zero: V,
+    weights: &[Lanes],
+    rows: [&[f32]; N],
+    mut store: impl FnMut(usize, Lanes),
+) {
+    // So many rows' sums fit in any processor's registers.
+    const FEW: usize = 4;
+    if N < V::REGISTER_COUNT || !N.is_multiple_of(FEW) {
+        return weigh_at_once(zero, weights, rows, store);
+    }
+    for (part, &rows) in rows.as_chunks::<FEW>().0.iter().enumerate() {
+        weigh_at_once(zero, weights, rows, |row, sums| store(FEW * part + row, sums));
+    }
+}
+
+#[inline(always)]
+fn weigh_at_once<V: Vector, const N: usize>(
+    zero: V,
+    weights: &[Lanes],
+    mut rows: [&[f32]; N],
+    mut store: impl FnMut(usize, Lanes),
+) {
     for row in &mut rows {
         *row = &row[..weights.len()];
     }
@@ -98,7 +124,9 @@ pub(crate) fn weigh_rows<V: Vector, const N: usize>(zero: V, weights: &[Lanes], 
             sums[row] = zero.loaded(&weights.0).mul_add(zero.filled(rows[row][index]), sums[row]);
         }
     }
-    sums
+    for (row, sums) in sums.into_iter().enumerate() {
+        store(row, sums.lanes());
+    }
 }
 
 /// The sum of each vector, in a lane of its own. It costs a third as much as summing them one by one.
@@ -135,6 +163,8 @@ impl Lanes {
 }
 
 impl Vector for Lanes {
+    const REGISTER_COUNT: usize = 4;
+
     #[inline]
     fn loaded(mut self, values: &[f32]) -> Self {
         self.0.copy_from_slice(&values[..LANES]);
@@ -203,6 +233,9 @@ impl<S: Simd> Wide<S> {
 }
 
 impl<S: Simd> Vector for Wide<S> {
+    // AVX-512 has 32 registers of sixteen lanes, AVX2 16 of eight, and NEON 32 of four.
+    const REGISTER_COUNT: usize = if <S::f32s as SimdBase<S>>::LEN == LANES { 32 } else { 8 };
+
     #[inline(always)]
     fn loaded(self, values: &[f32]) -> Self {
         Self(f32x16::from_slice(self.0.simd, &values[..LANES]))

@@ -8,7 +8,7 @@ pub(crate) mod mains;
 mod papers;
 pub(crate) mod streaming;
 
-pub use demodulation::DemodulationTracker;
+pub use demodulation::{DemodulationTracker, Texture};
 pub use papers::{BoersmaTracker, SearchTonalTracker, YinTracker};
 
 use std::fmt::Debug;

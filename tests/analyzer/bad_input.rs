@@ -4,6 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use vibrato_dsp::model::ParametricVibrato;
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::signal::{Cents, Hertz, NoteName, PitchTrack, Track, Tuning, downmix_interleaved};
 use vibrato_dsp::vibrato::{CycleDetector, VibratoDetector};
 use vibrato_dsp::{Analyzer, Audio, InstantaneousAnalyzer, Result};
@@ -71,6 +72,8 @@ proptest! {
         if let Ok(audio) = audio {
             let analysis = Analyzer::default().analyze(audio).map(sound);
             prop_assert_eq!(analysis.is_ok(), sample_rate_hz > 4400.0);
+            let accompanied = Analyzer::default().with_texture(Texture::Accompanied).analyze(audio).map(sound);
+            prop_assert_eq!(accompanied.is_ok(), analysis.is_ok());
         }
     }
 
@@ -84,9 +87,10 @@ proptest! {
         let run = || -> Result<_> {
             let analyzer = Analyzer::default().with_pitch_range_hz(lowest_hz..width * lowest_hz)?;
             let analyzer = analyzer.with_rate_range_hz(slowest_hz..fastest_hz)?.with_min_extent_cents(least_cents)?;
-            analyzer.analyze(Audio::new(&samples, sample_rate_hz)?)
+            let audio = Audio::new(&samples, sample_rate_hz)?;
+            Ok([analyzer.analyze(audio)?, analyzer.with_texture(Texture::Accompanied).analyze(audio)?])
         };
-        if let Ok(analysis) = run() {
+        for analysis in run().into_iter().flatten() {
             sound(analysis);
         }
     }

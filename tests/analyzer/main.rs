@@ -5,6 +5,7 @@ mod common;
 #[path = "../common/recordings.rs"]
 mod recordings;
 
+mod accompanied;
 mod attacks;
 mod background;
 mod bad_input;

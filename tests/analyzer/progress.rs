@@ -7,6 +7,7 @@ use vibrato_dsp::pitch::{BoersmaTracker, PitchTracker, SearchTonalTracker, YinTr
 use vibrato_dsp::vibrato::VibratoDetector;
 use vibrato_dsp::{Analyzer, Audio, Error};
 
+use crate::accompanied::song;
 use crate::common::{harmonics, vibrato};
 use crate::own_stages::{Crossings, Marked};
 
@@ -38,6 +39,7 @@ fn longest_step(analyzer: &Analyzer, samples: &[f64]) -> f64 {
 #[test]
 fn a_long_analysis_reports_as_it_goes_and_stops_when_asked() {
     assert!(longest_step(&Analyzer::default(), &notes(70.0)) < 0.26);
+    assert!(longest_step(&Analyzer::default(), &song(&notes(2.0), &[30.0], 45.0)) < 0.26);
 }
 
 #[test]

@@ -147,5 +147,7 @@ fn the_analysis_is_the_default_tracker_followed_by_the_rest() {
     let samples = tone(SAMPLE_RATE_HZ, 1.0, vibrato(220.0, 6.0, 50.0));
     let pitch = DemodulationTracker::default().track(Audio::new(&samples, SAMPLE_RATE_HZ).unwrap()).unwrap();
     assert_eq!((pitch.frame_rate_hz(), pitch.start_s(), pitch.len()), (200.0, 0.0, 200));
-    assert_eq!(analyze_pitch(pitch), analyze(&samples));
+    let (in_steps, at_once) = (analyze_pitch(pitch), analyze(&samples));
+    assert_eq!(in_steps.pitch(), at_once.pitch());
+    assert_eq!((in_steps.notes(), in_steps.vibratos()), (at_once.notes(), at_once.vibratos()));
 }

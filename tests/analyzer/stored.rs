@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::model::ModelFitter;
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::signal::Tuning;
 use vibrato_dsp::vibrato::{Basis, Shape};
 use vibrato_dsp::{Analysis, Analyzer, Audio, VibratoModel};
@@ -70,7 +71,7 @@ fn version_1_is_written_back_whole_with_its_details() {
     let mut expected = version_1();
     let contour = &version_2()["details"]["vibratos"][0];
     expected["format_version"] = json!(2);
-    expected["details"] = json!({ "confidence_states_error": false, "vibratos": [contour, contour] });
+    expected["details"] = json!({ "confidence_states_error": false, "texture": null, "vibratos": [contour, contour] });
     assert_eq!(serde_json::to_value(serde_json::from_str::<Analysis>(VERSION_1).unwrap()).unwrap(), expected);
 }
 
@@ -78,6 +79,7 @@ fn version_1_is_written_back_whole_with_its_details() {
 fn a_version_2_file_opens_and_is_written_as_it_was() {
     let analysis = sound(serde_json::from_str(VERSION_2).unwrap());
     assert_eq!(analysis.vibratos().iter().map(|one| one.basis()).collect::<Vec<_>>(), [Basis::Contour, Basis::Bands]);
+    assert_eq!(analysis.texture(), Some(Texture::Accompanied));
     // This note starts in a rest.
     assert_eq!((analysis.notes()[1].start_s(), analysis.pitch().f0_hz()[14]), (1.125, None));
     assert_eq!(serde_json::to_value(analysis).unwrap(), version_2());
@@ -98,6 +100,7 @@ fn damaged_details_are_refused() {
         ("/format_version", json!(1), "1 without `details`, or 2 with them"),
         ("/details", json!(null), "1 without `details`, or 2 with them"),
         ("/details/vibratos", json!([]), "the number of the vibratos' details is 0"),
+        ("/details/texture", json!("choir"), "unknown variant `choir`"),
         ("/details/vibratos/0/basis", json!("guess"), "unknown variant `guess`"),
         ("/pitch/f0_hz/5", json!(null), "a vibrato's frame is 5, but must be voiced"),
     ] {

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
+pub mod accompaniment;
 pub mod convolution;
 #[path = "../../examples/dissertation/fourier.rs"]
 pub mod fourier;

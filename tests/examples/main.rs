@@ -5,6 +5,7 @@ mod common;
 #[path = "../../examples/common/mod.rs"]
 mod example_code;
 
+mod accompanied;
 mod analyze;
 mod bad_input;
 mod containers;

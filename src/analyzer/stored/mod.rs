@@ -144,8 +144,9 @@ impl StoredAnalysis {
             notes.push(note);
             vibratos.extend(its_vibratos);
         }
+        let texture = details.texture();
         details.apply(&mut vibratos)?;
-        Ok(Analysis { pitch, notes, vibratos })
+        Ok(Analysis { pitch, notes, vibratos, texture })
     }
 }
 

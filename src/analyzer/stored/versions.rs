@@ -11,6 +11,7 @@ use super::{StoredNote, StoredPitch};
 use crate::Analysis;
 use crate::error::{Error, Result};
 use crate::format_version::known_version;
+use crate::pitch::Texture;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::vibrato::{Basis, Vibrato};
 
@@ -32,6 +33,8 @@ pub(super) struct StoredAnalysis {
 pub(super) struct Details {
     /// Whether the pitch's confidences stand for errors in cents, as the default tracker's do.
     pub confidence_states_error: bool,
+    #[serde(deserialize_with = "Option::deserialize")]
+    texture: Option<StoredTexture>,
     /// One for each vibrato, in order.
     vibratos: Vec<VibratoDetails>,
 }
@@ -50,6 +53,13 @@ enum StoredBasis {
     Bands,
 }
 
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename = "Texture", rename_all = "snake_case")]
+enum StoredTexture {
+    Solo,
+    Accompanied,
+}
+
 impl StoredAnalysis {
     /// Its own details, or those that version 1 implies.
     pub fn details(&self) -> Result<Details> {
@@ -59,6 +69,7 @@ impl StoredAnalysis {
                 confidence_states_error: (self.pitch.frame_rate_hz, self.pitch.start_s) == (FRAME_RATE_HZ, 0.0)
                     && self.pitch.level_db.is_some()
                     && !self.pitch.confidence.contains(&1.0),
+                texture: None,
                 vibratos: self
                     .notes
                     .iter()
@@ -84,8 +95,19 @@ impl Details {
         };
         Self {
             confidence_states_error: analysis.pitch.knows_errors(),
+            texture: analysis.texture.map(|texture| match texture {
+                Texture::Solo => StoredTexture::Solo,
+                Texture::Accompanied => StoredTexture::Accompanied,
+            }),
             vibratos: analysis.vibratos.iter().map(details).collect(),
         }
+    }
+
+    pub fn texture(&self) -> Option<Texture> {
+        self.texture.map(|texture| match texture {
+            StoredTexture::Solo => Texture::Solo,
+            StoredTexture::Accompanied => Texture::Accompanied,
+        })
     }
 
     pub fn apply(self, vibratos: &mut [Vibrato]) -> Result<()> {

@@ -1,12 +1,15 @@
 //! The level of each frame, through a window that suits its pitch.
 
 use super::Signal;
-use super::averaging::PitchWindows;
+use super::averaging::{PitchWindows, blur};
 use super::refine::heterodyne::Heterodyne;
 use super::refine::slope::TINY_POWER;
+use crate::dsp::lanes::{Phasors, Vector};
 
 /// Chosen: an attack is no swing, and must not be sharpened by more than this.
 const MOST_RESTORED_DB: f32 = 1.0;
+/// Fitted on mixes: evens out the beats of other sounds against the harmonics.
+const BEAT_BLUR_S: f64 = 0.01;
 
 /// In decibels over a sinusoid of the signal's own unit amplitude.
 pub(super) fn levels_db(signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {
@@ -26,6 +29,13 @@ pub(super) fn levels_db(signal: &Signal, pitches_hz: &[f64]) -> Vec<f32> {
         .zip(blurred)
         .for_each(|(level, blurred)| *level += (*level - blurred).clamp(-MOST_RESTORED_DB, MOST_RESTORED_DB));
     levels
+}
+
+/// The level of a run's harmonics alone, on the same scale.
+pub(super) fn harmonic_levels_db<V: Vector>(amplitudes: &[Phasors<V>]) -> Vec<f32> {
+    let mut powers: Vec<f32> = amplitudes.iter().map(|amplitudes| amplitudes.power().sum()).collect();
+    blur(&mut powers, BEAT_BLUR_S);
+    powers.into_iter().map(|power| 10.0 * (power + TINY_POWER).log10()).collect()
 }
 
 #[cfg(test)]

@@ -6,7 +6,8 @@
 //!
 //! 1. `signal` resamples a piece to 12.8 kHz.
 //! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`
-//!    checks each run of that path against the harmonics that sound.
+//!    checks each run of that path against the harmonics that sound. If the recording is accompanied, `soloist`
+//!    gives the path instead, after a pass of its own over all the pieces.
 //! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
 //! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best. `octave`
 //!    checks those too, and then keeps an attack and a ringing note in the octave of their note.
@@ -46,6 +47,7 @@
 //! | run | A contour with no gap |
 //! | stretch | A part of a run with no leap, in which the detector looks for swings |
 //! | passage | Runs less than 0.1 s apart, which are tested for interference together |
+//! | line | A pitch for every step of a piece, which may leap from one sound to another |
 //! | piece | 20 s of the recording with a margin of 1 s, tracked on its own |
 //! | cycle | The unit of phase, of a harmonic or of a vibrato |
 //! | turning point | A crest or a trough of a contour |
@@ -63,10 +65,11 @@
 //! | Fitted on spans | Set by trial on real strings, winds and voices with published spans of vibrato |
 //! | Fitted on onsets, on trills | Set by trial on real takes with published notes, and on real trills: see `vibrato::notes` |
 //! | Fitted in rooms | Set by trial on singing through measured rooms: see `vibrato::bands` |
+//! | Fitted on mixes | Set by trial on half of a set of produced songs with published melodies, and of solos mixed with backings |
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
-//! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes and on
-//! spans, `cargo test --test analyzer transcribed -- --ignored --nocapture` one on onsets and trills, and
+//! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes, on
+//! spans and on mixes, `cargo test --test analyzer transcribed -- --ignored --nocapture` one on onsets and trills, and
 //! `cargo test --test live` one on streams.
 
 pub(crate) mod averaging;
@@ -78,6 +81,7 @@ mod rivals;
 mod run;
 pub(crate) mod search;
 mod signal;
+mod soloist;
 #[cfg(test)]
 pub(crate) mod test_sounds;
 
@@ -86,6 +90,8 @@ use std::ops::Range;
 use self::piece::{Frame, PieceTracker, Plan};
 use self::run::Run;
 pub(crate) use self::signal::Signal;
+use self::soloist::Soloist;
+pub use self::soloist::Texture;
 use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
@@ -101,6 +107,8 @@ const DEFAULT_PITCH_RANGE_HZ: Range<f64> = 40.0..2200.0;
 /// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
 const PIECE_FRAMES: usize = 4000;
 const MARGIN_FRAMES: usize = 200;
+/// About the share of an accompanied recording's time that it takes to find the soloist.
+const FINDING_SHARE: f64 = 0.4;
 /// Every piece starts on a multiple of this, with or without its margin.
 pub(crate) const PIECE_GRID_FRAMES: usize = 8;
 const _: () =
@@ -111,6 +119,9 @@ const _: () =
 /// It finds a coarse contour in the spectrum, then rotates each harmonic back by that contour's phase and corrects the
 /// contour until the harmonics stand still. In a hall or over an accompaniment it also tries rival contours, and locks
 /// to the part of each harmonic that keeps its phase; that takes some times longer.
+///
+/// In an accompanied recording it follows the soloist, and has no pitch where the soloist rests. The level of a frame
+/// with a pitch is then that of the soloist's harmonics.
 ///
 /// The track has 200 frames a second, each with a confidence and a level, and holds movement up to 22 Hz.
 /// [`track`](PitchTracker::track) fails only if the pitch range reaches half of the sample rate.
@@ -128,11 +139,12 @@ const _: () =
 #[derive(Debug, Clone, PartialEq)]
 pub struct DemodulationTracker {
     pub(crate) pitch_range_hz: Range<f64>,
+    texture: Option<Texture>,
 }
 
 impl Default for DemodulationTracker {
     fn default() -> Self {
-        Self { pitch_range_hz: DEFAULT_PITCH_RANGE_HZ }
+        Self { pitch_range_hz: DEFAULT_PITCH_RANGE_HZ, texture: None }
     }
 }
 
@@ -143,7 +155,13 @@ impl DemodulationTracker {
     /// If the range is out of order, or outside 30 to 4500 Hz.
     pub fn with_pitch_range_hz(self, pitch_range_hz: Range<f64>) -> Result<Self> {
         check_band("pitch_range_hz", &pitch_range_hz, 30.0..=4500.0)?;
-        Ok(Self { pitch_range_hz })
+        Ok(Self { pitch_range_hz, ..self })
+    }
+
+    /// Says whether the sound is one line alone or accompanied; by default the tracker decides for each recording.
+    #[must_use]
+    pub fn with_texture(self, texture: Texture) -> Self {
+        Self { texture: Some(texture), ..self }
     }
 }
 
@@ -151,6 +169,7 @@ impl DemodulationTracker {
 #[derive(Debug)]
 pub(crate) struct Tracked {
     pub pitch: PitchTrack,
+    pub texture: Texture,
     /// For each frame in which it met interference: the harmonics' coherent power over their diffuse power.
     pub coherence_db: Vec<Option<f32>>,
 }
@@ -163,12 +182,21 @@ impl DemodulationTracker {
             return Err(Error::invalid("the top of pitch_range_hz", self.pitch_range_hz.end, expected));
         }
         let plan = Plan::new(self.pitch_range_hz.clone(), audio.sample_rate_hz());
-        let pieces = with_vectors!(zero => track_pieces(&plan, audio, on_progress, zero))?;
+        let texture = self.texture.unwrap_or_else(|| soloist::texture(audio, &plan.resampler, &plan.kernels));
+        let (soloist, done) = match texture {
+            Texture::Solo => (None, 0.0),
+            Texture::Accompanied => {
+                let on_progress = &mut |share| on_progress(FINDING_SHARE * share);
+                (Some(Soloist::find(audio, &plan.resampler, &self.pitch_range_hz, on_progress)?), FINDING_SHARE)
+            }
+        };
+        let on_progress = &mut |share| on_progress(done + (1.0 - done) * share);
+        let pieces = with_vectors!(zero => track_pieces(&plan, soloist.as_ref(), audio, on_progress, zero))?;
         let frames = pieces.iter().flatten();
         let pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
             .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
             .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
-        Ok(Tracked { pitch, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
+        Ok(Tracked { pitch, texture, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
     }
 }
 
@@ -203,6 +231,7 @@ pub(crate) fn pieces(frame_count: usize) -> Vec<Piece> {
 
 fn track_pieces<V: Vector>(
     plan: &Plan,
+    soloist: Option<&Soloist>,
     audio: Audio<'_>,
     on_progress: &mut OnProgress<'_>,
     zero: V,
@@ -211,5 +240,5 @@ fn track_pieces<V: Vector>(
     let track = |tracker: &mut PieceTracker<'_, V>, Piece { own, seen }: &Piece| {
         progress.run(own.len(), || tracker.track(audio, seen.clone())[own.start - seen.start..][..own.len()].to_vec())
     };
-    parallel::map(&pieces(frame_count(audio)), || PieceTracker::new(plan, zero), track).into_iter().collect()
+    parallel::map(&pieces(frame_count(audio)), || PieceTracker::new(plan, soloist, zero), track).into_iter().collect()
 }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::level::levels_db;
+use super::level::{harmonic_levels_db, levels_db};
 use super::octave::OctaveCorrector;
 use super::refine::Refiner;
 use super::rivals::Selector;
-use super::rivals::coherence::Coherence;
+use super::rivals::coherence::{Coherence, Pass};
+use super::rivals::directness::coherence_db;
 use super::search::CoarseSearch;
 use super::search::salience::{Emphasis, Kernels, with_headroom};
+use super::soloist::Soloist;
 use super::{Run, Signal, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
@@ -25,9 +27,10 @@ const UNVOICED_HZ: f64 = 100.0;
 const LOWEST_REPORTED_HZ: f64 = 10.0;
 
 // Fitted on notes.
-/// Rivals are traced for a passage if this share of its voiced frames shows interference,
-const INTERFERED_SHARE: f64 = 0.25;
-/// and it has at least so many.
+/// Rivals are traced for a passage if this share of its voiced frames shows interference. In a room nearly all do, and
+/// in a trained voice close to the microphone up to about half.
+const INTERFERED_SHARE: f64 = 0.5;
+/// The passage must also have so many.
 const MIN_RIVAL_FRAMES: usize = 60;
 /// A frame's evidence for a pitch is its [`Run::voicing`] less this.
 const LEAST_VOICING: f64 = 2.0;
@@ -37,6 +40,9 @@ const MOST_VOICING_EVIDENCE: f64 = 2.0;
 const VOICING_COST: f64 = 16.0;
 /// The power by which the confidence falls towards an end of the voicing.
 const CONFIDENCE_TAPER_POWER: i32 = 4;
+
+/// Fitted on mixes.
+const SOLOIST_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 12.0, rounds: 4 };
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Frame {
@@ -50,8 +56,8 @@ pub(super) struct Frame {
 #[derive(Debug)]
 pub(super) struct Plan {
     pitch_range_hz: Range<f64>,
-    resampler: Resampler,
-    kernels: Kernels,
+    pub resampler: Resampler,
+    pub kernels: Kernels,
     rival_kernels: OnceLock<Kernels>,
 }
 
@@ -72,6 +78,8 @@ impl Plan {
 #[derive(Debug)]
 pub(super) struct PieceTracker<'a, V> {
     plan: &'a Plan,
+    /// In an accompanied recording.
+    soloist: Option<&'a Soloist>,
     signal: Signal,
     search: CoarseSearch,
     refiner: Refiner<V>,
@@ -79,18 +87,53 @@ pub(super) struct PieceTracker<'a, V> {
 }
 
 impl<'a, V: Vector> PieceTracker<'a, V> {
-    pub fn new(plan: &'a Plan, zero: V) -> Self {
+    pub fn new(plan: &'a Plan, soloist: Option<&'a Soloist>, zero: V) -> Self {
         let search = CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz);
-        Self { plan, signal: Signal::default(), search, refiner: Refiner::new(zero), coherence: Coherence::new() }
+        Self {
+            plan,
+            soloist,
+            signal: Signal::default(),
+            search,
+            refiner: Refiner::new(zero),
+            coherence: Coherence::new(),
+        }
     }
 
     pub fn track(&mut self, audio: Audio<'_>, frames: Range<usize>) -> Vec<Frame> {
         self.signal.load(audio, &self.plan.resampler, frames.clone());
-        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..frames.len());
+        let mut found = vec![Frame::default(); frames.len()];
+        match self.soloist {
+            Some(soloist) => self.follow_soloist(soloist.runs(&frames), &mut found),
+            None => self.follow_solo(&mut found),
+        }
+        found
+    }
+
+    /// `soloist` has settled which frames are voiced. No rivals are traced: they would lead back to the accompaniment.
+    fn follow_soloist(&mut self, runs: Vec<Run>, found: &mut [Frame]) {
+        self.write_levels(found);
+        let scale_db = 20.0 * self.signal.scale.log10();
+        for mut run in runs {
+            self.refiner.follow_evenly(&self.signal, &mut run);
+            self.refiner.assess(&self.signal, &mut run);
+            // The profile is relative, and finds a soloist in silence or noise too.
+            if run.voicing.iter().map(|&voicing| f64::from(voicing) - LEAST_VOICING).sum::<f64>() < 0.0 {
+                continue;
+            }
+            let levels_db = harmonic_levels_db(&self.refiner.averaged);
+            self.coherence.lock(&mut self.refiner.demodulator, &self.signal, &mut run, SOLOIST_PASS);
+            run.coherence_db = coherence_db(&self.refiner, &self.signal, &run);
+            write_frames(&run, 0..run.frames().len(), found);
+            for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
+                frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
+            }
+        }
+    }
+
+    fn follow_solo(&mut self, found: &mut [Frame]) {
+        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..found.len());
         let range_hz = with_headroom(&self.plan.pitch_range_hz);
         self.octaves().correct_runs(&mut runs, &range_hz);
-
-        let mut found = vec![Frame::default(); frames.len()];
         for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
             let mut passage = coarse.to_vec();
             passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
@@ -105,15 +148,19 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             }
             self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);
-            passage.iter().for_each(|run| write_voiced(run, &mut found));
+            for run in &passage {
+                voiced_frames(run).into_iter().for_each(|voiced| write_frames(run, voiced, found));
+            }
         }
+        self.write_levels(found);
+    }
 
+    fn write_levels(&self, found: &mut [Frame]) {
         let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
         let scale_db = 20.0 * self.signal.scale.log10();
         for (frame, level_db) in found.iter_mut().zip(levels_db(&self.signal, &pitches_hz)) {
             frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
         }
-        found
     }
 
     fn octaves(&mut self) -> OctaveCorrector<'_, V> {
@@ -138,16 +185,14 @@ fn voiced_frames(run: &Run) -> Vec<Range<usize>> {
     best_segments(evidence, VOICING_COST)
 }
 
-fn write_voiced(run: &Run, found: &mut [Frame]) {
-    for voiced in voiced_frames(run) {
-        for frame in voiced.clone() {
-            // Near an end the windows reach past the sound.
-            let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
-            let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
-            let out = &mut found[run.first_frame + frame];
-            out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
-            out.coherence_db = run.coherence_db.get(frame).copied();
-            out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
-        }
+fn write_frames(run: &Run, voiced: Range<usize>, found: &mut [Frame]) {
+    for frame in voiced.clone() {
+        // Near an end the windows reach past the sound.
+        let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
+        let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
+        let out = &mut found[run.first_frame + frame];
+        out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
+        out.coherence_db = run.coherence_db.get(frame).copied();
+        out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
     }
 }

@@ -9,6 +9,7 @@ use super::line::{POINT_FRAMES, Point};
 use super::reading::BandReading;
 use super::spans::LEAST_SIGNIFICANCE;
 use crate::dsp::peak::argmax;
+use crate::pitch::Texture;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::{PitchTrack, cents_between};
 use crate::stats::{mean, median};
@@ -21,6 +22,8 @@ const LEAST_KNOWN_SHARE: f64 = 0.25;
 const DIFFUSE_SHARE: f64 = 0.1;
 const MIN_DIFFUSE_FRAMES: usize = 30;
 const DIFFUSE_DB: f32 = 5.3;
+/// Fitted on mixes: an accompaniment alone makes some frames diffuse, so it then takes this share.
+const ACCOMPANIED_DIFFUSE_SHARE: f64 = 0.65;
 /// A contour this coherent needs no second reading.
 const TRUSTED_DB: f64 = 11.0;
 /// Above this a contour is clear, and its roughness mostly the performer's.
@@ -64,6 +67,7 @@ pub(crate) struct ContourReading<'a> {
     /// For each frame in which the tracker met interference.
     pub coherence_db: &'a [Option<f32>],
     pub vibratos: &'a [Vibrato],
+    pub texture: Texture,
 }
 
 /// Infinite if the tracker met no interference.
@@ -81,6 +85,10 @@ impl ContourReading<'_> {
     pub(super) fn is_reverberant(&self, frames: &Range<usize>) -> bool {
         let voiced_count = self.pitch.f0_hz()[frames.clone()].iter().flatten().count();
         let diffuse = self.coherence_db[frames.clone()].iter().flatten().filter(|&&db| db < DIFFUSE_DB);
+        if self.texture == Texture::Accompanied {
+            return diffuse.count()
+                > MIN_DIFFUSE_FRAMES.max((ACCOMPANIED_DIFFUSE_SHARE * voiced_count as f64) as usize);
+        }
         // With one strong harmonic a contour can stay coherent, and is then wide but rough.
         let is_spoilt = |(vibrato, part): &(&Vibrato, Range<usize>)| {
             vibrato.sine_likeness() < CLEAR_SINE_LIKENESS
@@ -94,10 +102,8 @@ impl ContourReading<'_> {
 
     /// Whether the bands might change anything. Straight notes stay coherent in any room, but can seem to waver.
     pub(super) fn has_doubts(&self, frames: &Range<usize>) -> bool {
-        let is_rough = |(vibrato, part): (&Vibrato, _)| {
-            vibrato.sine_likeness() < ROUGH_SINE_LIKENESS && self.coherence_db(&part).is_finite()
-        };
-        self.is_reverberant(frames) || self.vibratos_in(frames).any(is_rough)
+        let is_artefact = |(vibrato, part): (&Vibrato, _)| self.is_artefact(vibrato, &part);
+        self.is_reverberant(frames) || (self.texture == Texture::Solo && self.vibratos_in(frames).any(is_artefact))
     }
 
     pub(super) fn is_lost(&self, frames: &Range<usize>) -> bool {

@@ -20,8 +20,9 @@ const GROUP_COUNT: usize = 16;
 pub(super) const CANDIDATE_COUNT: usize = GROUP_COUNT * LANES;
 /// The half-widths tried. The first is a straight note's.
 pub(super) const WIDTHS_CENTS: [f32; 6] = [0.0, 25.0, 45.0, 70.0, 100.0, 140.0];
-/// Spectra scored at once.
-pub(super) const BATCH: usize = 8;
+/// Spectra scored at once, and the number that stay in the cache while all the kernels pass.
+const BATCH: usize = 8;
+pub(super) const CACHED_COUNT: usize = 8 * BATCH;
 
 // Fitted in rooms.
 /// A harmonic's weight falls as this power of its number.
@@ -55,17 +56,19 @@ pub(super) fn candidates(pitch_range_hz: &Range<f64>) -> Range<usize> {
 }
 
 /// Appends each spectrum's correlation with every kernel: all the candidates of one width after another.
-pub(super) fn score(spectra: [&[f32]; BATCH], scores: &mut Vec<f32>) {
+pub(super) fn score(spectra: &[Spectrum], scores: &mut Vec<f32>) {
     let (first, row_len) = (scores.len(), WIDTHS_CENTS.len() * CANDIDATE_COUNT);
-    scores.resize(first + BATCH * row_len, 0.0);
+    scores.resize(first + spectra.len().next_multiple_of(BATCH) * row_len, 0.0);
     with_vectors!(zero => for (group, kernels) in KERNELS.iter().enumerate() {
         for (width, kernel) in kernels.iter().enumerate() {
-            let first = first + width * CANDIDATE_COUNT + group * LANES;
-            for (row, sum) in weigh_rows(zero, kernel, spectra).into_iter().enumerate() {
-                scores[first + row * row_len..][..LANES].copy_from_slice(&sum.lanes().0);
+            for start in (0..spectra.len()).step_by(BATCH) {
+                let rows: [_; BATCH] = std::array::from_fn(|slot| &spectra[(start + slot).min(spectra.len() - 1)][..]);
+                let out = &mut scores[first + start * row_len + width * CANDIDATE_COUNT + group * LANES..];
+                weigh_rows(zero, kernel, rows, |row, sums| out[row * row_len..][..LANES].copy_from_slice(&sums.0));
             }
         }
     });
+    scores.truncate(first + spectra.len() * row_len);
 }
 
 /// A kernel's weight for each bin.

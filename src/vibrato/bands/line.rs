@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::kernels::{self, BATCH, BIN_COUNT, CANDIDATE_COUNT, Spectrum, WIDTHS_CENTS};
+use super::kernels::{self, BIN_COUNT, CACHED_COUNT, CANDIDATE_COUNT, Spectrum, WIDTHS_CENTS};
 use super::spectra::{LONG, mean_row};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::dsp::peak::argmax;
@@ -81,11 +81,10 @@ pub(super) fn centre_line(signal: &Signal, candidates: &Range<usize>) -> Vec<Poi
         mean_row(&powers, row(rows.start).clamp(0, last) as usize..row(rows.end).max(0) as usize)
     };
     let count = signal.frame_count.div_ceil(POINT_FRAMES);
-    let mut scores = Vec::with_capacity(count.next_multiple_of(BATCH) * STATE_COUNT);
-    for first in (0..count).step_by(BATCH) {
+    let mut scores = Vec::with_capacity(count.next_multiple_of(CACHED_COUNT) * STATE_COUNT);
+    for first in (0..count).step_by(CACHED_COUNT) {
         let fresh = |point: usize| without_ringing(mean(point, NOW), &mean(point, AHEAD), &mean(point, BEHIND));
-        let spectra: [Spectrum; BATCH] = std::array::from_fn(|slot| fresh(first + slot));
-        kernels::score(spectra.each_ref().map(Spectrum::as_slice), &mut scores);
+        kernels::score(&(first..count).take(CACHED_COUNT).map(fresh).collect::<Vec<_>>(), &mut scores);
     }
     let point = |(point, (state, salience)): (usize, (usize, f32))| {
         let (width, candidate) = (state / CANDIDATE_COUNT, state % CANDIDATE_COUNT);
@@ -100,7 +99,7 @@ pub(super) fn centre_line(signal: &Signal, candidates: &Range<usize>) -> Vec<Poi
             ),
         }
     };
-    best_path(&mut scores[..count * STATE_COUNT], candidates).into_iter().enumerate().map(point).collect()
+    best_path(&mut scores, candidates).into_iter().enumerate().map(point).collect()
 }
 
 fn paired_bins(row: &[f32]) -> Spectrum {

@@ -153,9 +153,13 @@ impl Splines {
                     let pairs =
                         [slopes[0], slopes[1], slopes[2], slopes[1] * c, slopes[1] * s, slopes[2] * s, 0.0, 0.0];
                     for a in 0..4 {
-                        (0..4).for_each(|lane| pulls[a][lane] += basis[a] * residual * slopes[lane]);
+                        for lane in 0..4 {
+                            pulls[a][lane] += basis[a] * residual * slopes[lane];
+                        }
                         for b in a..4 {
-                            (0..8).for_each(|lane| products[a][b][lane] += basis[a] * basis[b] * pairs[lane]);
+                            for lane in 0..8 {
+                                products[a][b][lane] += basis[a] * basis[b] * pairs[lane];
+                            }
                         }
                     }
                     squares += weight * residual * residual;

@@ -19,6 +19,7 @@ const HALF_LEN: usize = FRAME_LEN / 2;
 /// Derived: the middle of a block's samples, and Gauss's nodes to either side of it, in blocks.
 const MIDDLE: f64 = 0.5 - 0.5 / FRAME_LEN as f64;
 const NODES: [f64; 2] = [0.169_990_521_792_428, 0.430_568_155_797_026];
+const POLYNOMIAL_COUNT: usize = 2 * NODES.len();
 /// Chosen: the blocks whose phasors are made together, so that their series need not wait for each other.
 const BATCH: usize = 8;
 
@@ -131,43 +132,39 @@ impl Heterodyne {
         [half_step, bends @ ..]: &BlockPhasors<V>,
     ) -> [Phasors<V>; 4] {
         let zero = half_step.re.filled(0.0);
-        // For each polynomial, what goes with the cosines and what with the sines.
-        let mut terms = [[[[0.0; HALF_LEN]; 2]; 2]; NODES.len()];
+        // What goes with the cosines and what with the sines, for each polynomial.
+        let mut terms = [[[0.0; HALF_LEN]; POLYNOMIAL_COUNT]; 2];
         for first in (0..HALF_LEN).step_by(LANES) {
             let after = zero.loaded(&samples[HALF_LEN + first..]);
             let before = zero.loaded(&samples[HALF_LEN - LANES - first..]).reversed();
             let folded = [[before + after, before - after], [after - before, zero - after - before]];
-            for (terms, lagrange) in terms.iter_mut().zip(&self.weights.lagrange) {
+            for (node, lagrange) in self.weights.lagrange.iter().enumerate() {
                 for parity in 0..2 {
                     let weights = zero.loaded(&lagrange[parity][first..]);
                     for wave in 0..2 {
                         let weighted = (folded[parity][wave] * weights).lanes();
-                        terms[parity][wave][first..first + LANES].copy_from_slice(&weighted.0);
+                        terms[wave][2 * node + parity][first..first + LANES].copy_from_slice(&weighted.0);
                     }
                 }
             }
         }
 
-        // Chebyshev's recurrence takes the phasor outwards, from half a sample past the middle.
-        let mut phasors = [*half_step, Phasors { re: half_step.re, im: zero - half_step.im }];
         let twice_cosine = (half_step.im * -4.0).mul_add(half_step.im, zero.filled(2.0));
-        let mut parts = [[Phasors { re: zero, im: zero }; 2]; NODES.len()];
-        for pair in 0..HALF_LEN / 2 {
-            // The last two phasors take turns, so that neither need be moved.
-            for turn in 0..2 {
-                let (phasor, sample) = (phasors[turn], 2 * pair + turn);
-                for (part, [by_cosine, by_sine]) in parts.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
-                    part.re = phasor.re.mul_add(zero.filled(by_cosine[sample]), part.re);
-                    part.im = phasor.im.mul_add(zero.filled(by_sine[sample]), part.im);
-                }
-                phasors[1 - turn] = phasor.mul_add(twice_cosine, phasors[1 - turn] * -1.0);
-            }
-        }
+        let [cosines, sines] = [[half_step.re; 2], [half_step.im, zero - half_step.im]];
+        let [re, im] = if V::REGISTER_COUNT >= 16 {
+            wave_sums([cosines, sines], twice_cosine, [&terms[0], &terms[1]])
+        } else {
+            // Left in the registers, the first sums would push the second out of them.
+            let [mut re] = wave_sums([cosines], twice_cosine, [&terms[0]]);
+            let re = std::hint::black_box(&mut re);
+            let [im] = wave_sums([sines], twice_cosine, [&terms[1]]);
+            [*re, im]
+        };
 
         let mut sums = [Phasors { re: zero, im: zero }; 4];
         for node in 0..NODES.len() {
-            for (part, weights) in parts[node].iter().zip(&self.weights.at_nodes[node]) {
-                let unbent = part.against(bends[node]);
+            for (parity, weights) in self.weights.at_nodes[node].iter().enumerate() {
+                let unbent = Phasors { re: re[2 * node + parity], im: im[2 * node + parity] }.against(bends[node]);
                 for (sum, &weight) in sums.iter_mut().zip(weights) {
                     *sum = unbent.mul_add(zero.filled(weight), *sum);
                 }
@@ -189,6 +186,31 @@ impl Heterodyne {
         });
         sums
     }
+}
+
+/// For each of `N` waves, the sums of its values times each polynomial's `terms`.
+///
+/// A wave starts with its values half a sample after and before the middle, and Chebyshev's recurrence takes it outwards.
+#[inline(always)]
+fn wave_sums<V: Vector, const N: usize>(
+    mut waves: [[V; 2]; N],
+    twice_cosine: V,
+    terms: [&[[f32; HALF_LEN]; POLYNOMIAL_COUNT]; N],
+) -> [[V; POLYNOMIAL_COUNT]; N] {
+    let zero = twice_cosine.filled(0.0);
+    let mut sums = [[zero; POLYNOMIAL_COUNT]; N];
+    for pair in 0..HALF_LEN / 2 {
+        // The last two values take turns, so that neither need be moved.
+        for turn in 0..2 {
+            for ((wave, sums), terms) in waves.iter_mut().zip(&mut sums).zip(terms) {
+                for (sum, terms) in sums.iter_mut().zip(terms) {
+                    *sum = wave[turn].mul_add(zero.filled(terms[2 * pair + turn]), *sum);
+                }
+                wave[1 - turn] = wave[turn].mul_add(twice_cosine, wave[1 - turn] * -1.0);
+            }
+        }
+    }
+    sums
 }
 
 /// The same phase, within one cycle of zero.

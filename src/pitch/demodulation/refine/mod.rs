@@ -66,10 +66,10 @@ const LOST_ERROR_CENTS: f64 = 60.0;
 
 /// Refines runs by the slopes of their harmonics' phases.
 #[derive(Debug, Clone)]
-pub(super) struct Refiner<V> {
+pub(crate) struct Refiner<V> {
     pub demodulator: Demodulator<V>,
     windows: PitchWindows,
-    averaged: Vec<Phasors<V>>,
+    pub averaged: Vec<Phasors<V>>,
     pub noise: Vec<V>,
     gains: Vec<V>,
     target_hz: Vec<f64>,

@@ -25,7 +25,7 @@ const MOST_SHARE: f32 = 0.999;
 /// also lie between the harmonics, count as neither.
 ///
 /// The `refiner` must have assessed the run, and its amplitudes must be in step with the contour.
-pub(super) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run: &Run) -> Vec<f32> {
+pub(crate) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run: &Run) -> Vec<f32> {
     let zero = refiner.demodulator.zero;
     let (mut amplitudes, mut steady) = (Vec::new(), Vec::new());
     let (mut total, mut coherent, mut noise) = (Vec::new(), Vec::new(), Vec::new());

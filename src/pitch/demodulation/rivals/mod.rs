@@ -4,7 +4,7 @@
 //! `coherence` locks each to the direct sound, and scores it. `directness` says how far the winner can be trusted.
 
 pub(super) mod coherence;
-mod directness;
+pub(super) mod directness;
 mod imputation;
 
 use std::ops::Range;
@@ -24,6 +24,8 @@ const OTHER_NOTE_OCTAVES: f64 = 0.3;
 /// Rounds the joins between contours, and leaves the corners of a trill.
 const JOIN_BANDWIDTH_HZ: f64 = 35.0;
 const MIN_RUN_BLOCKS: usize = 6;
+/// A contour with less mean [`Score::steadiness`] has no good cycles from which to restore the others. Fitted in rooms.
+const LEAST_IMPUTED_STEADINESS: f64 = 3.0;
 
 const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
 const FINAL_PASS: Pass = Pass { mean_s: 0.4, bandwidth_hz: 12.0, rounds: 4 };
@@ -62,7 +64,8 @@ impl<V: Vector> Selector<'_, V> {
         let first_hz = best.block_hz.clone();
         best.merge(&self.scored(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
         best.merge(&self.scored(&frames, loudest, Refiner::follow_loudest, &first_hz));
-        for model in [Model::Widest, Model::Median] {
+        let steadiness = best.scores.iter().map(|score| f64::from(score.steadiness)).sum::<f64>() / frames.len() as f64;
+        for model in [Model::Widest, Model::Median].into_iter().filter(|_| steadiness > LEAST_IMPUTED_STEADINESS) {
             let impute = |run: Run| Some(Run::new(run.first_frame, imputed(&run.block_hz, model)?));
             let imputed = best.runs(frames.start).into_iter().filter_map(impute).collect();
             best.merge(&self.scored(&frames, imputed, Refiner::follow_evenly, &first_hz));
@@ -92,7 +95,6 @@ impl<V: Vector> Selector<'_, V> {
             follow(self.refiner, self.signal, &mut run);
             let demodulator = &mut self.refiner.demodulator;
             demodulator.read(self.signal, &run, 0.0);
-
             self.coherence.lock(demodulator, self.signal, &mut run, TRIAL_PASS);
             let first = |frame: usize| first_hz.get(run.first_frame - frames.start + frame).copied().flatten();
             let ceiling_hz = |frame: usize| LANES as f64 * first(frame).unwrap_or(run.hz_near(frame));

@@ -8,16 +8,16 @@ pub(crate) mod salience;
 
 use std::ops::Range;
 
-use self::path::{GLIDE_CANDIDATES, Transitions, nearest_peak};
+use self::path::{Costs, GLIDE_CANDIDATES, Transitions, nearest_peak};
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
-use super::{FRAME_LEN, Run, Signal};
+use super::{FRAME_LEN, MARGIN_FRAMES, Run, Signal};
 use crate::dsp::lanes::Lanes;
 use crate::dsp::segments::best_segments;
 
 /// Frames to a step.
-const STRIDE: usize = 2;
+pub(super) const STRIDE: usize = 2;
 /// Steps scored at once. Chosen: their sums fit in the registers.
-const BATCH: usize = 8;
+pub(super) const BATCH: usize = 8;
 
 // Fitted on notes.
 /// Steps under this share of the loudest note's power are silence.
@@ -35,9 +35,9 @@ const CLEAR_SALIENCE: f64 = 0.45;
 const LEAST_SALIENCE: f64 = 0.3;
 /// The summed shortfall of salience that breaks a run.
 const RUN_COST: f64 = 0.5;
-const MIN_RUN_STEPS: usize = 4;
+pub(super) const MIN_RUN_STEPS: usize = 4;
 /// A path that moves by more candidates than this in a step starts a new run.
-const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
+pub(super) const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
 
 /// The search's plans and memory.
 #[derive(Debug, Clone)]
@@ -53,7 +53,7 @@ pub(super) struct CoarseSearch {
 impl CoarseSearch {
     pub fn new(kernels: &Kernels, pitch_range_hz: &Range<f64>) -> Self {
         Self {
-            transitions: Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz)),
+            transitions: Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), Costs::SOLO),
             short: Spectrum::new(SHORT_WINDOW_LEN),
             long: Spectrum::new(LONG_WINDOW_LEN),
             saliences: Vec::new(),
@@ -66,8 +66,8 @@ impl CoarseSearch {
     pub fn runs(&mut self, signal: &Signal, kernels: &Kernels, frames: Range<usize>) -> Vec<Run> {
         let steps = frames.len().div_ceil(STRIDE);
         self.measure(signal, kernels, frames.start, steps);
-        let path = self.best_path(kernels.group_count(), steps);
         let groups = kernels.group_count();
+        let path = self.transitions.best_path(&self.saliences[..steps * groups], &mut self.scores);
         let peak_at = |step: usize| nearest_peak(&self.saliences[step * groups..][..groups], path[step]);
         let peaks: Vec<(f64, f64)> = (0..steps).map(peak_at).collect();
         let pitched_power = |step: usize| if peaks[step].1 > CLEAR_SALIENCE { self.powers[step] } else { 0.0 };
@@ -91,12 +91,7 @@ impl CoarseSearch {
         for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= MOST_RUN_MOVE) {
             if run.len() >= MIN_RUN_STEPS {
                 let pitches_hz: Vec<f64> = run.iter().filter_map(|point| Some(kernels.pitch_hz(point.1?))).collect();
-                let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
-                let mut block_hz: Vec<f64> = pitches_hz.windows(2).flat_map(between).collect();
-                if (step + run.len()) * STRIDE <= frames.len() {
-                    block_hz.push(pitches_hz[run.len() - 1]);
-                }
-                runs.push(Run::new(frames.start + step * STRIDE, block_hz));
+                runs.push(run_of_steps(&frames, step, &pitches_hz));
             }
             step += run.len();
         }
@@ -105,6 +100,10 @@ impl CoarseSearch {
 
     fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: usize) {
         let groups = kernels.group_count();
+        // Growing for the second piece, which has two margins, would copy them all.
+        if self.saliences.capacity() == 0 {
+            self.saliences.reserve((steps + MARGIN_FRAMES / STRIDE + BATCH) * groups);
+        }
         self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
         self.powers.clear();
         self.short.is_compressed = kernels.emphasis.is_compressed;
@@ -126,21 +125,16 @@ impl CoarseSearch {
             kernels.score::<BATCH>(short, long, saliences);
         }
     }
+}
 
-    fn best_path(&mut self, groups: usize, steps: usize) -> Vec<usize> {
-        let row_len = self.transitions.row_len();
-        self.scores.resize((steps + 1) * row_len, 0.0);
-        for step in 0..steps {
-            let (previous, next) = self.scores[step * row_len..][..2 * row_len].split_at_mut(row_len);
-            self.transitions.advance(previous, &self.saliences[step * groups..][..groups], next);
-        }
-        let row = |step: usize| &self.scores[(step + 1) * row_len..][..row_len];
-        let mut path = vec![self.transitions.best(row(steps - 1)); steps];
-        for step in (0..steps - 1).rev() {
-            path[step] = self.transitions.origin(row(step), path[step + 1]);
-        }
-        path
+/// The run that starts at a step of `frames`, and has these pitches in its steps.
+pub(super) fn run_of_steps(frames: &Range<usize>, step: usize, pitches_hz: &[f64]) -> Run {
+    let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
+    let mut block_hz: Vec<f64> = pitches_hz.windows(2).flat_map(between).collect();
+    if (step + pitches_hz.len()) * STRIDE <= frames.len() {
+        block_hz.extend(pitches_hz.last());
     }
+    Run::new(frames.start + step * STRIDE, block_hz)
 }
 
 #[cfg(test)]

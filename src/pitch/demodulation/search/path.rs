@@ -10,16 +10,21 @@ use crate::dsp::peak::parabola_vertex;
 pub(crate) const GLIDE_CANDIDATES: usize = 6;
 const FORBIDDEN: f32 = -1e6;
 
-// Fitted on notes. Costs are in salience, of which a clear step has about 2.
-const LEAP_COST: f32 = 3.5;
-/// The cost of moving by one candidate, and the power of the distance by which it grows.
-const GLIDE_COST: f32 = 0.05;
-const GLIDE_COST_POWER: f32 = 1.5;
-/// How far from the path its peak is sought.
+/// How far from the path its peak is sought. Fitted on notes.
 const CLIMB_CANDIDATES: usize = 3;
 
-fn glide_cost(distance: usize) -> f32 {
-    GLIDE_COST * (distance as f32).powf(GLIDE_COST_POWER)
+/// What a path pays to move, in salience, of which a clear step has about 2.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Costs {
+    pub leap: f32,
+    /// The cost of moving by one candidate, and the power of the distance by which it grows.
+    pub glide: f32,
+    pub glide_power: f32,
+}
+
+impl Costs {
+    /// Fitted on notes.
+    pub const SOLO: Self = Self { leap: 3.5, glide: 0.05, glide_power: 1.5 };
 }
 
 /// One step of Viterbi's search. Rows of scores have a block of padding at each end.
@@ -27,14 +32,32 @@ fn glide_cost(distance: usize) -> f32 {
 pub(crate) struct Transitions {
     range_penalties: Vec<Lanes>,
     glide_costs: [f32; GLIDE_CANDIDATES + 1],
+    leap_cost: f32,
 }
 
 impl Transitions {
-    pub fn new(group_count: usize, allowed: Range<usize>) -> Self {
+    pub fn new(group_count: usize, allowed: Range<usize>, costs: Costs) -> Self {
         let penalty = |candidate| if allowed.contains(&candidate) { 0.0 } else { FORBIDDEN };
         let range_penalties =
             (0..group_count).map(|group| Lanes(std::array::from_fn(|lane| penalty(group * LANES + lane))));
-        Self { range_penalties: range_penalties.collect(), glide_costs: std::array::from_fn(glide_cost) }
+        let glide_costs = std::array::from_fn(|distance| costs.glide * (distance as f32).powf(costs.glide_power));
+        Self { range_penalties: range_penalties.collect(), glide_costs, leap_cost: costs.leap }
+    }
+
+    /// Each step's candidate on the best path through the `saliences` of one step or more. `scores` is scratch.
+    pub fn best_path(&self, saliences: &[Lanes], scores: &mut Vec<f32>) -> Vec<usize> {
+        let (row_len, steps) = (self.row_len(), saliences.len() / self.range_penalties.len());
+        scores.resize((steps + 1) * row_len, 0.0);
+        for (step, saliences) in saliences.chunks(self.range_penalties.len()).enumerate() {
+            let (previous, next) = scores[step * row_len..][..2 * row_len].split_at_mut(row_len);
+            self.advance(previous, saliences, next);
+        }
+        let row = |step: usize| &scores[(step + 1) * row_len..][..row_len];
+        let mut path = vec![self.best(row(steps - 1)); steps];
+        for step in (0..steps - 1).rev() {
+            path[step] = self.origin(row(step), path[step + 1]);
+        }
+        path
     }
 
     pub fn row_len(&self) -> usize {
@@ -47,7 +70,7 @@ impl Transitions {
             let (blocks, mut top) = (next.as_chunks_mut::<LANES>().0, zero.filled(FORBIDDEN));
             for (group, (salience, range_penalties)) in saliences.iter().zip(&self.range_penalties).enumerate() {
                 let near = &previous[group * LANES..][..3 * LANES];
-                let mut best = zero.loaded(&near[LANES..]).at_least(-LEAP_COST);
+                let mut best = zero.loaded(&near[LANES..]).at_least(-self.leap_cost);
                 for distance in 1..=GLIDE_CANDIDATES {
                     let either = zero.loaded(&near[LANES - distance..]).max(zero.loaded(&near[LANES + distance..]));
                     best = best.max(either - self.glide_costs[distance]);
@@ -73,7 +96,7 @@ impl Transitions {
         let score = |from: usize| row[from] - self.glide_costs[from.abs_diff(candidate + LANES)];
         let near = candidate + LANES - GLIDE_CANDIDATES..=candidate + LANES + GLIDE_CANDIDATES;
         let from = near.fold(candidate + LANES, |best, from| if score(from) > score(best) { from } else { best });
-        if score(from) >= -LEAP_COST { from - LANES } else { self.best(row) }
+        if score(from) >= -self.leap_cost { from - LANES } else { self.best(row) }
     }
 }
 
@@ -105,7 +128,7 @@ mod tests {
 
     /// Where the path ends after ten steps at candidate 5, and then `count` with a slightly better peak at 25.
     fn end_after(count: usize) -> usize {
-        let transitions = Transitions::new(2, 0..32);
+        let transitions = Transitions::new(2, 0..32, Costs::SOLO);
         let (mut scores, mut next) = (vec![0.0; transitions.row_len()], vec![0.0; transitions.row_len()]);
         for step in 0..10 + count {
             let mut saliences = [Lanes::ZERO; 2];

@@ -25,13 +25,6 @@ const LONG_WINDOW_BELOW_HZ: f64 = 90.0;
 /// Derived: half of the mean square of Hann's window, since only the positive frequencies are summed.
 const HANN_POWER_SHARE: f32 = 0.1875;
 
-// Fitted on notes, as are the two emphases.
-const MOST_HARMONICS: usize = 19;
-/// A moving pitch widens each peak by this share of its frequency.
-const LOBE_SPREAD: f32 = 0.05;
-/// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
-const LOBE_PERIOD_HZ: f32 = 130.0;
-
 /// Derived: a lobe is a cosine out to its second zero. Neighbours share each valley, so it counts by half.
 const LOBE_REACH_CYCLES: f32 = 0.75;
 const VALLEY_SHARE: f32 = 0.5;
@@ -52,13 +45,38 @@ pub(crate) struct Emphasis {
     composite: f32,
     /// The weight against what lies half-way between the harmonics of a high pitch.
     between: f32,
+    pub harmonic_count: usize,
+    /// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
+    lobe_period_hz: f32,
+    /// A moving pitch widens each peak by this share of its frequency.
+    lobe_spread: f32,
+    /// The lengths of the windows for pitches above and below [`LONG_WINDOW_BELOW_HZ`].
+    pub window_lens: [usize; 2],
 }
 
 impl Emphasis {
-    /// Every harmonic counts, so the fundamental may be weak or missing.
-    const ALL: Self = Self { is_compressed: true, fall: 0.25, composite: 0.6, between: 0.25 };
-    /// The loudest sound wins, and not the root of a chord under it.
-    pub const LOUDEST: Self = Self { is_compressed: false, fall: 0.7, composite: 0.0, between: 0.0 };
+    /// Every harmonic counts, so the fundamental may be weak or missing. Fitted on notes.
+    const ALL: Self = Self {
+        is_compressed: true,
+        fall: 0.25,
+        composite: 0.6,
+        between: 0.25,
+        harmonic_count: 19,
+        lobe_period_hz: 130.0,
+        lobe_spread: 0.05,
+        window_lens: [SHORT_WINDOW_LEN, LONG_WINDOW_LEN],
+    };
+    /// The loudest sound wins, and not the root of a chord under it. Fitted on notes.
+    pub const LOUDEST: Self = Self { is_compressed: false, fall: 0.7, composite: 0.0, between: 0.0, ..Self::ALL };
+    /// Narrow lobes in a window of 70 ms, which let little of the other sounds in. Fitted on mixes.
+    pub const SOLOIST: Self = Self {
+        fall: 0.35,
+        harmonic_count: 26,
+        lobe_period_hz: 60.0,
+        lobe_spread: 0.008,
+        window_lens: [896; 2],
+        ..Self::ALL
+    };
 
     fn strength(self, number: usize) -> f32 {
         if number == 0 {
@@ -128,24 +146,23 @@ impl Kernels {
     pub fn score<const N: usize>(&self, short: [&[f32]; N], long: [&[f32]; N], out: &mut [Lanes]) {
         with_vectors!(zero => for (index, group) in self.groups.iter().enumerate() {
             let spectra = if group.is_long { long } else { short };
-            let sums = weigh_rows(zero, &group.weights, spectra.map(|spectrum| &spectrum[group.first_bin..]));
-            for frame in 0..N {
-                out[frame * self.groups.len() + index] = sums[frame].lanes();
-            }
+            let rows = spectra.map(|spectrum| &spectrum[group.first_bin..]);
+            weigh_rows(zero, &group.weights, rows, |frame, sums| out[frame * self.groups.len() + index] = sums);
         });
     }
 }
 
 impl Group {
     fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64, emphasis: Emphasis) -> Self {
-        let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
+        let bin_hz = (WORK_RATE_HZ / emphasis.window_lens[usize::from(is_long)] as f64) as f32;
         let first_bin = ((1.0 - LOBE_REACH_CYCLES) * pitches_hz.0[0] / bin_hz) as usize;
-        let top_hz = ((MOST_HARMONICS as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
+        let top_hz =
+            ((emphasis.harmonic_count as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
         let bin_count = ((top_hz / bin_hz) as usize).saturating_sub(first_bin);
         let mut weights = vec![Lanes::ZERO; bin_count];
         let mut add_lobes = |number: f32, strength: Lanes| {
             let centres_hz = pitches_hz * number;
-            let periods_hz = pitches_hz.min(centres_hz * LOBE_SPREAD + LOBE_PERIOD_HZ);
+            let periods_hz = pitches_hz.min(centres_hz * emphasis.lobe_spread + emphasis.lobe_period_hz);
             let bin_of = |hz: f32| ((hz / bin_hz) as usize).saturating_sub(first_bin).min(bin_count);
             let bins =
                 bin_of(centres_hz.0[0] - periods_hz.0[0])..bin_of(centres_hz.0[LANES - 1] + periods_hz.0[LANES - 1]);
@@ -160,10 +177,10 @@ impl Group {
                 weights[bin] = strength.mul_add(wave.max(wave * VALLEY_SHARE), weights[bin]);
             }
         };
-        for number in 1..=MOST_HARMONICS {
+        for number in 1..=emphasis.harmonic_count {
             add_lobes(number as f32, Lanes::splat(emphasis.strength(number)));
             let between = 0.5 * emphasis.between * (emphasis.strength(number - 1) + emphasis.strength(number));
-            let room = (Lanes::splat(1.0) - Lanes::splat(LOBE_PERIOD_HZ) / pitches_hz).at_least(0.0);
+            let room = (Lanes::splat(1.0) - Lanes::splat(emphasis.lobe_period_hz) / pitches_hz).at_least(0.0);
             add_lobes(number as f32 - 0.5, room * -between);
         }
         Self { is_long, first_bin, weights }
@@ -184,23 +201,28 @@ impl Spectrum {
 
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
     pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
-        let len = 2 * magnitudes.len();
         self.powers.measure(samples, magnitudes);
-        with_vectors!(zero => {
-            magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
-            let (mut total, mut length) = (zero, zero);
-            for block in magnitudes.as_chunks_mut::<LANES>().0 {
-                let power = zero.loaded(block);
-                let root = power.sqrt().sqrt();
-                let compressed = root * if self.is_compressed { root.sqrt() } else { root };
-                (total, length) = (total + power, compressed.mul_add(compressed, length));
-                *block = compressed.lanes().0;
-            }
-            let scale = (length.sum() + 1e-20).sqrt().recip();
-            magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
-            total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
-        })
+        compress(magnitudes, self.is_compressed)
     }
+}
+
+/// Turns a frame's powers into magnitudes of unit length, and returns its mean power.
+pub(crate) fn compress(magnitudes: &mut [f32], is_compressed: bool) -> f32 {
+    let len = 2 * magnitudes.len();
+    with_vectors!(zero => {
+        magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
+        let (mut total, mut length) = (zero, zero);
+        for block in magnitudes.as_chunks_mut::<LANES>().0 {
+            let power = zero.loaded(block);
+            let root = power.sqrt().sqrt();
+            let compressed = root * if is_compressed { root.sqrt() } else { root };
+            (total, length) = (total + power, compressed.mul_add(compressed, length));
+            *block = compressed.lanes().0;
+        }
+        let scale = (length.sum() + 1e-20).sqrt().recip();
+        magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
+        total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
+    })
 }
 
 #[cfg(test)]
