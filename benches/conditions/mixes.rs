@@ -57,8 +57,11 @@ fn means(rows: &[(&str, [f64; 4])]) -> [f64; 4] {
     std::array::from_fn(|column| rows.iter().map(|row| row.1[column]).sum::<f64>() / rows.len() as f64)
 }
 
+/// The vibratos over one backing, and how much of the rests each mix fills with notes and with vibratos.
+type Results = (Vec<Option<Miss>>, Vec<[f64; 2]>);
+
 fn print_backings(singers: &[Clip], backings: &[Clip], mut noise: Noise) {
-    let mut results: Vec<(Vec<Option<Miss>>, Vec<[f64; 2]>)> = vec![Default::default(); backings.len()];
+    let mut results = vec![Results::default(); backings.len()];
     for singer in singers {
         let analyze =
             |samples: &[f64]| Analyzer::default().analyze(Audio::new(samples, singer.sample_rate_hz).unwrap()).unwrap();

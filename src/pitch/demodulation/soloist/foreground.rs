@@ -67,8 +67,8 @@ impl Foreground {
                     / (zero.loaded(&near[REACH_BINS..]) + f32::MIN_POSITIVE);
                 let clipped = (share.sqrt() * CLIP_RATIO).min(zero.filled(1.0));
                 let gains = ((clipped * (1.0 - KEPT_SHARE) + KEPT_SHARE) * SCALE).lanes();
-                for lane in 0..LANES {
-                    bins[lane] *= gains.0[lane];
+                for (bin, gain) in bins.iter_mut().zip(gains.0) {
+                    *bin *= gain;
                 }
             }
         });

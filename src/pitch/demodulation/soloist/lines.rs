@@ -238,7 +238,7 @@ impl<'a> LineFinder<'a> {
 }
 
 /// Two moving means over `reach` values to each side, or as many of them as there are.
-fn smoothed(values: impl Iterator<Item = f64> + ExactSizeIterator, reach: usize) -> Vec<f64> {
+fn smoothed(values: impl ExactSizeIterator<Item = f64>, reach: usize) -> Vec<f64> {
     let len = values.len();
     let means = |sums: PrefixSums| {
         let near = move |index: usize| index.saturating_sub(reach)..(index + reach + 1).min(len);

@@ -103,7 +103,7 @@ fn foreign_share(audio: Audio<'_>, resampler: &Resampler, kernels: &Kernels) -> 
 fn excerpts(frame_count: usize) -> Vec<Range<usize>> {
     let count = (frame_count / FRAMES_PER_EXCERPT).clamp(EXCERPT_COUNTS.start, EXCERPT_COUNTS.end);
     if frame_count <= count * EXCERPT_FRAMES {
-        return Vec::from([0..frame_count]);
+        return std::iter::once(0..frame_count).collect();
     }
     let spacing = frame_count / count;
     let firsts = (0..count).map(|index| index * spacing + (spacing - EXCERPT_FRAMES) / 2);
@@ -220,7 +220,7 @@ mod tests {
 
     #[test]
     fn excerpts_cover_a_short_recording_and_sample_a_long_one() {
-        assert_eq!(excerpts(4000), Vec::from([0..4000]));
+        assert!(matches!(excerpts(4000)[..], [Range { start: 0, end: 4000 }]));
         let hour = excerpts(720_000);
         assert_eq!((hour.len(), &hour[0], &hour[39]), (40, &(8600..9400), &(710_600..711_400)));
     }
