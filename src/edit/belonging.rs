@@ -29,7 +29,7 @@ const MAX_EXCERPTS: usize = 15;
 /// What the tracker hears on each side of an excerpt.
 const CONTEXT_S: f64 = 0.15;
 
-// The next five are fitted on the recordings of `cargo test --test edit belonging -- --ignored`.
+// The next five are fitted on the recordings of `cargo test --test library edit::belonging -- --ignored`.
 /// The share of the power, on average, that a contour may leave to a better one. A poor tracker in a hall leaves 0.38
 /// of its own sound, and a piano that holds the singer's note 0.44.
 const MAX_SHORTFALL: f64 = 0.45;

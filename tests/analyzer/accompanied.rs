@@ -3,10 +3,10 @@
 use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::{Analysis, Analyzer};
 
+use super::support::*;
 use crate::common::accompaniment::chords;
 use crate::common::convolution::with_tail;
 use crate::common::{Noise, harmonics, rms, shifted, with_noise};
-use crate::support::*;
 
 const RATE_HZ: f64 = 8_000.0;
 const NOTE_S: f64 = 1.5;

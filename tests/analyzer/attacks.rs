@@ -1,7 +1,7 @@
 //! What the level says of where notes start, and what belongs to a note without being at its pitch.
 
+use super::support::*;
 use crate::common::{harmonics, shifted, tone, vibrato, with_noise};
-use crate::support::*;
 
 /// A tone whose level follows `level_db(time_s)`.
 fn shaped(duration_s: f64, pitch_hz: impl Fn(f64) -> f64, level_db: impl Fn(f64) -> f64) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! Sounds that nobody performs.
 
+use super::support::*;
 use crate::common::{Noise, sampled, shifted, tone, vibrato, with_noise};
-use crate::support::*;
 
 /// A pause, an E4 with vibrato, and another pause.
 fn sung(pause_s: f64) -> Vec<f64> {

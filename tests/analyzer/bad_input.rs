@@ -9,10 +9,10 @@ use vibrato_dsp::signal::{Cents, Hertz, NoteName, PitchTrack, Track, Tuning, dow
 use vibrato_dsp::vibrato::{CycleDetector, VibratoDetector};
 use vibrato_dsp::{Analyzer, Audio, InstantaneousAnalyzer, Result};
 
+use super::own_stages::Marked;
+use super::support::*;
 use crate::common::hostile::{all_finite, config, count, number, values};
 use crate::common::{Noise, shifted};
-use crate::own_stages::Marked;
-use crate::support::*;
 
 /// Constant, leaping, swinging, wandering or random, up to the limits of pitch, with gaps, doubts and wild levels.
 pub fn hostile_contour() -> impl Strategy<Value = PitchTrack> {

@@ -6,10 +6,10 @@ use proptest::prelude::*;
 use vibrato_dsp::vibrato::{BandAnalyzer, BandReading};
 use vibrato_dsp::{Audio, Error, Result};
 
+use super::support::*;
 use crate::common::convolution::with_tail;
 use crate::common::hostile::{all_finite, config};
 use crate::common::{Noise, cents, shifted, tone, vibrato};
-use crate::support::*;
 
 fn read(samples: &[f64], end_s: f64, centre_hz: f64) -> Result<BandReading> {
     BandAnalyzer::default().analyze(Audio::new(samples, SAMPLE_RATE_HZ)?, 0.0..end_s, centre_hz)

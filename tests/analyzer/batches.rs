@@ -2,8 +2,8 @@
 
 use vibrato_dsp::{Analysis, Analyzer, Audio};
 
+use super::support::*;
 use crate::common::{tone, vibrato, with_noise};
-use crate::support::*;
 
 #[test]
 fn many_recordings_keep_their_order_and_one_failure_stops_nothing() {

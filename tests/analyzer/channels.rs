@@ -3,8 +3,8 @@
 use vibrato_dsp::Analyzer;
 use vibrato_dsp::signal::{downmix, downmix_gains, downmix_interleaved};
 
+use super::support::*;
 use crate::common::{tone, vibrato};
-use crate::support::*;
 
 #[test]
 fn every_integers_range_becomes_plus_and_minus_one() {

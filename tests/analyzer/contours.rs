@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use vibrato_dsp::signal::{Hertz, PitchTrack, Track};
 use vibrato_dsp::{Analyzer, InstantaneousAnalyzer};
 
+use super::support::*;
 use crate::common::{Noise, cents, sampled, shifted, vibrato};
-use crate::support::*;
 
 const FRAME_RATES_HZ: [f64; 7] = [44_100.0 / 1024.0, 62.5, 44_100.0 / 512.0, 100.0, 200.0, 44_100.0 / 128.0, 1000.0];
 

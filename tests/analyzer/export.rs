@@ -5,7 +5,7 @@ use vibrato_dsp::model::ParametricVibrato;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::stats::Anova;
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn a_note_a_vibrato_and_a_summary_are_written_as_their_methods_read() {

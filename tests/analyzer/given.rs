@@ -5,8 +5,8 @@ use std::ops::Range;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analysis, Analyzer, Result};
 
+use super::support::*;
 use crate::common::{cents, sampled, shifted, tone};
-use crate::support::*;
 
 fn given(notes_s: &[(f64, f64)]) -> Result<Analyzer> {
     Analyzer::default().with_notes_s(notes_s.iter().map(|&(start, end)| Range { start, end }))

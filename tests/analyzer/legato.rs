@@ -1,7 +1,7 @@
 //! A vibrato that runs on through changes of note.
 
+use super::support::*;
 use crate::common::{shifted, tone};
-use crate::support::*;
 
 #[test]
 fn a_change_of_note_is_placed_whatever_the_vibratos_phase() {

@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
 use vibrato_dsp::vibrato::{Shape, Vibrato};
 
+use super::support::*;
 use crate::common::{harmonics, sampled, shifted, tone, vibrato};
-use crate::support::*;
 
 fn measured(duration_s: f64, cents: impl Fn(f64) -> f64) -> Vibrato {
     only_vibrato(&analyze_pitch(contour(duration_s, cents))).clone()

@@ -1,7 +1,7 @@
 //! Where notes and vibratos begin and end, and what a note says of itself.
 
+use super::support::*;
 use crate::common::{harmonics, shifted, tone, vibrato};
-use crate::support::*;
 
 #[test]
 fn a_note_has_its_name_and_its_distance_from_it() {

@@ -1,7 +1,7 @@
 //! The right octave, where a harmonic or a subharmonic tempts.
 
+use super::support::*;
 use crate::common::{Noise, cents, harmonics, sampled, shifted, tone, vibrato, with_noise};
-use crate::support::*;
 use vibrato_dsp::Analyzer;
 
 #[test]

@@ -7,8 +7,8 @@ use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::VibratoDetector;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Error, Result};
 
+use super::support::*;
 use crate::common::{harmonics, vibrato};
-use crate::support::*;
 
 /// Reads a sine's pitch from its rising zero crossings.
 #[derive(Debug)]

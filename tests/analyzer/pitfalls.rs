@@ -2,8 +2,8 @@
 
 use vibrato_dsp::{Analysis, Analyzer, Audio};
 
+use super::support::*;
 use crate::common::{Noise, cents, harmonics, sampled, shifted, tone, vibrato};
-use crate::support::*;
 
 #[test]
 fn drift_is_not_counted_as_vibrato() {

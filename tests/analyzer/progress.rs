@@ -7,9 +7,9 @@ use vibrato_dsp::pitch::{BoersmaTracker, PitchTracker, SearchTonalTracker, YinTr
 use vibrato_dsp::vibrato::VibratoDetector;
 use vibrato_dsp::{Analyzer, Audio, Error};
 
-use crate::accompanied::song;
+use super::accompanied::song;
+use super::own_stages::{Crossings, Marked};
 use crate::common::{harmonics, vibrato};
-use crate::own_stages::{Crossings, Marked};
 
 fn notes(duration_s: f64) -> Vec<f64> {
     let amplitude = |k: usize, _, time_s: f64| f64::from(k < 4 && time_s % 3.0 < 2.0);

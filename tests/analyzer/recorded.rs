@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use vibrato_dsp::{Analysis, Analyzer};
 
+use super::support::sound;
 use crate::common::cents;
 use crate::recordings::{load, path, spans};
-use crate::support::sound;
 
 fn analysis_of(name: &str) -> Analysis {
     sound(Analyzer::default().analyze(load(name).audio()).unwrap())

@@ -7,11 +7,11 @@ use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::vibrato::{Basis, Vibrato};
 use vibrato_dsp::{Audio, VibratoModel};
 
+use super::support::*;
 use crate::common::convolution::{convolved, resampled, with_tail};
 use crate::common::{
     Noise, cents, formant_gain, harmonics, median, mixed, sampled, shifted, tone, vibrato, with_noise,
 };
-use crate::support::*;
 
 const DURATION_S: f64 = 3.0;
 const NOTE_COUNT: u64 = 12;

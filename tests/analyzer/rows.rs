@@ -3,8 +3,8 @@
 use vibrato_dsp::Error;
 use vibrato_dsp::signal::PitchTrack;
 
+use super::support::*;
 use crate::common::{Noise, vibrato};
-use crate::support::*;
 
 #[test]
 fn rounded_times_and_missing_rows_give_the_trackers_own_grid() {

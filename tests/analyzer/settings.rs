@@ -4,8 +4,8 @@ use vibrato_dsp::pitch::{DemodulationTracker, PitchTracker};
 use vibrato_dsp::signal::Tuning;
 use vibrato_dsp::{Analyzer, Audio};
 
+use super::support::*;
 use crate::common::{Noise, cents, mixed, tone, vibrato};
-use crate::support::*;
 
 #[test]
 fn silence_noise_and_the_briefest_sounds_give_nothing() {

@@ -3,7 +3,7 @@
 use vibrato_dsp::Audio;
 use vibrato_dsp::signal::{Cents, Decibels, Hertz, NoteName, PitchTrack, Track, Tuning, Unit};
 
-use crate::support::{near, refused};
+use super::support::{near, refused};
 
 #[test]
 fn audio_is_checked() {

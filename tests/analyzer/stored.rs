@@ -9,10 +9,10 @@ use vibrato_dsp::signal::Tuning;
 use vibrato_dsp::vibrato::{Basis, Shape};
 use vibrato_dsp::{Analysis, Analyzer, Audio, VibratoModel};
 
-use crate::bad_input::{hostile_analyzer, hostile_contour};
+use super::bad_input::{hostile_analyzer, hostile_contour};
+use super::support::*;
 use crate::common::hostile::{all_finite, config};
 use crate::common::{sampled, tone, vibrato, with_noise};
-use crate::support::*;
 
 /// Written out by its numbers, and by no tracker.
 const VERSION_1: &str = include_str!("../fixtures/stored/analysis_v1.json");

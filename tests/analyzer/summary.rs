@@ -3,8 +3,8 @@
 use vibrato_dsp::stats::{Anova, sample_entropy};
 use vibrato_dsp::{Analysis, VibratoSummary};
 
+use super::support::*;
 use crate::common::Noise;
-use crate::support::*;
 
 fn take(duration_s: f64, rate_hz: f64, extent_cents: f64) -> Analysis {
     analyze_pitch(contour(duration_s + 0.005, |t| extent_cents * sine(rate_hz, t)))

@@ -2,9 +2,9 @@
 
 use vibrato_dsp::{Analysis, Analyzer};
 
+use super::support::{names, sound};
 use crate::common::cents;
 use crate::recordings::{load, path};
-use crate::support::{names, sound};
 
 /// Each sound of a folder that lies beside the recordings' own, by the name of its file.
 fn analyses(folder: &str, prefix: &str) -> Vec<(String, Analysis)> {

@@ -1,7 +1,7 @@
 //! Trills, as the sound shows them.
 
+use super::support::*;
 use crate::common::{cents, shifted, tone, vibrato, with_noise};
-use crate::support::*;
 
 /// Two pipes that sound in turn, as a wind instrument's fingerings do.
 fn trill(lower_hz: f64, interval_cents: f64, rate_hz: f64) -> Vec<f64> {

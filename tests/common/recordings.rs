@@ -1,6 +1,6 @@
 //! Real recordings, for the `#[ignore]`d tests. `VIBRATO_RECORDINGS` names their folder.
 //!
-//! A test binary takes this in with `#[path = "../common/recordings.rs"] mod recordings;`.
+//! The tests and the benches take this in by its path.
 
 #![allow(dead_code, reason = "each test binary uses its own part")]
 

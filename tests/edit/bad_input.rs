@@ -9,9 +9,9 @@ use vibrato_dsp::model::{Curve, LevelComponent};
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analyzer, Audio, Error, Result, VibratoModel};
 
+use super::support::{A, analyze, audio, scaling, vowel};
 use crate::common::hostile::{all_finite, config, count, number, values};
 use crate::common::{Noise, shifted, vibrato};
-use crate::support::{A, analyze, audio, scaling, vowel};
 
 /// A contour for any length of audio: a vibrato at any pitch and frame rate, perhaps with gaps or leaps.
 #[derive(Debug, Clone)]

@@ -7,9 +7,9 @@ use vibrato_dsp::pitch::{BoersmaTracker, YinTracker};
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Error, Result, VibratoModel};
 
+use super::support::{A, E, SAMPLE_RATE_HZ, analyze, audio, scaling, track, vowel};
 use crate::common::{Noise, cents, convolution, mixed, sampled, shifted, tone, vibrato, with_noise};
 use crate::recordings::{self, Clip};
-use crate::support::{A, E, SAMPLE_RATE_HZ, analyze, audio, scaling, track, vowel};
 
 const DURATION_S: f64 = 2.0;
 

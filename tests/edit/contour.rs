@@ -6,8 +6,8 @@ use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::model::{Curve, LevelComponent};
 use vibrato_dsp::{Analyzer, Audio, VibratoModel};
 
+use super::support::*;
 use crate::common::{harmonics, rms, shifted, tone, vibrato};
-use crate::support::*;
 
 fn cents_from_220(samples: &[f64]) -> Vec<f64> {
     Probe::new(0.45..1.75, |_| 220.0).errors_cents(samples, 1)

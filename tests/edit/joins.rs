@@ -5,8 +5,8 @@ use std::ops::Range;
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::{Analyzer, Audio, VibratoModel};
 
+use super::support::*;
 use crate::common::{Noise, harmonics, rms, tone, vibrato, with_noise};
-use crate::support::*;
 
 fn editors() -> [VibratoEditor; 4] {
     let plain = VibratoEditor::default;

@@ -5,8 +5,8 @@ use std::ops::{ControlFlow, Range};
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::{Analyzer, Error, VibratoModel};
 
+use super::support::*;
 use crate::common::{harmonics, vibrato};
-use crate::support::*;
 
 fn with_rest(duration_s: f64, rest_s: Range<f64>, extent_cents: f64) -> Vec<f64> {
     let amplitude = |k: usize, _, time_s: f64| f64::from(k < 4 && !rest_s.contains(&time_s));

@@ -2,9 +2,9 @@
 
 use vibrato_dsp::{Analyzer, Audio};
 
+use super::support::{FRAME_RATE_HZ, Probe, mean, ratio_db, scaling, swing};
 use crate::common::{median, rms};
 use crate::recordings::steady_notes;
-use crate::support::{FRAME_RATE_HZ, Probe, mean, ratio_db, scaling, swing};
 
 /// The swing of what is left after taking away the mean over one cycle.
 fn swing_at_rate(values: &[f64], rate_hz: f64) -> f64 {

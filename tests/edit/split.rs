@@ -4,8 +4,8 @@ use vibrato_dsp::edit::HarmonicSplit;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Audio, Error};
 
+use super::support::*;
 use crate::common::{Noise, formant_gain, harmonics, rms, tone, vibrato, with_noise};
-use crate::support::*;
 
 #[test]
 fn resynthesis_has_the_length_the_timing_and_the_level_at_any_hop() {

@@ -5,8 +5,8 @@ use std::f64::consts::TAU;
 use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::{Analyzer, Audio, VibratoModel};
 
+use super::support::*;
 use crate::common::{Noise, harmonics, mixed, rms, sampled, vibrato, with_noise};
-use crate::support::*;
 
 /// The root mean square of the error in the first `count` harmonics' levels, and the worst error in a mean level.
 fn level_errors_db(found: &[f64], expected: &[f64], probe: &Probe, count: usize) -> (f64, f64) {

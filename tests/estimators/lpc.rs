@@ -7,8 +7,8 @@ use vibrato_dsp::dsp::{LpcMethod, LpcModel, OrderCriterion};
 use vibrato_dsp::signal::{Hertz, Track};
 use vibrato_dsp::{Audio, Autocorrelation, Burg, Covariance, Error, Lpc};
 
+use super::{all_pole, cosines};
 use crate::common::{Noise, formant_gain, harmonics, rms};
-use crate::{all_pole, cosines};
 
 fn assert_stable(model: &LpcModel) {
     assert!(model.error_power() > 0.0 && model.coefficients().iter().all(|value| value.is_finite()));

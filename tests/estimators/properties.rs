@@ -4,9 +4,9 @@ use proptest::prelude::*;
 use vibrato_dsp::dsp::{LpcMethod, LpcModel};
 use vibrato_dsp::{Autocorrelation, Burg, Covariance, Lpc};
 
+use super::subspace::by_both;
+use super::{all_pole, cosines};
 use crate::common::{Noise, hostile, with_noise};
-use crate::subspace::by_both;
-use crate::{all_pole, cosines};
 
 fn fit<M: LpcMethod>(order: usize, values: &[f64]) -> LpcModel {
     Lpc::<M>::new(order).unwrap().fit(values).unwrap()

@@ -7,8 +7,8 @@ use vibrato_dsp::Music;
 use vibrato_dsp::dsp::{Esprit, Series, Sinusoid};
 use vibrato_dsp::signal::{Hertz, Track};
 
+use super::cosines;
 use crate::common::with_noise;
-use crate::cosines;
 
 pub fn by_both(count: usize, series: &impl Series) -> [Vec<Sinusoid>; 2] {
     [Music::new(count).unwrap().sinusoids(series).unwrap(), Esprit::new(count).unwrap().sinusoids(series).unwrap()]

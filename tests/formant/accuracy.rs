@@ -2,8 +2,8 @@
 
 use vibrato_dsp::{Audio, FormantLpc};
 
+use super::vowels::{Source, spoken, sung};
 use crate::common::median;
-use crate::vowels::{Source, spoken, sung};
 
 const SAMPLE_RATES_HZ: [f64; 3] = [16_000.0, 22_050.0, 48_000.0];
 const PITCHES_HZ: [f64; 8] = [82.0, 110.0, 147.0, 196.0, 220.0, 247.0, 275.0, 300.0];

@@ -4,8 +4,8 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use vibrato_dsp::formant::FormantReading;
 use vibrato_dsp::{Audio, Error, FormantLpc};
 
+use super::vowels::{Source, spoken, sung};
 use crate::common::{Noise, formant_gain, harmonics};
-use crate::vowels::{Source, spoken, sung};
 
 fn read(samples: &[f64], sample_rate_hz: f64) -> FormantReading {
     FormantLpc::default().analyze(Audio::new(samples, sample_rate_hz).unwrap()).unwrap().reading().clone()
@@ -91,7 +91,7 @@ fn a_track_follows_a_change_of_vowel_and_skips_the_pauses() {
         let inside = track.readings().iter().filter(|reading| time_s.contains(&reading.time_s()));
         inside.map(|reading| reading.formants()[0].frequency_hz()).collect()
     };
-    assert_eq!(f1_within(0.32..0.88), []);
+    assert_eq!(f1_within(0.32..0.88), [0.0; 0]);
     for (time_s, count, f1_hz) in [(0.0..0.28, 11, close[0].0), (0.92..1.5, 23, open[0].0)] {
         let found = f1_within(time_s);
         assert!(found.len() == count && found.iter().all(|hz| (hz / f1_hz - 1.0).abs() < 0.01), "{found:?}");

@@ -4,8 +4,8 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use vibrato_dsp::formant::{LongTermAnalyzer, LongTermSpectrum};
 use vibrato_dsp::{Audio, Error};
 
+use super::vowels::{Source, spoken, sung};
 use crate::common::{Noise, formant_gain, rms};
-use crate::vowels::{Source, spoken, sung};
 
 fn average(samples: &[f64], sample_rate_hz: f64) -> LongTermSpectrum {
     LongTermAnalyzer::default().analyze(Audio::new(samples, sample_rate_hz).unwrap()).unwrap()

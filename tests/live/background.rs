@@ -1,7 +1,7 @@
 //! Sounds that are no note to follow: hum, and pitches above the range.
 
+use super::{SAMPLE_RATE_HZ, between, read};
 use crate::common::{cents, harmonics, sampled, tone, vibrato, with_noise};
-use crate::{SAMPLE_RATE_HZ, between, read};
 
 #[test]
 fn hum_is_learnt_in_a_third_of_a_second_and_known_in_every_pause() {

@@ -87,5 +87,5 @@ fn the_highest_sample_rate_and_the_narrowest_ranges_work() {
     let live = LiveAnalyzer::new(1_536_000.0).and_then(|live| live.with_pitch_range_hz(440.0..440.000_000_1));
     let mut live = live.and_then(|live| live.with_rate_range_hz(6.0..6.000_000_000_000_001)).unwrap();
     let samples = crate::common::sampled(1_536_000.0, 0.3, |time_s| (std::f64::consts::TAU * 440.0 * time_s).sin());
-    assert!((crate::feed(&mut live, &samples).last().unwrap().f0_hz().unwrap() - 440.0).abs() < 0.1);
+    assert!((super::feed(&mut live, &samples).last().unwrap().f0_hz().unwrap() - 440.0).abs() < 0.1);
 }

@@ -4,8 +4,8 @@ use assert_no_alloc::assert_no_alloc;
 use vibrato_dsp::live::Reading;
 use vibrato_dsp::{Error, LiveAnalyzer};
 
+use super::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read};
 use crate::common::{Noise, cents, tone, vibrato};
-use crate::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read};
 
 /// Silence, a high vibrato, noise, a very low vibrato and a glide: every path through the analyser.
 fn medley(sample_rate_hz: f64) -> Vec<f32> {

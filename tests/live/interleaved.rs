@@ -5,8 +5,8 @@ use vibrato_dsp::Error;
 use vibrato_dsp::live::Reading;
 use vibrato_dsp::signal::PcmSample;
 
+use super::{SAMPLE_RATE_HZ, analyzer, between, read};
 use crate::common::{Noise, cents, tone, vibrato};
-use crate::{SAMPLE_RATE_HZ, analyzer, between, read};
 
 fn voice() -> Vec<i16> {
     tone(SAMPLE_RATE_HZ, 2.0, vibrato(330.0, 6.0, 50.0)).into_iter().map(|sample| (32_768.0 * sample) as i16).collect()

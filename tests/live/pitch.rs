@@ -7,8 +7,8 @@ use vibrato_dsp::live::Reading;
 use vibrato_dsp::signal::Tuning;
 use vibrato_dsp::signal::limits::MIN_LEVEL_DB;
 
+use super::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read, vibrato_percent, vowel};
 use crate::common::{Noise, cents, harmonics, median, rms, sampled, shifted, tone, vibrato, with_noise};
-use crate::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read, vibrato_percent, vowel};
 
 #[test]
 fn the_pitch_is_that_of_the_stated_latency_ago() {

@@ -3,8 +3,8 @@
 use vibrato_dsp::live::{LiveVibrato, Reading};
 use vibrato_dsp::{Analyzer, LiveAnalyzer};
 
+use super::{feed, percent_off, vibrato_percent};
 use crate::recordings::{self, Clip};
-use crate::{feed, percent_off, vibrato_percent};
 
 fn read(clip: &Clip) -> Vec<Reading> {
     feed(&mut LiveAnalyzer::new(clip.sample_rate_hz).unwrap(), &clip.samples)

@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use vibrato_dsp::live::LiveVibrato;
 
+use super::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read, vibrato_percent, vowel};
 use crate::common::{Noise, harmonics, shifted, tone, vibrato, with_noise};
-use crate::{SAMPLE_RATE_HZ, analyzer, between, feed, percent_off, read, vibrato_percent, vowel};
 
 #[test]
 fn a_vibrato_is_found_measured_and_dropped_in_time() {

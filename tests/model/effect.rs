@@ -8,8 +8,8 @@ use vibrato_dsp::dsp::{Symmetry, Window};
 use vibrato_dsp::model::{Curve, LevelComponent, ModelFitter, Preset, VibratoEffect};
 use vibrato_dsp::{Analysis, Analyzer, Audio, Complex, Error, VibratoModel};
 
+use super::modulation::full_model;
 use crate::common::{Noise, cents, fourier, rms, sampled, tone};
-use crate::modulation::full_model;
 
 fn sine_effect(rate_hz: f64, extent_cents: f64, sample_rate_hz: f64) -> VibratoEffect {
     VibratoEffect::new(&VibratoModel::new(rate_hz, extent_cents).unwrap(), sample_rate_hz).unwrap()

@@ -7,7 +7,7 @@ use assert_no_alloc::assert_no_alloc;
 use vibrato_dsp::VibratoModel;
 use vibrato_dsp::model::{LevelComponent, Modulation, Modulator};
 
-use crate::modulation::{full_model, pitches_cents};
+use super::modulation::{full_model, pitches_cents};
 
 const FRAME_RATE_HZ: f64 = 8_000.0;
 

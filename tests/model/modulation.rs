@@ -3,14 +3,11 @@
 use std::f64::consts::{PI, TAU};
 
 use approx::assert_abs_diff_eq;
-use assert_no_alloc::{AllocDisabler, assert_no_alloc};
+use assert_no_alloc::assert_no_alloc;
 use vibrato_dsp::model::{Curve, Horii, LevelComponent, MaherBeauchamp, Modulator};
 use vibrato_dsp::{Result, VibratoModel};
 
 use crate::common::{cents, rms};
-
-#[global_allocator]
-static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 /// The model of `tests/fixtures/stored/vibrato_model_v1.json`.
 pub fn full_model() -> Result<VibratoModel> {

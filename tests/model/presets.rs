@@ -6,8 +6,8 @@ use approx::assert_abs_diff_eq;
 use vibrato_dsp::model::Preset;
 use vibrato_dsp::{Complex, VibratoModel};
 
+use super::tables::model_column;
 use crate::common::{median, rms};
-use crate::tables::model_column;
 
 #[test]
 fn a_rebuilt_wave_has_the_strongest_bin_that_the_table_gives() {

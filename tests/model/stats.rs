@@ -4,8 +4,8 @@ use approx::{assert_abs_diff_eq, assert_relative_eq};
 use vibrato_dsp::Error;
 use vibrato_dsp::stats::{Anova, BoxPlot, Summary, WeightedSummary, sample_entropy};
 
+use super::tables::{MEASURES, PRINTED_TABLE_7_2, Singer, model_column, singers};
 use crate::common::Noise;
-use crate::tables::{MEASURES, PRINTED_TABLE_7_2, Singer, model_column, singers};
 
 #[test]
 fn table_7_2_has_its_printed_statistics() {

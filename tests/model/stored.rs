@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use vibrato_dsp::VibratoModel;
 use vibrato_dsp::model::Preset;
 
-use crate::modulation::full_model;
+use super::modulation::full_model;
 
 const VERSION_1: &str = include_str!("../fixtures/stored/vibrato_model_v1.json");
 

@@ -4,8 +4,8 @@ use vibrato_dsp::dsp::{Framing, Window};
 use vibrato_dsp::harmonics::{HarmonicEnvelope, spectral_centroid};
 use vibrato_dsp::{Audio, Error, Stft};
 
+use super::{assert_near, track};
 use crate::common::{formant_gain, harmonics, vibrato};
-use crate::{assert_near, track};
 
 #[test]
 fn straightened_harmonics_take_the_level_of_the_true_resonances_and_keep_a_crescendo() {

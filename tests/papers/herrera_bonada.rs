@@ -7,8 +7,8 @@ use vibrato_dsp::signal::{Hertz, Track};
 use vibrato_dsp::vibrato::{HerreraBonadaDetector, VibratoDetector, VibratoSuppressor};
 use vibrato_dsp::{Analyzer, Error};
 
+use super::{assert_near, contour, mean, track};
 use crate::common::{cents, rms, shifted, vibrato};
-use crate::{assert_near, contour, mean, track};
 
 fn rms_cents(wave: &Track<Hertz>, truth_hz: impl Fn(f64) -> f64) -> f64 {
     rms(&wave.iter().map(|(time_s, hz)| cents(truth_hz(time_s), hz)).collect::<Vec<_>>())

@@ -6,7 +6,7 @@ use vibrato_dsp::dsp::Window;
 use vibrato_dsp::hough::{Curve, Image, RidgeFinder, SearchSpace, StagedSearch, Steps, Threshold};
 use vibrato_dsp::{Audio, Error, Stft};
 
-use crate::assert_near;
+use super::assert_near;
 use crate::common::{harmonics, sampled};
 
 const FRAMES: usize = 500;

@@ -4,8 +4,9 @@ use vibrato_dsp::Analyzer;
 use vibrato_dsp::hough::RidgeFinder;
 use vibrato_dsp::pitch::{BoersmaTracker, PitchTracker, SearchTonalTracker, YinTracker};
 
+use super::assert_near;
 use crate::common::{cents, median};
-use crate::{assert_near, recordings};
+use crate::recordings;
 
 const NAMES: [&str; 2] = ["male-long-a.flac", "tenor-vibrato.flac"];
 

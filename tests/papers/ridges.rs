@@ -3,7 +3,7 @@
 use vibrato_dsp::Audio;
 use vibrato_dsp::hough::{RidgeFinder, RidgeGroup};
 
-use crate::assert_near;
+use super::assert_near;
 use crate::common::{Noise, harmonics, mixed, shifted, tone, vibrato, with_noise};
 
 const SAMPLE_RATE_HZ: f64 = 16_000.0;

@@ -7,8 +7,8 @@ use vibrato_dsp::signal::{Decibels, Hertz, Track};
 use vibrato_dsp::vibrato::StabilityAnalyzer;
 use vibrato_dsp::{Audio, Error, HarmonicTracker};
 
+use super::{assert_near, contour, mean, track};
 use crate::common::{Noise, harmonics, shifted, vibrato};
-use crate::{assert_near, contour, mean, track};
 
 /// sin x / x falls to a half at x = 1.895494, and lags of ±L give x = 2π·f·L.
 const STEADY_STABILITY_PER_LAG: f64 = TAU / (2.0 * 1.895_494);

@@ -4,7 +4,7 @@ use vibrato_dsp::pitch::{BoersmaTracker, PitchTracker, SearchTonalTracker, YinTr
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analyzer, Audio, Error};
 
-use crate::assert_near;
+use super::assert_near;
 use crate::common::{Noise, cents, harmonics, rms, sampled, tone, vibrato};
 
 fn trackers() -> [Box<dyn PitchTracker>; 3] {
@@ -50,7 +50,7 @@ fn frames_bear_their_true_times() {
     let samples = tone(22_050.0, 0.5, glide);
     for tracker in trackers() {
         let pitch = run(&*tracker, &samples, 22_050.0);
-        assert_near(crate::mean(pitch.iter().map(|(time_s, hz)| cents(glide(time_s), hz.unwrap()))), 0.0, 0.5);
+        assert_near(super::mean(pitch.iter().map(|(time_s, hz)| cents(glide(time_s), hz.unwrap()))), 0.0, 0.5);
     }
 }
 

@@ -7,8 +7,8 @@ use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::{VenturaDetector, VibratoDetector};
 use vibrato_dsp::{Analyzer, Audio};
 
+use super::{assert_near, contour, mean};
 use crate::common::{Noise, formant_gain, harmonics, shifted, vibrato, with_noise};
-use crate::{assert_near, contour, mean};
 
 const SAMPLE_RATE_HZ: f64 = 22_050.0;
 const FRAME_RATE_HZ: f64 = SAMPLE_RATE_HZ / 512.0;

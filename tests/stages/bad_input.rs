@@ -7,10 +7,10 @@ use vibrato_dsp::harmonics::{Harmonic, WaveParameters, strongest_components};
 use vibrato_dsp::signal::{Hertz, PitchTrack, Track};
 use vibrato_dsp::{Audio, Complex, Ellip, HarmonicTracker, InstantaneousAnalyzer, Result, Stft};
 
+use super::design::{KINDS, butterworth, ellip, spec};
+use super::stft::WINDOWS;
 use crate::common::hostile::{all_finite, config, count, number, values};
 use crate::common::{sampled, vibrato};
-use crate::design::{KINDS, butterworth, ellip, spec};
-use crate::stft::WINDOWS;
 
 fn window() -> impl Strategy<Value = Window> {
     prop_oneof![

@@ -6,8 +6,8 @@ use serde_json::Value;
 use vibrato_dsp::dsp::{Butterworth, FilterSpec, SosFilter};
 use vibrato_dsp::{Complex, Ellip, Error, Result};
 
+use super::{count, items, number, numbers};
 use crate::common::hostile;
-use crate::{count, items, number, numbers};
 
 pub const RATE_HZ: f64 = 200.0;
 pub const KINDS: [&str; 4] = ["lowpass", "highpass", "bandpass", "bandstop"];

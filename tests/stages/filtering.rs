@@ -6,9 +6,9 @@ use vibrato_dsp::dsp::{Butterworth, decimate, median_filter};
 use vibrato_dsp::signal::{Hertz, Track};
 use vibrato_dsp::{Audio, Ellip, Error, Result};
 
+use super::design::{KINDS, RATE_HZ, designed, ellip, fixture};
+use super::{items, max_difference, numbers};
 use crate::common::{Noise, hostile, median, rms, sampled};
-use crate::design::{KINDS, RATE_HZ, designed, ellip, fixture};
-use crate::{items, max_difference, numbers};
 
 /// ±50 cents at 6 Hz on a slow glide.
 fn swing_cents(phase_rad: f64) -> impl Fn(f64) -> f64 {

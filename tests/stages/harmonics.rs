@@ -6,9 +6,9 @@ use vibrato_dsp::harmonics::Harmonic;
 use vibrato_dsp::signal::{Hertz, PitchTrack, Track};
 use vibrato_dsp::{Audio, Covariance, Ellip, Error, HarmonicTracker, InstantaneousAnalyzer, Lpc, Result, Stft};
 
+use super::max_difference;
+use super::waves::{SAMPLE_RATE_HZ, modulated_tone};
 use crate::common::{Noise, cents, formant_gain, harmonics, sampled, shifted, tone, vibrato, with_noise};
-use crate::max_difference;
-use crate::waves::{SAMPLE_RATE_HZ, modulated_tone};
 
 const BASS_VOWEL_HZ: [(f64, f64); 5] =
     [(600.0, 80.0), (1050.0, 90.0), (2400.0, 120.0), (2750.0, 130.0), (3100.0, 150.0)];

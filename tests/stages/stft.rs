@@ -7,8 +7,8 @@ use serde_json::Value;
 use vibrato_dsp::dsp::{Framing, Symmetry, Window};
 use vibrato_dsp::{Audio, Complex, Error, Stft};
 
+use super::{count, items, max_difference, number, numbers};
 use crate::common::{Noise, hostile, rms, sampled};
-use crate::{count, items, max_difference, number, numbers};
 
 pub const WINDOWS: [Window; 7] = [
     Window::Rectangular,

@@ -7,8 +7,8 @@ use vibrato_dsp::harmonics::{Harmonic, WaveParameters, strongest_components};
 use vibrato_dsp::signal::{Cents, Track};
 use vibrato_dsp::{Audio, HarmonicTracker, Result, Stft};
 
+use super::max_difference;
 use crate::common::{Noise, sampled};
-use crate::max_difference;
 
 pub const SAMPLE_RATE_HZ: f64 = 22_050.0;
 

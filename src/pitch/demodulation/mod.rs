@@ -69,8 +69,8 @@
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
 //! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes, on
-//! spans and on mixes, `cargo test --test analyzer transcribed -- --ignored --nocapture` one on onsets and trills, and
-//! `cargo test --test live` one on streams.
+//! spans and on mixes, `cargo test --test library analyzer::transcribed -- --ignored --nocapture` one on onsets and trills, and
+//! `cargo test --test library live::` one on streams.
 
 pub(crate) mod averaging;
 mod level;

@@ -1,10 +1,5 @@
 //! The methods of the four companion papers. Run with `--nocapture` to see the measured figures.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod bad_input;
 mod envelope;
 mod herrera_bonada;
@@ -17,8 +12,7 @@ mod ventura;
 
 use vibrato_dsp::signal::{PitchTrack, Track, Unit};
 
-#[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
+use crate::common;
 
 fn contour(frame_rate_hz: f64, duration_s: f64, pitch_hz: impl Fn(f64) -> f64) -> PitchTrack {
     let frames = common::sampled(frame_rate_hz, duration_s, pitch_hz).into_iter().map(Some);

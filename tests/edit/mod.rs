@@ -1,10 +1,5 @@
 //! Editing vibrato, and the split into harmonics and residual.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod bad_input;
 mod belonging;
 mod contour;

@@ -1,10 +1,5 @@
 //! Formants, the singer's formant and the long-term average spectrum.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod accuracy;
 mod bad_input;
 mod behaviour;

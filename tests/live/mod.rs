@@ -1,10 +1,5 @@
 //! `LiveAnalyzer`. With `--nocapture` the tests print the figures of `docs/live.md`.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod background;
 mod bad_input;
 mod callback;
@@ -17,8 +12,7 @@ use vibrato_dsp::LiveAnalyzer;
 use vibrato_dsp::live::Reading;
 use vibrato_dsp::signal::Sample;
 
-#[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
+use crate::common;
 
 const SAMPLE_RATE_HZ: f64 = 16_000.0;
 

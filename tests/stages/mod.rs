@@ -1,10 +1,5 @@
 //! Windows, the short-time Fourier transform, filters and the harmonic tracker.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod bad_input;
 mod design;
 mod filtering;
@@ -14,9 +9,6 @@ mod stft;
 mod waves;
 
 use serde_json::Value;
-
-#[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
 
 fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()

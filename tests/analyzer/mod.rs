@@ -1,10 +1,5 @@
 //! The default analysis, from audio or a contour to notes and measured vibratos.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
-
 mod accompanied;
 mod attacks;
 mod background;

@@ -1,9 +1,5 @@
 //! The vibrato model, the voice and the statistics.
 
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/recordings.rs"]
-mod recordings;
 #[expect(dead_code, reason = "the segments are only drawn")]
 #[path = "../../examples/dissertation/tables.rs"]
 mod tables;

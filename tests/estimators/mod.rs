@@ -1,14 +1,13 @@
 //! Linear prediction, MUSIC, ESPRIT, and rate and extent over time.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod bad_input;
 mod lpc;
 mod properties;
 mod references;
 mod sliding;
 mod subspace;
+
+use crate::common;
 
 /// Cosines summed, each a frequency in cycles a sample, an amplitude and a phase in radians.
 fn cosines(len: usize, parts: &[(f64, f64, f64)]) -> Vec<f64> {
