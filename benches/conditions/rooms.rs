@@ -1,5 +1,6 @@
 //! Synthetic and real singing through the responses of measured rooms.
 
+use vibrato_dsp::pitch::BoersmaTracker;
 use vibrato_dsp::{Analyzer, Audio};
 
 use crate::agreement::Agreement;
@@ -35,18 +36,20 @@ pub fn print(seed: u64) {
     print_halves("Synthetic notes", &notes, [0.03, 0.1]);
 
     if let Some(singers) = folder("VIBRATO_SINGING") {
-        let mut spans = vec![Vec::new(); rooms.len()];
+        let boersma = Analyzer::default().with_tracker(BoersmaTracker::default());
+        let (mut spans, mut by_boersma) = (vec![Vec::new(); rooms.len()], Vec::new());
         for singer in &singers {
-            let dry = analyzer.analyze(singer.audio()).unwrap();
+            let [dry, dry_by_boersma] = [&analyzer, &boersma].map(|analyzer| analyzer.analyze(singer.audio()).unwrap());
             for (spans, response) in spans.iter_mut().zip(responses(singer.sample_rate_hz)) {
                 let samples = through(&singer.audio().to_vec(), &response);
-                spans.extend(shifts(
-                    &dry,
-                    &analyzer.analyze(Audio::new(&samples, singer.sample_rate_hz).unwrap()).unwrap(),
-                ));
+                let audio = Audio::new(&samples, singer.sample_rate_hz).unwrap();
+                spans.extend(shifts(&dry, &analyzer.analyze(audio).unwrap()));
+                by_boersma.extend(shifts(&dry_by_boersma, &boersma.analyze(audio).unwrap()));
             }
         }
         print_halves("Real singing", &spans, [0.05, 0.15]);
+        shifts::print_row("Real singing, all rooms", &spans.concat(), [0.05, 0.15]);
+        shifts::print_row("The same with Boersma's tracker", &by_boersma, [0.05, 0.15]);
     }
 
     Agreement::print_head("Detection in measured rooms");
