@@ -21,6 +21,8 @@ mod papers;
 mod rates;
 mod recall;
 pub(crate) mod streaming;
+#[cfg(test)]
+mod test_contours;
 
 pub use bands::{BandAnalyzer, BandReading};
 pub(crate) use bands::{BandSpan, ContourReading, allow_for_room, read_in_room};

@@ -174,3 +174,36 @@ fn multiple_of(low: &Run, high: &Run) -> Option<usize> {
         && is_steady(high, high_hz))
     .then_some(multiple as usize)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Lanes;
+    use crate::pitch::demodulation::test_sounds::{signal, sine, true_run, voice, worst_error_hz};
+
+    #[test]
+    fn a_subharmonic_and_a_high_harmonic_are_moved_to_the_pitch() {
+        let mut corrector = OctaveCorrector { signal: &signal(voice), refiner: &mut Refiner::new(Lanes::ZERO) };
+        let mut corrected = |ratio: f64, top_hz: f64| {
+            let mut runs = vec![true_run()];
+            transpose(&mut runs[0], ratio);
+            corrector.correct_runs(&mut runs, &(40.0..top_hz));
+            runs
+        };
+        for ratio in [1.0 / 3.0, 0.5, 1.0, 5.0] {
+            assert!(worst_error_hz(&corrected(ratio, 2200.0)[0]) < 1e-9, "{ratio}");
+        }
+        assert!(corrected(0.5, 250.0).is_empty());
+    }
+
+    #[test]
+    fn a_note_that_rings_on_keeps_its_octave_and_a_new_one_does_not() {
+        for later_hz in [200.0, 400.0] {
+            let hz = |t: f64| if t < 0.5 { 200.0 } else { later_hz };
+            let signal = signal(|t| (1..=8).map(f64::from).map(|k| sine(k * hz(t) * t) / k).sum());
+            let mut runs = [Run::new(0, vec![200.0; 95]), Run::new(105, vec![400.0; 90])];
+            OctaveCorrector { signal: &signal, refiner: &mut Refiner::new(Lanes::ZERO) }.keep_ringing(&mut runs);
+            assert!((usual_hz(&runs[1]) - later_hz).abs() < 0.01, "{}", usual_hz(&runs[1]));
+        }
+    }
+}

@@ -196,3 +196,29 @@ fn write_frames(run: &Run, voiced: Range<usize>, found: &mut [Frame]) {
         out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn voicing_bridges_a_brief_dip_and_ignores_a_loud_blip() {
+        let voicing = |frame| match frame {
+            20..50 | 55..80 => 4.0,
+            120..125 => 100.0,
+            _ => 0.0,
+        };
+        let run = Run { voicing: (0..150).map(voicing).collect(), ..Run::new(0, vec![300.0; 149]) };
+        assert_eq!(voiced_frames(&run), vec![Range { start: 20, end: 80 }]);
+    }
+
+    #[test]
+    fn only_voiced_frames_count_towards_interference() {
+        let half_voiced = |interfered_count| Run {
+            voicing: [[4.0; 100], [0.0; 100]].concat(),
+            interfered_count,
+            ..Run::new(0, vec![300.0; 199])
+        };
+        assert!(!has_interference(&[half_voiced(100 + 45)]));
+        assert!(has_interference(&[half_voiced(100 + 55)]));
+    }
+}

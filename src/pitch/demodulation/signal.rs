@@ -71,3 +71,22 @@ impl Signal {
         super::refine::slope::in_band(zero, pitch_hz, self.passband_hz)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::sine;
+
+    #[test]
+    fn a_piece_keeps_its_time_and_loses_its_offset_and_its_level() {
+        let samples: Vec<f64> = (0..48_000).map(|n| 0.25 + 0.01 * sine(430.0 * f64::from(n) / 48_000.0)).collect();
+        let mut signal = Signal::default();
+        signal.load(Audio::new(&samples, 48_000.0).unwrap(), &Resampler::new(48_000.0, WORK_RATE_HZ), 81..121);
+        assert!((signal.scale / 0.01 - 1.0).abs() < 0.005, "{}", signal.scale);
+        // A part of a cycle in some 150 leaves up to 0.002 in the mean.
+        for (&sample, index) in signal.samples_from(-64)[..42 * FRAME_LEN].iter().zip(0..) {
+            let expected = sine(430.0 * (0.4 + f64::from(index) / WORK_RATE_HZ));
+            assert!((f64::from(sample) * signal.scale / 0.01 - expected).abs() < 0.003, "{index}: {sample}");
+        }
+    }
+}

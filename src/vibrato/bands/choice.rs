@@ -189,3 +189,34 @@ impl ContourReading<'_> {
         likeness < ROUGH_SINE_LIKENESS && (hops || beats || rings) && coherence_db.is_finite() && !vibrato.is_trill()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::{stepped_contour, vibrato};
+
+    #[test]
+    fn the_less_coherent_a_contour_is_the_more_it_must_show_to_stand() {
+        let pitch = &stepped_contour(&[(400, 440.0)]);
+        let (whole, broken) =
+            ([vibrato(0..400, 5.0, 50.0)], [vibrato(0..190, 5.0, 50.0), vibrato(210..400, 5.0, 50.0)]);
+        for (db, expected) in
+            [(12.0, [true; 3]), (8.0, [true, true, false]), (3.0, [true, false, false]), (0.0, [false; 3])]
+        {
+            let stands = |vibratos: &[Vibrato]| {
+                ContourReading { pitch, coherence_db: &[Some(db); 400], vibratos, texture: Texture::Solo }
+                    .stands(&(0..400))
+            };
+            assert_eq!([stands(&whole), stands(&broken), stands(&[])], expected, "{db}");
+        }
+    }
+
+    #[test]
+    fn a_contour_that_stays_with_the_last_note_loses_its_coherence() {
+        let pitch = &stepped_contour(&[(120, 440.0), (40, 660.0)]);
+        let point = |pitch_hz| Some(Point { pitch_hz, width_cents: 0.0, salience: 0.4, rise_db: 0.0 });
+        let contour = ContourReading { pitch, coherence_db: &[Some(9.0); 160], vibratos: &[], texture: Texture::Solo };
+        let expected = [[Some(9.0); 40], [Some(9.0); 40], [Some(0.0); 40], [Some(9.0); 40]].concat();
+        assert_eq!(contour.coherence_on(&[[point(440.0); 10], [point(660.0); 10]].concat()), expected);
+    }
+}

@@ -65,3 +65,40 @@ pub(crate) fn allow_for_room(vibratos: &mut [Vibrato], pitch: &PitchTrack, coher
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::{stepped_contour, vibrato};
+
+    #[test]
+    fn a_span_replaces_those_that_it_meets_and_a_quarter_of_it_is_half_as_sure() {
+        let (rate_hz, extent_cents) =
+            (Estimate { value: 5.0, uncertainty: 0.1 }, Estimate { value: 50.0, uncertainty: 5.0 });
+        let (spans, mut detected) =
+            ([BandSpan { frames: 100..500, rate_hz, extent_cents }], vec![0..100, 450..550, 600..700]);
+        BandSpan::replace(&spans, &mut detected);
+        assert_eq!(detected, [0..100, 100..500, 600..700]);
+
+        let mut vibratos = [vibrato(0..100, 5.0, 50.0), vibrato(200..300, 5.0, 50.0)];
+        BandSpan::mark(&spans, &mut vibratos, &stepped_contour(&[(700, 440.0)]));
+        let [outside, inside] = vibratos;
+        assert_eq!((outside.basis, inside.basis), (Basis::Contour, Basis::Bands));
+        assert!((inside.rate_hz.uncertainty - 0.2).abs() < 0.01, "{:?}", inside.rate_hz);
+        assert!((inside.extent_cents.uncertainty - 10.0).abs() < 0.1, "{:?}", inside.extent_cents);
+    }
+
+    #[test]
+    fn a_smooth_contours_interval_widens_only_where_its_coherence_is_low() {
+        let widening_cents = |coherence_db: Option<f32>| {
+            let mut vibratos = [vibrato(0..400, 5.0, 50.0)];
+            vibratos[0].extent_cents.uncertainty = 0.0;
+            allow_for_room(&mut vibratos, &stepped_contour(&[(400, 440.0)]), &[coherence_db; 400]);
+            vibratos[0].extent_cents.uncertainty
+        };
+        assert_eq!(widening_cents(None), 0.0);
+        assert!(widening_cents(Some(12.0)) < 0.01);
+        let five_db_under = widening_cents(Some(SMOOTH_DOUBT_DB as f32 - 5.0));
+        assert!((five_db_under - 5.0 * SMOOTH_DOUBT_PER_DB * EXTENT_DOUBT * 50.0).abs() < 0.1, "{five_db_under}");
+    }
+}

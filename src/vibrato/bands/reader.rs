@@ -97,3 +97,20 @@ fn notes(line: &[Option<Point>], frame_count: usize, is_reverberant: impl Fn(usi
     }
     notes
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::steps;
+
+    #[test]
+    fn the_line_is_cut_at_a_gap_at_a_step_and_in_the_middle_of_a_note_that_is_too_long() {
+        let point =
+            |pitch_hz| (pitch_hz > 0.0).then_some(Point { pitch_hz, width_cents: 0.0, salience: 0.4, rise_db: 0.0 });
+        let pitches_hz = steps(&[(10, 440.0), (2, 0.0), (5, 440.0), (5, 450.0), (1600, 494.0)]);
+        let line: Vec<Option<Point>> = pitches_hz.into_iter().map(point).collect();
+        let notes = notes(&line, 12_970, |frame| frame > 100);
+        let found: Vec<_> = notes.into_iter().map(|note| (note.frames, note.is_reverberant)).collect();
+        assert_eq!(found, [(0..80, false), (96..176, true), (176..6576, true), (6576..12_970, true)]);
+    }
+}

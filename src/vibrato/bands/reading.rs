@@ -217,3 +217,30 @@ fn curve<U: Unit>(values: &[f64], places: impl Iterator<Item = f64>, grid: Grid)
     let points = Track::<U>::on_grid(values.to_vec(), Grid { frame_rate_hz: 1.0, start_s: 0.0 });
     Track::on_grid(places.map(|place| points.value_at(place)).collect(), grid)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::WORK_RATE_HZ;
+    use crate::pitch::demodulation::test_sounds::sine;
+    use crate::signal::cents_between;
+    use crate::vibrato::test_contours::sound;
+
+    #[test]
+    fn the_reading_of_a_dry_sound_retraces_its_contour() {
+        let cents = |t: f64| 60.0 * sine(5.5 * t);
+        let (samples, resampler) = (sound(600, &cents), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
+        // The rough centre is 20 cents sharp.
+        let excerpt =
+            Excerpt::new(Audio::new(&samples, WORK_RATE_HZ).unwrap(), &resampler, 0..600, vec![445.0; 600], 70.0);
+        let reading = excerpt.read(100..500, excerpt.rate(100..500, &(3.0..10.0)));
+        assert!((reading.rate_hz() - 5.5).abs() < 0.05, "{}", reading.rate_hz());
+        assert!((reading.extent_cents() - 60.0).abs() < 4.0, "{}", reading.extent_cents());
+        assert_eq!((reading.centre().start_s(), reading.centre().len()), (0.5, 400));
+        // One frame's delay would be an error of 10 cents.
+        for (hz, frame) in reading.contour_hz().zip(100..) {
+            let error_cents = cents_between(440.0, hz) - cents(f64::from(frame) / FRAME_RATE_HZ);
+            assert!(error_cents.abs() < 10.0, "{frame}: {error_cents}");
+        }
+    }
+}

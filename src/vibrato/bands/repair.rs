@@ -150,3 +150,29 @@ impl Note {
         f0_hz
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::Texture;
+    use crate::pitch::demodulation::WORK_RATE_HZ;
+    use crate::vibrato::test_contours::stepped_contour;
+
+    #[test]
+    fn only_a_lost_contours_strays_return_and_to_the_pitch_of_its_other_frames() {
+        let pitch = &stepped_contour(&[(120, 442.0), (20, 660.0), (100, 442.0)]);
+        let point = Point { pitch_hz: 440.0, width_cents: 0.0, salience: 0.4, rise_db: 0.0 };
+        let note = Note { frames: 40..240, points: vec![point; 25], is_reverberant: true };
+        // Narrow bands need no second look at the sound.
+        let (audio, resampler) =
+            (Audio::new(&[0.0; 64], WORK_RATE_HZ).unwrap(), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
+        let repair = |db: f32| {
+            let contour =
+                ContourReading { pitch, coherence_db: &[Some(db); 240], vibratos: &[], texture: Texture::Solo };
+            note.repair(audio, &resampler, contour, &(3.0..10.0))
+        };
+        assert!(repair(10.0).is_none());
+        let found: Vec<Option<f64>> = repair(0.0).unwrap().f0_hz.iter().map(|hz| hz.map(f64::round)).collect();
+        assert_eq!(found, [vec![None; 80], vec![Some(442.0); 20], vec![None; 100]].concat());
+    }
+}

@@ -74,3 +74,36 @@ pub(super) fn find(
     let rate = excerpt.rate(span.clone(), rates_hz);
     (rate.is_peak && rate.hz * span.len() as f64 / FRAME_RATE_HZ > MIN_CYCLES).then_some((span, rate))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::resample::Resampler;
+    use crate::pitch::demodulation::WORK_RATE_HZ;
+    use crate::pitch::demodulation::test_sounds::sine;
+    use crate::signal::Audio;
+    use crate::vibrato::test_contours::{sound, steps};
+
+    fn points(counts_and_widths_cents: &[(usize, f64)]) -> Vec<Point> {
+        let point = |width_cents| Point { pitch_hz: 440.0, width_cents, salience: 0.4, rise_db: 0.0 };
+        steps(counts_and_widths_cents).into_iter().map(point).collect()
+    }
+
+    #[test]
+    fn a_candidate_bridges_a_brief_narrowing_and_is_never_brief_itself() {
+        let note = points(&[(10, 0.0), (20, 50.0), (10, 0.0), (20, 50.0), (30, 0.0), (6, 50.0), (30, 0.0), (10, 50.0)]);
+        assert_eq!(candidates(&note), [10..60, 126..136]);
+    }
+
+    #[test]
+    fn the_span_holds_all_of_the_swing_and_no_more_than_the_ripples_reach() {
+        let samples = sound(600, &|t| 60.0 * sine(6.0 * t.clamp(1.0, 2.5)));
+        let (audio, resampler) =
+            (Audio::new(&samples, WORK_RATE_HZ).unwrap(), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
+        let excerpt = Excerpt::new(audio, &resampler, 0..600, vec![440.0; 600], 60.0);
+        let (span, rate) = find(&excerpt, 0..600, &points(&[(75, 60.0)]), &(3.0..10.0)).unwrap();
+        // The swing fills frames 200 to 500. A ripple's mean reaches 20 frames to each side, and its window 4.
+        assert!((176..=200).contains(&span.start) && (500..=524).contains(&span.end), "{span:?}");
+        assert!((rate.hz - 6.0).abs() < 0.06, "{rate:?}");
+    }
+}

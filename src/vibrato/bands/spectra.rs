@@ -78,3 +78,31 @@ pub(super) fn mean_row<const WIDTH: usize>(table: &[f32], rows: Range<usize>) ->
     });
     mean
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::{signal, sine};
+
+    #[test]
+    fn a_sine_on_a_bin_gives_each_neighbour_a_quarter_of_its_power_and_the_rest_none() {
+        let signal = signal(|t| sine(1000.0 * t));
+        for (resolution, bin, row_count) in [(SHORT, 40, 10), (LONG, 160, 5)] {
+            let powers = resolution.powers(&signal, 90..110);
+            assert_eq!(powers.len(), row_count * resolution.bin_count());
+            for row in powers.chunks(resolution.bin_count()) {
+                for (other, power) in row.iter().enumerate() {
+                    let expected = [1.0, 0.25].get(other.abs_diff(bin)).unwrap_or(&0.0);
+                    assert!((power / row[bin] - expected).abs() < 0.002, "{other}: {}", power / row[bin]);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_mean_leaves_out_the_rows_past_the_tables_end() {
+        let table = [[1.0; LANES], [2.0; LANES], [6.0; LANES]].concat();
+        assert_eq!(mean_row(&table, 1..9), [4.0; LANES]);
+        assert_eq!(mean_row(&table, 5..9), [0.0; LANES]);
+    }
+}

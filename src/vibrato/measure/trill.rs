@@ -123,3 +123,32 @@ impl<'a> TrillTest<'a> {
         (!contrasts_db.is_empty()).then(|| median(&mut contrasts_db))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::WORK_RATE_HZ;
+    use crate::pitch::demodulation::test_sounds::sine;
+    use crate::vibrato::test_contours::{contour, measured, sound, vibrato};
+
+    /// Six times a second between two pitches a tone apart: the steeper, the longer each is held.
+    fn alternation(steepness: f64) -> Vibrato {
+        measured(&contour(400, &|t| 100.0 * (steepness * sine(6.0 * t)).clamp(-1.0, 1.0)), 0..400)
+    }
+
+    #[test]
+    fn a_trill_has_its_two_held_pitches_and_a_vibrato_has_none() {
+        let [low_hz, high_hz] = alternation(5.0).trill_pitches_hz().unwrap();
+        assert!((low_hz - 415.305).abs() < 0.001 && (high_hz - 466.164).abs() < 0.001, "{low_hz} {high_hz}");
+        assert_eq!(vibrato(0..400, 6.0, 100.0).trill_pitches_hz(), None);
+    }
+
+    #[test]
+    fn under_one_rounded_contour_a_sound_that_steps_is_a_trill_and_one_that_glides_is_not() {
+        let hears = |cents: &dyn Fn(f64) -> f64| {
+            TrillTest::new(Audio::new(&sound(400, cents), WORK_RATE_HZ).unwrap()).hears_trill(&alternation(2.0))
+        };
+        assert!(hears(&|t| 100.0 * sine(6.0 * t).signum()));
+        assert!(!hears(&|t| 100.0 * sine(6.0 * t)));
+    }
+}

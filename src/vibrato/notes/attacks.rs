@@ -136,3 +136,28 @@ pub(super) fn highest(values: &[f64]) -> f64 {
 pub(super) fn lowest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::INFINITY, f64::min)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::sine;
+
+    fn rises(has_vibrato: bool, level_db: &dyn Fn(f64) -> f64) -> Vec<(usize, bool)> {
+        let level_db: Vec<f64> = (0..400).map(f64::from).map(level_db).collect();
+        find_rises(&level_db, &[has_vibrato; 400], 200.0).iter().map(|rise| (rise.frame, rise.is_attack)).collect()
+    }
+
+    #[test]
+    fn a_dip_rises_half_way_up_its_far_side_and_only_a_deep_one_is_an_attack() {
+        let dip = |depth_db: f64| rises(false, &|frame| depth_db * ((frame - 100.0).abs() / 10.0).min(1.0));
+        assert_eq!(dip(10.0), [(105, true)]);
+        assert_eq!(dip(4.0), [(105, false)]);
+        assert_eq!(dip(2.0), []);
+    }
+
+    #[test]
+    fn neither_a_click_nor_a_vibratos_swing_is_a_rise() {
+        assert_eq!(rises(false, &|frame| if (100.0..104.0).contains(&frame) { 20.0 } else { 0.0 }), []);
+        assert_eq!(rises(true, &|frame| 5.0 * sine(frame / 40.0)), []);
+    }
+}

@@ -136,3 +136,28 @@ fn common_beat_s(distances_s: &[f64]) -> Option<f64> {
         distances_s.iter().all(|distance_s| (distance_s - (distance_s / beat_s).round() * beat_s).abs() < BEAT_ERROR_S)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::cents_between;
+    use crate::vibrato::test_contours::{stepped_contour, steps};
+
+    #[test]
+    fn a_steady_sound_is_hum_only_if_it_is_faint_and_at_a_pitch_of_the_mains() {
+        for (hz, db, is_background) in [(100.0, -40.0, true), (110.0, -40.0, false), (100.0, -12.0, false)] {
+            let sketches =
+                [Sketch { frames: 0..100, cents: cents_between(440.0, hz) }, Sketch { frames: 100..200, cents: 0.0 }];
+            let (pitch, level_db) = (stepped_contour(&[(100, hz), (100, 440.0)]), steps(&[(100, db), (100, -10.0)]));
+            assert_eq!(find_background(&sketches, &pitch, &level_db), [is_background, false], "{hz} {db}");
+        }
+    }
+
+    #[test]
+    fn brief_sounds_are_a_metronome_only_on_a_beat_of_which_some_may_be_hidden() {
+        for (starts, is_tick) in [([0, 100, 200, 400, 500], true), ([0, 100, 230, 370, 510], false)] {
+            let sketches = starts.map(|start| Sketch { frames: start..start + 10, cents: 0.0 });
+            assert_eq!(find_background(&sketches, &stepped_contour(&[(600, 440.0)]), &[-20.0; 600]), [is_tick; 5]);
+        }
+    }
+}

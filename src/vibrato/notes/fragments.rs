@@ -103,3 +103,26 @@ fn is_harmonic(interval_cents: f64) -> bool {
     (2.0..=MOST_TAIL_HARMONIC).contains(&ratio.round())
         && 1200.0 * (ratio / ratio.round()).log2().abs() < SAME_PITCH_CENTS
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::steps;
+
+    #[test]
+    fn a_dropout_a_new_attack_a_tail_and_a_scrap_each_meet_their_fate() {
+        let level_db =
+            steps(&[(100, -10.0), (20, -12.0), (100, -10.0), (20, -60.0), (100, -10.0), (100, -30.0), (30, -40.0)]);
+        let sketches = [(0..100, 0.0), (120..220, 10.0), (240..340, 0.0), (340..440, 1200.0), (450..470, 700.0)]
+            .map(|(frames, cents)| Sketch { frames, cents });
+        let expected = [Fate::Note, Fate::Resumption, Fate::Note, Fate::Tail, Fate::Dropped];
+        assert_eq!(fates(&sketches, &level_db, 200.0), expected);
+    }
+
+    #[test]
+    fn a_note_starts_with_its_sound_if_that_comes_just_before_its_pitch() {
+        let level_db = steps(&[(20, -60.0), (80, -10.0)]);
+        assert_eq!(sounding_start(30, 0, &level_db, 200.0), 20);
+        assert_eq!(sounding_start(60, 0, &level_db, 200.0), 60);
+    }
+}

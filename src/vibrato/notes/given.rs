@@ -80,3 +80,25 @@ pub(crate) fn join_parts(
     };
     groups.iter().enumerate().map(note).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::stepped_contour;
+
+    #[test]
+    fn notes_are_sorted_and_a_slight_overlap_goes_to_the_later_one() {
+        let given = GivenNotes::new([1.0..1.5, 5.0..6.0, 0.1..1.02]).unwrap();
+        assert_eq!(given.frames(&stepped_contour(&[(400, 440.0)])), [20..200, 200..301]);
+        assert!(matches!(GivenNotes::new([1.0..1.5, 0.1..1.1]), Err(Error::InvalidEntry { index: 0, .. })));
+    }
+
+    #[test]
+    fn a_given_note_has_its_own_bounds_and_its_main_parts_pitch() {
+        let note = |time_s: Range<f64>, hz: f64| Note::new(time_s, hz, Tuning::default(), &[]);
+        let parts = [note(0.1..0.6, 440.0), note(0.8..0.9, 660.0), note(1.6..1.9, 330.0)];
+        let (pitch, given) = (stepped_contour(&[(401, 440.0)]), [0..201, 201..300, 300..401]);
+        let notes = join_parts(&pitch, &given, &parts, &mut [], Tuning::default());
+        assert_eq!(notes, [note(0.0..1.0, 440.0), note(1.5..2.0, 330.0)]);
+    }
+}

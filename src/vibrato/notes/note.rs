@@ -97,3 +97,21 @@ impl Note {
         self.vibrato_extent_cents
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::vibrato;
+
+    #[test]
+    fn vibratos_count_by_their_lengths_and_a_trill_only_towards_the_delay_and_the_share() {
+        let mut vibratos = [vibrato(100..301, 5.0, 40.0), vibrato(400..1001, 7.0, 80.0)];
+        for (is_trill, rate_hz, extent_cents) in [(false, 6.5, 70.0), (true, 7.0, 80.0)] {
+            vibratos[0].waveform.is_trill = is_trill;
+            let note = Note::new(0.25..5.25, 440.0, Tuning::default(), &vibratos);
+            assert!((note.vibrato_delay_s().unwrap() - 0.25).abs() < 1e-9 && (note.vibrato_share() - 0.8).abs() < 1e-9);
+            assert!((note.vibrato_rate_hz().unwrap() - rate_hz).abs() < 0.01, "{note:?}");
+            assert!((note.vibrato_extent_cents().unwrap() - extent_cents).abs() < 0.2, "{note:?}");
+        }
+    }
+}

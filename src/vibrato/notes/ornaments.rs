@@ -109,3 +109,32 @@ fn owner(trend: &Trend<'_>, earlier: &[Candidate], this: &Candidate, next: Optio
     let most_held_s = if next.is_some() { GLIDE_HELD_S } else { RELEASE_HELD_S };
     previous.is_some_and(|previous| belongs_to(previous, most_held_s)).then_some(Owner::Previous)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::steps;
+
+    /// The lengths of the notes that some level pieces make, legato.
+    fn note_lens(lens_and_cents: &[(usize, f64)]) -> Vec<usize> {
+        let (cents, mut end) = (&steps(lens_and_cents), 0);
+        let is_centre = &vec![false; cents.len()];
+        let trend = Trend { cents, contour_cents: cents, is_centre, level_db: None, frame_rate_hz: 200.0 };
+        let piece = |&(len, _): &(usize, f64)| {
+            end += len;
+            Piece { frames: end - len..end, is_attacked: end == len }
+        };
+        absorb_ornaments(&trend, lens_and_cents.iter().map(piece).collect()).iter().map(Range::len).collect()
+    }
+
+    #[test]
+    fn a_scoop_and_a_release_join_their_note() {
+        assert_eq!(note_lens(&[(16, -200.0), (100, 0.0), (10, -200.0)]), [126]);
+    }
+
+    #[test]
+    fn a_passing_note_and_a_quick_scale_stay_notes() {
+        assert_eq!(note_lens(&[(100, -400.0), (16, -200.0), (100, 0.0)]), [100, 16, 100]);
+        assert_eq!(note_lens(&[(9, 0.0), (9, 200.0), (9, 400.0), (9, 500.0)]), [9; 4]);
+    }
+}

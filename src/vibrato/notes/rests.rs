@@ -64,3 +64,20 @@ fn rests(pitch: &PitchTrack) -> Vec<Range<usize>> {
 fn extremes(f0_hz: &[Option<f64>]) -> (f64, f64) {
     f0_hz.iter().flatten().fold((f64::INFINITY, 0.0), |(low, high), &hz| (hz.min(low), hz.max(high)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::{stepped_contour, steps};
+
+    #[test]
+    fn doubtful_frames_are_a_rest_unless_they_are_brief_and_keep_to_the_note() {
+        for (len, hz, is_rest) in [(40, 444.0, false), (40, 470.0, true), (100, 444.0, true)] {
+            let pitch = stepped_contour(&[(100, 440.0), (len, hz), (100, 440.0)]);
+            let pitch = silence_rests(pitch.with_confidence(steps(&[(100, 0.9), (len, 0.2), (100, 0.9)])).unwrap());
+            for (frame, f0_hz) in pitch.f0_hz().iter().enumerate() {
+                assert_eq!(f0_hz.is_none(), is_rest && (100..100 + len).contains(&frame), "{len} {hz} {frame}");
+            }
+        }
+    }
+}

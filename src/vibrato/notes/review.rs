@@ -57,3 +57,21 @@ pub(crate) fn review(
     };
     kept.iter().enumerate().map(whole).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::{stepped_contour, steps, vibrato};
+
+    #[test]
+    fn hum_goes_and_two_fragments_become_one_note_with_the_longer_ones_pitch_and_vibrato() {
+        let pitch = stepped_contour(&[(100, 100.0), (120, 440.0), (181, 442.0)]);
+        let mut pitch = pitch.with_level_db(steps(&[(100, -40.0), (301, -10.0)])).unwrap();
+        let parts = [(0.0..0.495, 100.0), (0.5..1.0, 440.0), (1.1..2.0, 442.0)]
+            .map(|(time_s, hz)| Note::new(time_s, hz, Tuning::default(), &[]));
+        let mut vibratos = vec![vibrato(0..100, 5.0, 50.0), Vibrato { note_index: 2, ..vibrato(250..401, 5.0, 50.0) }];
+        let notes = review(&mut pitch, parts.to_vec(), &mut vibratos, Tuning::default());
+        assert_eq!(vibratos, [vibrato(250..401, 5.0, 50.0)]);
+        assert_eq!(notes, [Note::new(0.5..2.0, 442.0, Tuning::default(), &vibratos)]);
+    }
+}

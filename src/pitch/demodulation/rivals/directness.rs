@@ -58,3 +58,24 @@ pub(crate) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run
     );
     levels_db
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dsp::lanes::Lanes;
+    use crate::pitch::demodulation::test_sounds::{phase, signal, sine, true_run};
+
+    #[test]
+    fn it_is_the_power_that_follows_the_contour_over_the_power_that_drifts() {
+        // Beside each harmonic lies a line that gains one cycle on it in the time of the mean, and so averages out.
+        // The pitch windows take about 0.4 dB off that line. Without it the ratio is at its cap.
+        for (gain, expected_db) in [(1.0, 0.4), (0.5, 6.4), (0.0, 30.0)] {
+            let pair = |cycles: f64, t: f64| sine(cycles) + gain * sine(cycles + t / COHERENCE_S);
+            let signal = signal(|t| (1..=8).map(f64::from).map(|k| pair(k * phase(t), t) / k).sum());
+            let (mut refiner, mut run) = (Refiner::new(Lanes::ZERO), true_run());
+            refiner.assess(&signal, &mut run);
+            let mean_db = coherence_db(&refiner, &signal, &run)[62..138].iter().sum::<f32>() / 76.0;
+            assert!((mean_db - expected_db).abs() < 0.3, "{gain}: {mean_db}");
+        }
+    }
+}
