@@ -108,7 +108,9 @@ mod tests {
 
     #[test]
     fn a_steady_partial_falls_and_a_swinging_one_stays() {
-        assert!((gain(|t| sine(1501.0 * t)) - KEPT_SHARE).abs() < 0.01);
+        assert!((gain(|t| sine(1500.0 * t)) - KEPT_SHARE).abs() < 0.001);
+        // Off a bin the median is Hann's leakage 3.32 bins away, 0.0081 of the peak, and that lets 0.0105 more through.
+        assert!((gain(|t| sine(1501.0 * t)) - KEPT_SHARE - 0.0105).abs() < 0.001);
         assert!(gain(|t| sine(5.0 * phase(t))) > 0.85);
     }
 
