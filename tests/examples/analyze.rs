@@ -75,6 +75,7 @@ fn csv_and_json_agree_to_the_last_digit() {
         for (heading, cell) in rows[0].iter().zip(row).skip(2) {
             let value = match heading.strip_prefix("note_") {
                 Some(key) => &report["notes"][index][key],
+                None if *heading == "texture" => &report["texture"],
                 None => &vibrato.unwrap_or(&Value::Null)[heading],
             };
             match value {
