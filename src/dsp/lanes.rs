@@ -15,7 +15,7 @@ pub(crate) const LANES: usize = 16;
 /// Evaluates `$work` with `$zero` bound to a vector of zeros in the best instruction set of this processor.
 macro_rules! with_vectors {
     ($zero:ident => $work:expr) => {
-        fearless_simd::dispatch!(fearless_simd::Level::new(), simd => {
+        $crate::dsp::simd::dispatch!(simd => {
             let $zero = $crate::dsp::lanes::Wide::zero(simd);
             $work
         })

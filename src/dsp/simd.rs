@@ -3,7 +3,31 @@
 use std::iter::Sum;
 use std::ops::{Add, Mul};
 
-use fearless_simd::{Level, dispatch};
+/// Evaluates `$work` with `$simd` bound to the best instruction set of this processor.
+///
+/// `$work` is compiled once for each set. So on x86-64 this leaves out SSE4.2, which gives the kernels nothing over
+/// SSE2. Builds with debug assertions also leave out AVX-512, since there the time to compile counts for more.
+macro_rules! dispatch {
+    ($simd:pat => $work:expr) => {{
+        let level = fearless_simd::Level::new();
+        #[cfg(target_arch = "x86_64")]
+        let result = match (level.as_avx512(), level.as_avx2()) {
+            #[cfg(not(debug_assertions))]
+            (Some(set), _) => $crate::dsp::simd::dispatch!(set, $simd => $work),
+            (_, Some(set)) => $crate::dsp::simd::dispatch!(set, $simd => $work),
+            _ => $crate::dsp::simd::dispatch!(level.as_sse2().expect("x86-64 includes SSE2"), $simd => $work),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, $simd => $work);
+        result
+    }};
+    ($set:expr, $simd:pat => $work:expr) => {{
+        let set = $set;
+        let $simd = set;
+        fearless_simd::Simd::vectorize(set, #[inline(always)] || $work)
+    }};
+}
+pub(crate) use dispatch;
 
 /// Runs `work` compiled for the best instruction set of this processor.
 ///
@@ -12,7 +36,7 @@ use fearless_simd::{Level, dispatch};
 /// hold for [`Vector::mul_add`](super::lanes::Vector::mul_add), which is fused where the processor can.
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    dispatch!(Level::new(), _simd => work())
+    dispatch!(_simd => work())
 }
 
 /// `f32` or `f64`.

@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, Simd, dispatch, f64x4};
+use fearless_simd::{Simd, f64x4};
+
+use crate::dsp::simd::dispatch;
 use num_complex::Complex;
 
 use crate::dsp::spline::cubic_basis;
@@ -56,7 +58,7 @@ impl Interval {
     pub fn add_to(&mut self, sums: &mut [Vec<Complex<f64>>], audio: Audio<'_>, first: usize) {
         self.samples.resize(LANES * self.blocks.len(), 0.0);
         audio.read(first as isize, &mut self.samples);
-        dispatch!(Level::new(), simd => {
+        dispatch!(simd => {
             for (block, samples) in self.blocks.iter_mut().zip(self.samples.as_chunks().0) {
                 block.mixed[0] = *samples;
                 block.rotation = rotation(f64x4::load_array(simd, block.cycles));
@@ -114,7 +116,7 @@ mod tests {
     fn rotation_matches_the_standard_library() {
         for step in 0..1000 {
             let cycles = 0.0125 * f64::from(step);
-            let [cos, sin] = dispatch!(Level::new(), simd => rotation(f64x4::splat(simd, cycles)));
+            let [cos, sin] = dispatch!(simd => rotation(f64x4::splat(simd, cycles)));
             assert!((Complex::new(cos[0], sin[0]) - Complex::cis(TAU * cycles)).norm() < 1e-9);
         }
     }

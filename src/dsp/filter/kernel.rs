@@ -4,9 +4,10 @@ use std::array::from_fn;
 use std::ops::{Add, Mul, Sub};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, Simd, dispatch, f64x4};
+use fearless_simd::{Simd, f64x4};
 
 use super::section::Section;
+use crate::dsp::simd::dispatch;
 use crate::signal::Sample;
 
 /// The fewest samples for which [`run_many`] is worth starting.
@@ -51,7 +52,7 @@ pub(super) fn run_one<S: Sample>(section: &Section, state: &mut State, samples: 
 
 /// At least [`MIN_LANES_LEN`] samples through every section. `wide` has room for them in `f64`.
 pub(super) fn run_many<S: Sample>(sections: &[Section], states: &mut [State], samples: &mut [S], wide: &mut [f64]) {
-    dispatch!(Level::new(), simd => {
+    dispatch!(simd => {
         let wide = &mut wide[..samples.len()];
         wide.iter_mut().zip(&*samples).for_each(|(to, &from)| *to = from.into());
         for (sections, states) in sections.chunks(LANES).zip(states.chunks_mut(LANES)) {
