@@ -304,4 +304,19 @@ mod tests {
             assert!(((0..64).map(term).sum::<f64>() - f64::from(found)).abs() < 1e-6);
         }
     }
+
+    #[test]
+    fn both_waves_at_once_give_the_sums_of_the_cosines_and_of_the_sines() {
+        let (rad, splat) = (0.3_f32, crate::dsp::lanes::Lanes::splat);
+        let terms = std::array::from_fn(|polynomial| std::array::from_fn(|sample| (polynomial + sample % 3) as f32));
+        let (sin, cos) = (0.5 * rad).sin_cos();
+        let sums =
+            wave_sums([[cos, cos], [sin, -sin]].map(|wave| wave.map(splat)), splat(2.0 * rad.cos()), [&terms; 2]);
+        for (sums, wave) in sums.into_iter().zip([f32::cos, f32::sin]) {
+            for (sum, terms) in sums.into_iter().zip(terms) {
+                let expected: f32 = (0..HALF_LEN).map(|sample| terms[sample] * wave((sample as f32 + 0.5) * rad)).sum();
+                assert!((sum.0[0] - expected).abs() < 1e-3);
+            }
+        }
+    }
 }

@@ -199,7 +199,8 @@ mod tests {
         regularity: 0.0,
         timbre: [0.4; BAND_COUNT],
     };
-    const PIANO: Point = Point { level_db: -30.0, clarity_db: -3.0, movement: 0.05, wander: 2.0, ..SINGER };
+    const PIANO: Point =
+        Point { pitch_hz: 150.0, level_db: -30.0, clarity_db: -3.0, movement: 0.05, wander: 2.0, ..SINGER };
 
     fn first_evidence(pieces: impl IntoIterator<Item = Point>) -> f32 {
         let pieces: Vec<Lines> = pieces.into_iter().map(|point| [vec![point; 100], vec![point; 100]]).collect();
