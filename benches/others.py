@@ -1,6 +1,6 @@
 """Scores Melodia and SwiftF0 beside `analyze`, on published melodies and notes.
 
-    pip install essentia swift-f0 mir_eval soundfile
+    pip install essentia "swift-f0[audio]" mir_eval soundfile
     cargo build --release --example analyze
     python benches/others.py MELODY_FOLDER NOTES_FOLDER
 
