@@ -51,12 +51,14 @@ pub fn print_head(title: &str) {
 pub fn print_row(name: &str, all: &[Option<Miss>], near: [f64; 2]) {
     let found: Vec<Miss> = all.iter().flatten().copied().collect();
     let count = |is: &dyn Fn(&Miss) -> bool| found.iter().filter(|miss| is(miss)).count();
-    let [rate, extent] = [0, 1]
-        .map(|at| 100.0 * median(all.iter().map(|miss| miss.map_or(f64::INFINITY, |miss| miss.errors[at])).collect()));
+    let [rate, extent] = [(0, 2), (1, 1)].map(|(at, decimals)| {
+        let error = median(all.iter().map(|miss| miss.map_or(f64::INFINITY, |miss| miss.errors[at])).collect());
+        if error.is_finite() { format!("{:.decimals$}", 100.0 * error) } else { "missed".to_owned() }
+    });
     let [rate_covered, extent_covered] =
         [0, 1].map(|at| percent(count(&|miss| miss.errors[at] <= miss.half_widths[at]), found.len()));
     println!(
-        "| {name} | {} | {rate:.2} | {extent:.1} | {:.0} | {:.0} | {:.0} | {rate_covered:.0} | {extent_covered:.0} | {:.0} |",
+        "| {name} | {} | {rate} | {extent} | {:.0} | {:.0} | {:.0} | {rate_covered:.0} | {extent_covered:.0} | {:.0} |",
         all.len(),
         percent(count(&|miss| miss.errors[0] < near[0] && miss.errors[1] < near[1]), all.len()),
         percent(all.len() - found.len(), all.len()),

@@ -20,11 +20,11 @@ use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ, Signal};
 /// The strongest line turns pitches under this down, which leaves the bass and a chord's root aside.
 const TILT_HZ: f32 = 90.0;
 /// The moving line takes this share of a pitch's mean salience off, over so many steps to each side.
-const STEADY_SHARE: f32 = 0.7;
+const STEADY_SHARE: f32 = 0.85;
 const STEADY_REACH_STEPS: usize = 15;
 const LEAP_COST: f32 = 6.0;
 const STRONGEST_GLIDE_COST: f32 = 0.022;
-const MOVING_GLIDE_COST: f32 = 0.015;
+const MOVING_GLIDE_COST: f32 = 0.025;
 /// Less is chance.
 const LEAST_SALIENCE: f64 = 0.03;
 

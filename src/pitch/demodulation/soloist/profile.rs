@@ -29,7 +29,7 @@ const MOVING_LINE_EVIDENCE: f32 = -0.9;
 const REGISTER_WEIGHT: f32 = 1.8;
 /// The register reaches further down than up, because it is learnt from the loud notes, which are the high ones.
 const REACH_UP_SEMITONES: f32 = 5.0;
-const REACH_DOWN_SEMITONES: f32 = 12.5;
+const REACH_DOWN_SEMITONES: f32 = 15.0;
 const LEAST_REGISTER_SHARE: f32 = 0.005;
 
 const TIMBRE_WEIGHT: f32 = 0.9;
@@ -200,7 +200,7 @@ mod tests {
         timbre: [0.4; BAND_COUNT],
     };
     const PIANO: Point =
-        Point { pitch_hz: 150.0, level_db: -30.0, clarity_db: -3.0, movement: 0.05, wander: 2.0, ..SINGER };
+        Point { pitch_hz: 130.0, level_db: -30.0, clarity_db: -3.0, movement: 0.05, wander: 2.0, ..SINGER };
 
     fn first_evidence(pieces: impl IntoIterator<Item = Point>) -> f32 {
         let pieces: Vec<Lines> = pieces.into_iter().map(|point| [vec![point; 100], vec![point; 100]]).collect();
