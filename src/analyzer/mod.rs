@@ -18,7 +18,8 @@ use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
     BandSpan, ContourReading, CycleDetector, Describer, Earlier, GivenNotes, RunRecord, TrillTest, Vibrato,
-    VibratoDetector, allow_for_room, join_parts, read_in_room, review, silence_rests, usable_rates_hz,
+    VibratoDetector, allow_for_accompaniment, allow_for_room, join_parts, read_in_room, review, silence_rests,
+    usable_rates_hz,
 };
 
 /// About where in an analysis's time each stage starts and ends.
@@ -176,6 +177,9 @@ impl Analyzer {
                 None => by_contour,
             };
             allow_for_room(&mut analysis.vibratos, &analysis.pitch, &tracked.coherence_db);
+            if tracked.texture == Texture::Accompanied {
+                allow_for_accompaniment(&mut analysis.vibratos);
+            }
             Analysis { texture: Some(tracked.texture), ..analysis }
         };
         go_on(on_progress(1.0)).map(|()| analysis)

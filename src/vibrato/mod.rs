@@ -25,7 +25,7 @@ pub(crate) mod streaming;
 mod test_contours;
 
 pub use bands::{BandAnalyzer, BandReading};
-pub(crate) use bands::{BandSpan, ContourReading, allow_for_room, read_in_room};
+pub(crate) use bands::{BandSpan, ContourReading, allow_for_accompaniment, allow_for_room, read_in_room};
 pub(crate) use describe::{Describer, of_note, span_frames};
 pub use detect::CycleDetector;
 pub use instantaneous::InstantaneousAnalyzer;

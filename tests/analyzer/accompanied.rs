@@ -56,6 +56,7 @@ fn only_the_singer_has_notes_through_an_introduction_and_an_interlude() {
         let [vibrato] = analysis.vibratos_of(index) else { panic!("{}", outline(&analysis)) };
         near!(vibrato.rate_hz(), 5.5, 0.03);
         near!(vibrato.extent_cents(), 60.0, 1.2);
+        assert!((0.1..0.2).contains(&vibrato.rate_uncertainty_hz()));
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a room means for the vibratos that are measured in it: their basis, and their intervals.
+//! What a room or an accompaniment means for the vibratos: their basis, and their intervals.
 
 use std::ops::Range;
 
@@ -17,6 +17,8 @@ const RATE_DOUBT: f64 = 0.4;
 /// Under this coherence even a smooth contour may be narrow, and each decibel counts as this much lack of likeness.
 const SMOOTH_DOUBT_DB: f64 = 5.5;
 const SMOOTH_DOUBT_PER_DB: f64 = 0.03;
+/// Fitted on mixes: by how much an accompaniment can change the count of a span's cycles.
+const HIDDEN_CYCLES: f64 = 0.2;
 
 /// A vibrato that rests on the bands.
 #[derive(Debug, Clone)]
@@ -63,6 +65,13 @@ pub(crate) fn allow_for_room(vibratos: &mut [Vibrato], pitch: &PitchTrack, coher
         for (estimate, share) in [(&mut vibrato.extent_cents, EXTENT_DOUBT), (&mut vibrato.rate_hz, RATE_DOUBT)] {
             estimate.uncertainty = estimate.uncertainty.hypot(doubt * share * estimate.value);
         }
+    }
+}
+
+/// Widens the rates' intervals in an accompanied recording, where the others can hide a span's first or last swing.
+pub(crate) fn allow_for_accompaniment(vibratos: &mut [Vibrato]) {
+    for vibrato in vibratos {
+        vibrato.rate_hz.uncertainty = vibrato.rate_hz.uncertainty.hypot(HIDDEN_CYCLES / vibrato.duration_s());
     }
 }
 

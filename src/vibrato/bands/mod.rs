@@ -32,7 +32,7 @@ mod spectra;
 
 use std::ops::Range;
 
-pub(crate) use marks::{BandSpan, allow_for_room};
+pub(crate) use marks::{BandSpan, allow_for_accompaniment, allow_for_room};
 pub use reading::BandReading;
 pub(crate) use {choice::ContourReading, reader::read_in_room};
 
