@@ -5,14 +5,13 @@ use std::ops::{Add, Mul};
 
 /// Evaluates `$work` with `$simd` bound to the best instruction set of this processor.
 ///
-/// `$work` is compiled once for each set. So on x86-64 this leaves out SSE4.2, which gives the kernels nothing over
-/// SSE2. Builds with debug assertions also leave out AVX-512, since there the time to compile counts for more.
+/// `$work` is compiled once for each set. To shorten the build, x86-64 has none for SSE4.2: a processor without AVX2
+/// takes SSE2's.
 macro_rules! dispatch {
     ($simd:pat => $work:expr) => {{
         let level = fearless_simd::Level::new();
         #[cfg(target_arch = "x86_64")]
         let result = match (level.as_avx512(), level.as_avx2()) {
-            #[cfg(not(debug_assertions))]
             (Some(set), _) => $crate::dsp::simd::dispatch!(set, $simd => $work),
             (_, Some(set)) => $crate::dsp::simd::dispatch!(set, $simd => $work),
             _ => $crate::dsp::simd::dispatch!(level.as_sse2().expect("x86-64 includes SSE2"), $simd => $work),
