@@ -68,9 +68,9 @@
 //! | Fitted on mixes | Set by trial on half of a set of produced songs with published melodies, and of solos mixed with backings |
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
-//! No optimiser made them. `VIBRATO_RECORDINGS=folder cargo bench --bench conditions` scores a change on notes, on
-//! spans and on mixes, `cargo test --test library analyzer::transcribed -- --ignored --nocapture` one on onsets and trills, and
-//! `cargo test --test library live::` one on streams.
+//! No optimiser made them. `cargo bench --bench conditions`, with the folders of `docs/accuracy.md`, scores a change on
+//! notes, spans and mixes, `cargo test --test library analyzer::transcribed -- --ignored --nocapture` one on onsets and
+//! trills, and `cargo test --test library live::` one on streams.
 
 pub(crate) mod averaging;
 mod level;
@@ -117,8 +117,8 @@ const _: () =
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///
 /// It finds a coarse contour in the spectrum, then rotates each harmonic back by that contour's phase and corrects the
-/// contour until the harmonics stand still. In a hall or over an accompaniment it also tries rival contours, and locks
-/// to the part of each harmonic that keeps its phase; that takes some times longer.
+/// contour until the harmonics stand still. Where an echo or a faint second sound interferes it also tries rival
+/// contours, and locks to the part of each harmonic that keeps its phase; that takes some times longer.
 ///
 /// In an accompanied recording it follows the soloist, and has no pitch where the soloist rests. The level of a frame
 /// with a pitch is then that of the soloist's harmonics.

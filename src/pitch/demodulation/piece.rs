@@ -112,7 +112,6 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     /// `soloist` has settled which frames are voiced. No rivals are traced: they would lead back to the accompaniment.
     fn follow_soloist(&mut self, runs: Vec<Run>, found: &mut [Frame]) {
         self.write_levels(found);
-        let scale_db = 20.0 * self.signal.scale.log10();
         for mut run in runs {
             self.refiner.follow_evenly(&self.signal, &mut run);
             self.refiner.assess(&self.signal, &mut run);
@@ -124,9 +123,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             self.coherence.lock(&mut self.refiner.demodulator, &self.signal, &mut run, SOLOIST_PASS);
             run.coherence_db = coherence_db(&self.refiner, &self.signal, &run);
             write_frames(&run, 0..run.frames().len(), found);
-            for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
-                frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
-            }
+            self.set_levels(&mut found[run.frames()], levels_db);
         }
     }
 
@@ -157,8 +154,13 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 
     fn write_levels(&self, found: &mut [Frame]) {
         let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
+        self.set_levels(found, levels_db(&self.signal, &pitches_hz));
+    }
+
+    /// Takes `levels_db` from the signal's scale to the audio's.
+    fn set_levels(&self, found: &mut [Frame], levels_db: Vec<f32>) {
         let scale_db = 20.0 * self.signal.scale.log10();
-        for (frame, level_db) in found.iter_mut().zip(levels_db(&self.signal, &pitches_hz)) {
+        for (frame, level_db) in found.iter_mut().zip(levels_db) {
             frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
         }
     }

@@ -35,7 +35,7 @@ const CLEAR_SALIENCE: f64 = 0.45;
 const LEAST_SALIENCE: f64 = 0.3;
 /// The summed shortfall of salience that breaks a run.
 const RUN_COST: f64 = 0.5;
-pub(super) const MIN_RUN_STEPS: usize = 4;
+const MIN_RUN_STEPS: usize = 4;
 /// A path that moves by more candidates than this in a step starts a new run.
 pub(super) const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
 
@@ -86,16 +86,8 @@ impl CoarseSearch {
             points[step].1 = Some(peaks[step].0);
         }
 
-        let mut runs = Vec::new();
-        let mut step = 0;
-        for run in points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= MOST_RUN_MOVE) {
-            if run.len() >= MIN_RUN_STEPS {
-                let pitches_hz: Vec<f64> = run.iter().filter_map(|point| Some(kernels.pitch_hz(point.1?))).collect();
-                runs.push(run_of_steps(&frames, step, &pitches_hz));
-            }
-            step += run.len();
-        }
-        runs
+        let parts = points.chunk_by(|a, b| a.1.is_some() && b.1.is_some() && a.0.abs_diff(b.0) <= MOST_RUN_MOVE);
+        runs_of_steps(&frames, parts, |point| Some(kernels.pitch_hz(point.1?)))
     }
 
     fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: usize) {
@@ -127,14 +119,26 @@ impl CoarseSearch {
     }
 }
 
-/// The run that starts at a step of `frames`, and has these pitches in its steps.
-pub(super) fn run_of_steps(frames: &Range<usize>, step: usize, pitches_hz: &[f64]) -> Run {
-    let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
-    let mut block_hz: Vec<f64> = pitches_hz.windows(2).flat_map(between).collect();
-    if (step + pitches_hz.len()) * STRIDE <= frames.len() {
-        block_hz.extend(pitches_hz.last());
+/// A run for each of the `parts` of a path through `frames` that is long enough. A step with no pitch is a part of its own.
+pub(super) fn runs_of_steps<'a, Step: 'a>(
+    frames: &Range<usize>,
+    parts: impl Iterator<Item = &'a [Step]>,
+    pitch_hz: impl Fn(&Step) -> Option<f64>,
+) -> Vec<Run> {
+    let (mut runs, mut step) = (Vec::new(), 0);
+    for part in parts {
+        if part.len() >= MIN_RUN_STEPS {
+            let pitches_hz: Vec<f64> = part.iter().filter_map(&pitch_hz).collect();
+            let between = |pair: &[f64]| [0.75 * pair[0] + 0.25 * pair[1], 0.25 * pair[0] + 0.75 * pair[1]];
+            let mut block_hz: Vec<f64> = pitches_hz.windows(2).flat_map(between).collect();
+            if (step + part.len()) * STRIDE <= frames.len() {
+                block_hz.extend(pitches_hz.last());
+            }
+            runs.push(Run::new(frames.start + step * STRIDE, block_hz));
+        }
+        step += part.len();
     }
-    Run::new(frames.start + step * STRIDE, block_hz)
+    runs
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ use self::profile::Lines;
 pub use self::texture::Texture;
 pub(super) use self::texture::texture;
 use super::search::salience::{CANDIDATE_STEP_CENTS, Emphasis, Kernels};
-use super::search::{MIN_RUN_STEPS, MOST_RUN_MOVE, STRIDE, run_of_steps};
+use super::search::{MOST_RUN_MOVE, STRIDE, runs_of_steps};
 use super::{Piece, Run, Signal, frame_count, pieces};
 use crate::dsp::resample::Resampler;
 use crate::error::Result;
@@ -75,15 +75,8 @@ impl Soloist {
     pub fn runs(&self, frames: &Range<usize>) -> Vec<Run> {
         let is_near = within(MOST_RUN_MOVE as f64 * CANDIDATE_STEP_CENTS);
         let joins = |a: &Option<f32>, b: &Option<f32>| a.zip(*b).is_some_and(|(a, b)| is_near(a, b));
-        let (mut runs, mut step) = (Vec::new(), 0);
-        for run in self.0[frames.start / STRIDE..frames.end.div_ceil(STRIDE)].chunk_by(joins) {
-            if run.len() >= MIN_RUN_STEPS {
-                let pitches_hz: Vec<f64> = run.iter().flatten().map(|&hz| hz.into()).collect();
-                runs.push(run_of_steps(&(0..frames.len()), step, &pitches_hz));
-            }
-            step += run.len();
-        }
-        runs
+        let parts = self.0[frames.start / STRIDE..frames.end.div_ceil(STRIDE)].chunk_by(joins);
+        runs_of_steps(&(0..frames.len()), parts, |hz| hz.map(f64::from))
     }
 }
 
