@@ -1,6 +1,5 @@
 //! The library's tests. They are one program, so that what they share is compiled once.
 
-mod common;
 #[path = "common/recordings.rs"]
 mod recordings;
 
@@ -12,6 +11,8 @@ mod live;
 mod model;
 mod papers;
 mod stages;
+
+use test_signals as common;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

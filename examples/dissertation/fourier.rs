@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use rustfft::algorithm::{BluesteinsAlgorithm, Radix4};
+use rustfft::num_complex::Complex;
 use rustfft::{Fft, FftDirection};
-use vibrato_dsp::Complex;
 
 /// Of any length, and unscaled. `rustfft`'s planner would run faster, but adds 20 s to each build that names it.
 fn transform(values: &mut [Complex<f64>], direction: FftDirection) {

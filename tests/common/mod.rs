@@ -1,6 +1,6 @@
 //! Test signals from closed forms, made without the crate under test.
 
-#![allow(dead_code, reason = "each test binary uses its own part")]
+#![allow(dead_code, reason = "each bench uses its own part")]
 
 pub mod accompaniment;
 pub mod convolution;
@@ -64,7 +64,11 @@ pub fn harmonics(
     pitch_hz: impl Fn(f64) -> f64,
     amplitude: impl Fn(usize, f64, f64) -> f64,
 ) -> Vec<f64> {
-    let contour_hz = sampled(sample_rate_hz, duration_s, pitch_hz);
+    harmonics_along(&sampled(sample_rate_hz, duration_s, pitch_hz), sample_rate_hz, &amplitude)
+}
+
+/// Not generic, so that it is optimised even where its caller is not.
+fn harmonics_along(contour_hz: &[f64], sample_rate_hz: f64, amplitude: &dyn Fn(usize, f64, f64) -> f64) -> Vec<f64> {
     let highest_hz = contour_hz.iter().copied().fold(0.0, f64::max);
     let count = (((0.47 * sample_rate_hz).min(6000.0) / highest_hz) as usize).max(1);
     // Harmonic k starts at k² radians. Powers of the fundamental's phasor spare a cosine for each.

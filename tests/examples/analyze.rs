@@ -1,17 +1,14 @@
 //! What `analyze` prints and draws.
 
 use std::fs;
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::support::{EXTENT_CENTS, Encoding, NOTE_HZ, RATE_HZ, Scratch, build_example, fixture, note_wav, printed};
+use crate::support::{EXTENT_CENTS, Encoding, NOTE_HZ, RATE_HZ, Scratch, fixture, note_wav, printed};
 
 pub fn analyze() -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("analyze"));
-    Command::new(&*EXECUTABLE)
+    Command::new(env!("CARGO_BIN_EXE_analyze"))
 }
 
 pub fn json(run: &mut Command) -> Value {

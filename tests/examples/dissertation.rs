@@ -3,15 +3,13 @@
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::LazyLock;
 
 use vibrato_dsp::model::Preset;
 
-use crate::support::{Encoding, Scratch, assert_fails, build_example, note_wav, printed};
+use crate::support::{Encoding, Scratch, assert_fails, note_wav, printed};
 
 fn dissertation() -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("dissertation"));
-    Command::new(&*EXECUTABLE)
+    Command::new(env!("CARGO_BIN_EXE_dissertation"))
 }
 
 /// The numbers of the row that starts with `name`, in the table whose title starts with `title`.

@@ -1,9 +1,8 @@
 //! The `edit` command line.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
-use std::sync::LazyLock;
 
 use vibrato_dsp::{Analyzer, VibratoModel};
 
@@ -11,8 +10,7 @@ use crate::example_code::audio::Recording;
 use crate::support::*;
 
 pub fn edit(input: &Path, output: &Path, options: &str) -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("edit"));
-    let mut command = Command::new(&*EXECUTABLE);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_edit"));
     command.args([input, output]).args(options.split_whitespace());
     command
 }

@@ -2,20 +2,16 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::sync::LazyLock;
 
 use serde_json::Value;
 
 use crate::support::{
-    EXTENT_CENTS, Encoding, RATE_HZ, SAMPLE_RATE_HZ, Scratch, assert_fails, build_example, chunk, note, note_wav,
-    printed, riff,
+    EXTENT_CENTS, Encoding, RATE_HZ, SAMPLE_RATE_HZ, Scratch, assert_fails, chunk, note, note_wav, printed, riff,
 };
 
 fn live() -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("live"));
-    Command::new(&*EXECUTABLE)
+    Command::new(env!("CARGO_BIN_EXE_live"))
 }
 
 #[test]

@@ -1,7 +1,5 @@
 //! The code that the examples share, and the `analyze` command line.
 
-#[path = "../common/mod.rs"]
-mod common;
 #[path = "../../examples/common/mod.rs"]
 mod example_code;
 
@@ -20,3 +18,5 @@ mod sing;
 mod study;
 mod support;
 mod writing;
+
+use test_signals as common;

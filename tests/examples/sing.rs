@@ -1,18 +1,15 @@
 //! What `sing` writes.
 
-use std::path::PathBuf;
 use std::process::Command;
-use std::sync::LazyLock;
 
 use approx::assert_abs_diff_eq;
 use vibrato_dsp::Analyzer;
 
 use crate::example_code::audio::Recording;
-use crate::support::{Scratch, assert_fails, build_example, printed};
+use crate::support::{Scratch, assert_fails, printed};
 
 fn sing() -> Command {
-    static EXECUTABLE: LazyLock<PathBuf> = LazyLock::new(|| build_example("sing"));
-    Command::new(&*EXECUTABLE)
+    Command::new(env!("CARGO_BIN_EXE_sing"))
 }
 
 #[test]

@@ -23,7 +23,7 @@ pub fn note(sample_rate_hz: u32) -> Vec<f64> {
 }
 
 pub fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/formats").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/formats").join(name)
 }
 
 pub fn fixture_bytes(name: &str) -> Vec<u8> {
@@ -127,21 +127,6 @@ pub fn riff(chunks: &[Vec<u8>]) -> Vec<u8> {
 /// The note as a plain 16-bit WAV file.
 pub fn note_wav() -> Vec<u8> {
     Encoding::Integer(16).wav(&[&note(SAMPLE_RATE_HZ)])
-}
-
-/// Where an example's executable is. It is built first, because `cargo test --test` leaves examples stale.
-pub fn build_example(name: &str) -> PathBuf {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--message-format=json", "--example", name]);
-    let flags = [
-        (!cfg!(debug_assertions), "--release"),
-        (cfg!(feature = "rayon"), "--features=rayon"),
-        (cfg!(feature = "serde"), "--features=serde"),
-    ];
-    let built = cargo.args(flags.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag))).output().unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
-    let messages = serde_json::Deserializer::from_slice(&built.stdout).into_iter::<serde_json::Value>();
-    messages.filter_map(|message| message.unwrap()["executable"].as_str().map(PathBuf::from)).last().unwrap()
 }
 
 /// What a run printed, after checking that it succeeded without complaint.
