@@ -268,6 +268,8 @@ impl Analyzer {
             Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
             None => review(&mut pitch, notes, &mut vibratos, self.tuning),
         };
+        // It has served, and would be wrong for a contour that the bands repair.
+        pitch.loudness_db = None;
         Ok((Analysis { pitch, notes, vibratos, texture: None }, records))
     }
 }

@@ -27,6 +27,9 @@ pub struct PitchTrack {
     /// Whether each confidence stands for an error in cents, as the default tracker's does.
     knows_errors: bool,
     level: Option<Track<Decibels>>,
+    /// From the default tracker, for each frame with a pitch: a level in which the weak harmonics count too. It
+    /// serves only to find the notes, and no analysis keeps it.
+    pub(crate) loudness_db: Option<Vec<f64>>,
     grid: Grid,
 }
 
@@ -47,7 +50,7 @@ impl PitchTrack {
             check_range("f0_hz of a voiced frame", hz, MIN_PITCH_HZ..=MAX_PITCH_HZ)?;
         }
         let confidence = f0_hz.iter().map(|hz| f64::from(hz.is_some())).collect();
-        Ok(Self { f0_hz, confidence, knows_errors: false, level: None, grid })
+        Ok(Self { f0_hz, confidence, knows_errors: false, level: None, loudness_db: None, grid })
     }
 
     /// Sets each frame's confidence, from 0 to 1, on whatever scale its tracker uses.
@@ -126,6 +129,7 @@ impl PitchTrack {
         Ok(Self {
             f0_hz: self.f0_hz[frames.clone()].to_vec(),
             confidence: self.confidence[frames.clone()].to_vec(),
+            loudness_db: self.loudness_db.as_ref().map(|loudness_db| loudness_db[frames.clone()].to_vec()),
             level: self.level.as_ref().map(|level| Track::on_grid(level.values()[frames].to_vec(), grid)),
             grid,
             ..*self

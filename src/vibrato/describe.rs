@@ -72,6 +72,7 @@ impl Describer<'_> {
                 contour_cents: &cents,
                 is_centre: &is_centre,
                 level_db,
+                loudness_db: pitch.loudness_db.as_ref().map(|loudness_db| &loudness_db[run.clone()]),
                 frame_rate_hz,
             });
             notes.into_iter().map(|frames| run.start + frames.start..run.start + frames.end).collect()

@@ -38,6 +38,13 @@ pub(super) fn harmonic_levels_db<V: Vector>(amplitudes: &[Phasors<V>]) -> Vec<f3
     powers.into_iter().map(|power| 10.0 * (power + TINY_POWER).log10()).collect()
 }
 
+/// The level that the sum of the fourth roots of the harmonics' `powers` stands for. Like the ear, it hears the weak
+/// harmonics too: a vowel is louder than a hummed consonant of the same level.
+#[inline(always)]
+pub(super) fn loudness_db<V: Vector>(powers: V) -> f32 {
+    40.0 * ((powers + TINY_POWER).sqrt().sqrt().sum()).log10()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

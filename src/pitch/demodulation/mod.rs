@@ -193,9 +193,10 @@ impl DemodulationTracker {
         let on_progress = &mut |share| on_progress(done + (1.0 - done) * share);
         let pieces = with_vectors!(zero => track_pieces(&plan, soloist.as_ref(), audio, on_progress, zero))?;
         let frames = pieces.iter().flatten();
-        let pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
+        let mut pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
             .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
             .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
+        pitch.loudness_db = Some(frames.clone().map(|frame| frame.loudness_db).collect());
         Ok(Tracked { pitch, texture, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
     }
 }

@@ -49,6 +49,8 @@ pub(super) struct Frame {
     pub f0_hz: Option<f64>,
     pub confidence: f64,
     pub level_db: f64,
+    /// Only for a frame with a pitch.
+    pub loudness_db: f64,
     pub coherence_db: Option<f32>,
 }
 
@@ -122,7 +124,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             let levels_db = harmonic_levels_db(&self.refiner.averaged);
             self.coherence.lock(&mut self.refiner.demodulator, &self.signal, &mut run, SOLOIST_PASS);
             run.coherence_db = coherence_db(&self.refiner, &self.signal, &run);
-            write_frames(&run, 0..run.frames().len(), found);
+            self.write_frames(&run, 0..run.frames().len(), found);
             self.set_levels(&mut found[run.frames()], levels_db);
         }
     }
@@ -146,10 +148,24 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);
             for run in &passage {
-                voiced_frames(run).into_iter().for_each(|voiced| write_frames(run, voiced, found));
+                voiced_frames(run).into_iter().for_each(|voiced| self.write_frames(run, voiced, found));
             }
         }
         self.write_levels(found);
+    }
+
+    fn write_frames(&self, run: &Run, voiced: Range<usize>, found: &mut [Frame]) {
+        let scale_db = self.signal.scale_db();
+        for frame in voiced.clone() {
+            // Near an end the windows reach past the sound.
+            let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
+            let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
+            let out = &mut found[run.first_frame + frame];
+            out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
+            out.loudness_db = f64::from(run.loudness_db[frame]) + scale_db;
+            out.coherence_db = run.coherence_db.get(frame).copied();
+            out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
+        }
     }
 
     fn write_levels(&self, found: &mut [Frame]) {
@@ -159,7 +175,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 
     /// Takes `levels_db` from the signal's scale to the audio's.
     fn set_levels(&self, found: &mut [Frame], levels_db: Vec<f32>) {
-        let scale_db = 20.0 * self.signal.scale.log10();
+        let scale_db = self.signal.scale_db();
         for (frame, level_db) in found.iter_mut().zip(levels_db) {
             frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
         }
@@ -185,18 +201,6 @@ fn has_interference(passage: &[Run]) -> bool {
 fn voiced_frames(run: &Run) -> Vec<Range<usize>> {
     let evidence = run.voicing.iter().map(|&voicing| (f64::from(voicing) - LEAST_VOICING).min(MOST_VOICING_EVIDENCE));
     best_segments(evidence, VOICING_COST)
-}
-
-fn write_frames(run: &Run, voiced: Range<usize>, found: &mut [Frame]) {
-    for frame in voiced.clone() {
-        // Near an end the windows reach past the sound.
-        let inward = (frame - voiced.start).min(voiced.end - 1 - frame) as f64;
-        let taper = ((inward + 1.0) / run.unsure_frames(frame)).min(1.0).powi(CONFIDENCE_TAPER_POWER);
-        let out = &mut found[run.first_frame + frame];
-        out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
-        out.coherence_db = run.coherence_db.get(frame).copied();
-        out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
-    }
 }
 
 #[cfg(test)]

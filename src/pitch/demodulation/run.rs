@@ -24,6 +24,8 @@ pub(crate) struct Run {
     pub voicing: Vec<f32>,
     /// For each frame, the expected error.
     pub error_cents: Vec<f32>,
+    /// For each frame, the harmonics' [loudness](super::level::loudness_db).
+    pub loudness_db: Vec<f32>,
     /// For each frame, the coherent power over the diffuse. Empty unless rivals were traced.
     pub coherence_db: Vec<f32>,
     /// The number of frames in which a second sound or an echo shows.

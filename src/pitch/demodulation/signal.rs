@@ -53,6 +53,11 @@ impl Signal {
         }
     }
 
+    /// What to add to a level in the signal for that in the audio.
+    pub fn scale_db(&self) -> f64 {
+        20.0 * self.scale.log10()
+    }
+
     /// The samples from an index on, counted from the first frame's centre.
     #[inline(always)]
     pub fn samples_from(&self, index: isize) -> &[f32] {

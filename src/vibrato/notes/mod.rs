@@ -19,6 +19,7 @@ mod ornaments;
 mod rests;
 mod review;
 pub(super) mod segmentation;
+mod vowels;
 
 pub(crate) use given::{GivenNotes, join_parts};
 pub use note::Note;

@@ -19,9 +19,8 @@ const LEAP_CENTS: f64 = 450.0;
 /// How long the fall at a note's end, and a glide between two notes, may hold a pitch.
 const RELEASE_HELD_S: f64 = 0.07;
 const GLIDE_HELD_S: f64 = 0.05;
-/// A step under this is no semitone, and a piece that lies so near to its note may hold for longer.
-const NEAR_CENTS: f64 = 80.0;
-const NEAR_HELD_S: f64 = 0.2;
+/// A step under this is no semitone. A piece that lies so near to a longer one is its poor tuning, however well held.
+const NEAR_CENTS: f64 = 85.0;
 /// A sound before an attack, this short and this much quieter, is its consonant or its noise.
 const LEAD_IN_S: f64 = 0.15;
 const LEAD_IN_DB: f64 = 4.0;
@@ -81,6 +80,16 @@ fn owner(trend: &Trend<'_>, earlier: &[Candidate], this: &Candidate, next: Optio
     if next.is_some_and(|next| distance(next) < LEAST_INTERVAL_CENTS) {
         return Some(Owner::Next);
     }
+    if seconds(frames.len()) > LONGEST_S {
+        return None;
+    }
+    let drifts_from = |note: &Candidate| distance(note) < NEAR_CENTS && frames.len() <= note.piece.frames.len();
+    if next.is_some_and(drifts_from) {
+        return Some(Owner::Next);
+    }
+    if previous.is_some_and(drifts_from) {
+        return Some(Owner::Previous);
+    }
     let is_excursion = previous.zip(next).is_some_and(|(previous, next)| {
         (this.cents - previous.cents) * (this.cents - next.cents) > 0.0
             && distance(previous).min(distance(next)) > WIDEST_SCOOP_CENTS
@@ -90,14 +99,13 @@ fn owner(trend: &Trend<'_>, earlier: &[Candidate], this: &Candidate, next: Optio
         && earlier
             .last_chunk()
             .is_some_and(|[first, second]| is_like(first) && is_like(second) && distance(second) > NEAR_CENTS);
-    if seconds(frames.len()) > LONGEST_S || is_excursion || ends_passage {
+    if is_excursion || ends_passage {
         return None;
     }
     let is_held = |cents: &&f64| (**cents - this.cents).abs() < HELD_CENTS;
     let held_s = seconds(trend.contour_cents[frames.clone()].iter().filter(is_held).count());
     let belongs_to = |note: &Candidate, most_held_s: f64| {
-        held_s < if distance(note) < NEAR_CENTS { NEAR_HELD_S } else { most_held_s }
-            && (frames.len() as f64) < LONGEST_SHARE * note.piece.frames.len() as f64
+        held_s < most_held_s && (frames.len() as f64) < LONGEST_SHARE * note.piece.frames.len() as f64
     };
     let is_scoop = |next: &Candidate| {
         (0.0..WIDEST_SCOOP_CENTS).contains(&(next.cents - this.cents))
@@ -119,7 +127,7 @@ mod tests {
     fn note_lens(lens_and_cents: &[(usize, f64)]) -> Vec<usize> {
         let (cents, mut end) = (&steps(lens_and_cents), 0);
         let is_centre = &vec![false; cents.len()];
-        let trend = Trend { cents, contour_cents: cents, is_centre, level_db: None, frame_rate_hz: 200.0 };
+        let trend = Trend { cents, contour_cents: cents, is_centre, level_db: None, loudness_db: None, frame_rate_hz: 200.0 };
         let piece = |&(len, _): &(usize, f64)| {
             end += len;
             Piece { frames: end - len..end, is_attacked: end == len }

@@ -41,7 +41,11 @@ pub(crate) fn review(
             }
             _ => {
                 let earliest = index.checked_sub(1).map_or(0, |before| sketches[before].frames.end);
-                let start = sounding_start(sketches[index].frames.start, earliest, level_db, pitch.frame_rate_hz());
+                let mut start = sketches[index].frames.start;
+                // A pitch before the note has been left out on purpose, as its consonant or its faint lead-in.
+                if start > 0 && pitch.f0_hz()[start - 1].is_none() {
+                    start = sounding_start(start, earliest, level_db, pitch.frame_rate_hz());
+                }
                 kept.push(Note { start_s: pitch.time_s(start), ..part });
                 longest_s = part.duration_s();
             }

@@ -12,6 +12,7 @@ use self::demodulator::Demodulator;
 use self::series::Series;
 use self::slope::{LEAKAGE, Slope, TINY_POWER};
 use super::averaging::{PitchWindows, blur};
+use super::level::loudness_db;
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 use crate::signal::CENTS_PER_UNIT;
@@ -212,6 +213,7 @@ impl<V: Vector> Refiner<V> {
         run.error_cents.resize(frames, 0.0);
         run.harmonicity.resize(frames, 0.0);
         run.voicing.resize(frames, 0.0);
+        run.loudness_db.resize(frames, 0.0);
         zero.enter(
             #[inline(always)]
             || {
@@ -230,6 +232,7 @@ impl<V: Vector> Refiner<V> {
                     run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
                     let harmonic_power = (self.averaged[frame].power() * in_band).sum();
                     run.harmonicity[frame] = (harmonic_power + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
+                    run.loudness_db[frame] = loudness_db(self.averaged[frame].power() * in_band);
                     let clear = self.averaged[frame].power() * in_band / (noise * CLEAR_SNR);
                     run.voicing[frame] =
                         clear.clamp(1.0, MOST_CLARITY).product().max(run.harmonicity[frame] * HARMONICITY_WORTH).ln();

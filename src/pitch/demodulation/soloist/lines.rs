@@ -119,7 +119,7 @@ impl<'a> LineFinder<'a> {
     pub fn lines(&mut self, signal: &Signal) -> [Vec<Point>; 2] {
         self.measure(signal);
         self.average_saliences();
-        let scale_db = 20.0 * signal.scale.log10();
+        let scale_db = signal.scale_db();
         self.seen.clear();
         for row in self.saliences.chunks(self.tilt.len()) {
             self.seen.extend(row.iter().zip(&self.tilt).map(|(&salience, &gain)| salience * gain));

@@ -1,0 +1,48 @@
+//! Starts a note on its vowel.
+//!
+//! A singer moves to the next pitch during a consonant that is voiced, as l, m or r are, and the note is heard from when
+//! the mouth opens. The level hardly shows that moment, but the upper harmonics, and so the loudness, rise steeply.
+
+use std::ops::Range;
+
+use super::segmentation::Trend;
+use crate::dsp::peak::argmax_by;
+
+/// Measured on synthetic steps: the contour cannot follow a sudden one, so the loudness along it dips for up to so long.
+const STEP_DIP_S: f64 = 0.04;
+/// Chosen: a slow vibrato's cycle.
+const SWING_S: f64 = 0.25;
+
+// The rest are fitted on onsets.
+/// A rise is read from so long before a frame to so long after it.
+const RISE_REACH_S: f64 = 0.025;
+/// A consonant lasts up to so long, and up to this share of its note.
+const LONGEST_CONSONANT_S: f64 = 0.17;
+const LONGEST_SHARE: f64 = 0.6;
+/// A vowel rises by this much, and by this many times as much as the loudness does where the pitch starts.
+const LEAST_RISE_DB: f64 = 3.0;
+const STANDS_OUT: f64 = 2.0;
+/// And by this many times as much as a vibrato's swing does in the cycle after it.
+const OUTDOES_SWING: f64 = 1.5;
+
+/// Moves the starts of a run's `notes`. A consonant goes to the note before it, if there is one.
+pub(super) fn start_on_vowels(notes: &mut [Range<usize>], loudness_db: &[f64], trend: &Trend<'_>) {
+    let frames = |seconds: f64| (seconds * trend.frame_rate_hz).round() as usize;
+    let (reach, last) = (frames(RISE_REACH_S), loudness_db.len() - 1);
+    let rise_db = |frame: usize| loudness_db[(frame + reach).min(last)] - loudness_db[frame.saturating_sub(reach)];
+    for index in 0..notes.len() {
+        let Range { start, end } = notes[index];
+        let longest = frames(LONGEST_CONSONANT_S).min((LONGEST_SHARE * (end - start) as f64) as usize);
+        let vowel = argmax_by(start..start + longest + 1, rise_db);
+        let cycle = (vowel + 3 * reach..end).take(frames(SWING_S)).filter(|&frame| trend.is_centre[frame]);
+        let swing_db = cycle.map(rise_db).fold(0.0, f64::max);
+        let least_db = LEAST_RISE_DB.max(STANDS_OUT * rise_db(start)).max(OUTDOES_SWING * swing_db);
+        let ends_step = index > 0 && vowel - start < frames(STEP_DIP_S);
+        if rise_db(vowel) > least_db && !ends_step {
+            notes[index].start = vowel;
+            if index > 0 {
+                notes[index - 1].end = vowel;
+            }
+        }
+    }
+}
