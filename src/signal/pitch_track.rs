@@ -20,7 +20,7 @@ const HALF_CONFIDENCE_CENTS: f64 = 20.0;
 /// assert_eq!(pitch.voiced_runs().next().unwrap().start_s(), 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct PitchTrack {
     f0_hz: Vec<Option<f64>>,
     confidence: Vec<f64>,
@@ -31,6 +31,15 @@ pub struct PitchTrack {
     /// serves only to find the notes, and no analysis keeps it.
     pub(crate) loudness_db: Option<Vec<f64>>,
     grid: Grid,
+}
+
+/// Leaves the loudness out, so that a tracker's contour equals the one in its analysis.
+impl PartialEq for PitchTrack {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { f0_hz, confidence, knows_errors, level, loudness_db: _, grid } = self;
+        (f0_hz, confidence, knows_errors, level, grid)
+            == (&other.f0_hz, &other.confidence, &other.knows_errors, &other.level, &other.grid)
+    }
 }
 
 impl PitchTrack {

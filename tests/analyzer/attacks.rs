@@ -90,3 +90,17 @@ fn a_note_that_dies_into_the_noise_is_one_note() {
         assert_eq!(names(&analysis), ["G3"], "{}", outline(&analysis));
     }
 }
+
+#[test]
+fn a_sung_note_starts_on_its_vowel_and_not_on_the_hum_before_it() {
+    for (pitch_hz, extent_cents) in [(147.0, 0.0), (220.0, 40.0), (330.0, 0.0)] {
+        // The pitch moves at 0.9 s, within an m that lasts until 1 s and is as strong as the vowels.
+        let cents = |t: f64| 300.0 * step(t, 0.9, 0.06) + extent_cents * sine(5.5, t);
+        let hum = |t: f64| step(t, 0.82, 0.04) - step(t, 1.0, 0.03);
+        let amplitude = |k: f64, t: f64| 0.2 / k * if k > 1.0 { 1.0 - 0.9 * hum(t) } else { 1.0 + 0.25 * hum(t) };
+        let pitch = |t: f64| shifted(pitch_hz, cents(t));
+        let analysis = analyze(&harmonics(SAMPLE_RATE_HZ, 2.0, pitch, |k, _, t| amplitude(k as f64, t)));
+        assert_eq!(analysis.notes().len(), 2, "{}", outline(&analysis));
+        near!(analysis.notes()[1].start_s(), 1.0, 0.015, "{pitch_hz} Hz");
+    }
+}

@@ -1,7 +1,8 @@
 //! Notes, and where one gives way to the next.
 //!
 //! 1. `segmentation` cuts each voiced run where its pitch steps, and where `attacks` finds one in its level.
-//! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes.
+//! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes, and `vowels` moves a sung
+//!    note's start past its consonant.
 //! 3. `review` looks at all the runs together: it leaves out the `background`, and joins the `fragments` of a note.
 //!
 //! `note` is the result. `given` takes the user's own notes in place of these steps, and `rests` unvoices the rests in

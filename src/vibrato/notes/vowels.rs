@@ -46,3 +46,36 @@ pub(super) fn start_on_vowels(notes: &mut [Range<usize>], loudness_db: &[f64], t
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vibrato::test_contours::steps;
+
+    /// Where the second of two notes starts, whose pitch comes at frame 100.
+    fn second_start(loudness_db: &[f64], is_vibrato: bool) -> usize {
+        let (cents, is_centre) = (&[0.0; 200], &[is_vibrato; 200]);
+        let trend =
+            Trend { cents, contour_cents: cents, is_centre, level_db: None, loudness_db: None, frame_rate_hz: 200.0 };
+        let mut notes = [0..100, 100..200];
+        start_on_vowels(&mut notes, loudness_db, &trend);
+        assert_eq!(notes[0].end, notes[1].start);
+        notes[1].start
+    }
+
+    #[test]
+    fn a_note_starts_where_the_loudness_rises_unless_that_is_slight_late_or_at_once() {
+        let start = |frame: usize, rise_db: f64| {
+            let ramp = |at: usize| rise_db * ((at as f64 - frame as f64) / 10.0).clamp(-0.5, 0.5);
+            second_start(&(0..200).map(ramp).collect::<Vec<_>>(), false)
+        };
+        assert_eq!([start(120, 8.0), start(120, 2.0), start(150, 8.0), start(106, 8.0)], [120, 100, 100, 100]);
+    }
+
+    #[test]
+    fn a_rise_that_a_vibrato_repeats_is_no_vowel() {
+        let loudness_db = steps(&[(120, 0.0), (18, 8.0), (18, 0.0), (44, 8.0)]);
+        assert_eq!(second_start(&loudness_db, true), 100);
+        assert!((115..=125).contains(&second_start(&loudness_db, false)));
+    }
+}
