@@ -196,6 +196,24 @@ fn a_phrase_keeps_its_notes_while_they_ring_on() {
 }
 
 #[test]
+fn the_short_notes_of_a_scale_keep_their_vibrato_far_from_the_singer_and_gain_none() {
+    const NOTE_S: f64 = 0.5;
+    let steps = [0.0, 2.0, 4.0, 5.0, 7.0, 9.0, 11.0, 12.0];
+    let vibrato_s = |extent_cents: f64, seed: u64| {
+        let cents = |t: f64| 100.0 * steps[((t / NOTE_S) as usize).min(7)] + extent_cents * sine(5.0, t);
+        let analysis = analyze(&far_off(&tone(SAMPLE_RATE_HZ, 8.0 * NOTE_S, |t| shifted(261.63, cents(t))), seed));
+        for found in analysis.vibratos() {
+            near!(found.rate_hz(), 5.0, found.rate_uncertainty_hz(), "{}", outline(&analysis));
+        }
+        analysis.vibratos().iter().map(Vibrato::duration_s).sum::<f64>()
+    };
+    for seed in 0..3 {
+        assert_eq!(vibrato_s(0.0, seed), 0.0);
+        near!(vibrato_s(60.0, seed), 8.0 * NOTE_S, 1.0, "seed {seed}");
+    }
+}
+
+#[test]
 fn the_editor_leaves_alone_what_the_room_hides() {
     let samples = far_off(&NOTES[6].samples, 1);
     let (audio, analysis) = (Audio::new(&samples, SAMPLE_RATE_HZ).unwrap(), analyze(&samples));

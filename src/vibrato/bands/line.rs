@@ -63,6 +63,12 @@ impl Point {
         self.reaches(hz, 0.0)
     }
 
+    /// The pitch in its band of which `hz` is an upper harmonic.
+    pub fn fundamental_under(&self, hz: f64) -> Option<f64> {
+        let number = (hz / self.pitch_hz).round();
+        (number > 1.0 && self.holds(hz / number)).then(|| hz / number)
+    }
+
     /// Whether it holds some part of a swing.
     pub fn reaches(&self, centre_hz: f64, extent_cents: f64) -> bool {
         cents_between(self.pitch_hz, centre_hz).abs() < self.width_cents + extent_cents + STRAY_CENTS

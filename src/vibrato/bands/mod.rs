@@ -11,7 +11,8 @@
 //! 2. `modulation` finds the rate in the ripple of the bins' levels, and `spans` finds where that ripple lasts.
 //! 3. `extent` fits the bands' `shape` to each 0.4 s of a span.
 //! 4. `reading` makes curves and intervals of those.
-//! 5. `choice` weighs this reading against the contour's, and `repair` puts it into the contour where it wins.
+//! 5. `choice` weighs this reading against the contour's, `legato` lets short notes vouch for each other, and `repair`
+//!    puts the reading into the contour where it wins.
 //! 6. `marks` tells the vibratos that are then measured what they rest on, and widens their intervals to match.
 //!
 //! A constant that is *fitted in rooms* was set by trial on synthetic and real singing through six measured rooms, and
@@ -20,6 +21,7 @@
 mod choice;
 mod extent;
 mod kernels;
+mod legato;
 mod line;
 mod marks;
 mod modulation;

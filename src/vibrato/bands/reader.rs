@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::choice::ContourReading;
 use super::kernels;
+use super::legato::{Finding, corroborate};
 use super::line::{NOTE_STEP_CENTS, POINT_FRAMES, Point, centre_line};
 use super::marks::BandSpan;
 use super::reading::MAX_DURATION_S;
@@ -53,20 +54,25 @@ pub(crate) fn read_in_room(
     let reverberant: Vec<bool> = pieces.iter().map(|piece| contour.is_reverberant(&piece.seen)).collect();
     let notes = notes(&line, frame_count, |frame| reverberant[pieces.partition_point(|piece| piece.own.end <= frame)]);
     let contour = ContourReading { coherence_db: &contour.coherence_on(&line), ..contour };
-    let repair = |note: &Note| progress.run(note.frames.len(), || note.repair(audio, &resampler, contour, rates_hz));
+    let read = |note: &Note| progress.run(note.frames.len(), || note.read(audio, &resampler, contour, rates_hz));
+    let mut findings = parallel::map(&notes, || (), |(), note| read(note)).into_iter().collect::<Result<Vec<_>>>()?;
+    corroborate(&mut findings);
     let (mut pitch, mut spans) = (None, Vec::new());
     let mut level_db = contour.pitch.level().map_or(Vec::new(), |level| level.values().to_vec());
-    for (note, repair) in notes.iter().zip(parallel::map(&notes, || (), |(), note| repair(note))) {
-        let Some(repair) = repair? else { continue };
+    for (note, findings) in notes.iter().zip(findings) {
+        let f0_hz = note.repair(&findings, contour);
+        if f0_hz.iter().all(Option::is_none) {
+            continue;
+        }
         let pitch = pitch.get_or_insert_with(|| contour.pitch.clone());
-        for (frame, hz) in note.frames.clone().zip(repair.f0_hz).filter_map(|(frame, hz)| Some((frame, hz?))) {
+        for (frame, hz) in note.frames.clone().zip(f0_hz).filter_map(|(frame, hz)| Some((frame, hz?))) {
             pitch.set(frame, hz, PitchTrack::confidence_at(REPAIRED_ERROR_CENTS));
         }
-        if let Some(level_db) = level_db.get_mut(note.frames.clone()).filter(|_| !repair.readings.is_empty()) {
+        if let Some(level_db) = level_db.get_mut(note.frames.clone()).filter(|_| !findings.is_empty()) {
             let filled_db = closing(level_db, FADE_REACH_FRAMES);
             level_db.copy_from_slice(&filled_db);
         }
-        spans.extend(repair.readings.into_iter().map(|(frames, reading)| BandSpan {
+        spans.extend(findings.into_iter().map(|Finding { frames, reading, .. }| BandSpan {
             frames,
             rate_hz: reading.rate_hz,
             extent_cents: reading.extent_cents,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::choice::ContourReading;
+use super::legato::{Finding, LEAST_EVIDENCE};
 use super::line::{NOTE_STEP_CENTS, POINT_FRAMES, Point};
 use super::reading::{BandReading, Excerpt};
 use super::spans;
@@ -18,9 +19,6 @@ const CLEAR_SALIENCE: f64 = 0.2;
 /// Its steps within a note are rounded over so many frames.
 const CENTRE_FRAMES: usize = 81;
 
-/// A vibrato's frames, and what its bands say.
-type Reading = (Range<usize>, BandReading);
-
 #[derive(Debug)]
 pub(super) struct Note {
     /// In the recording. The other fields count from its first frame.
@@ -30,33 +28,24 @@ pub(super) struct Note {
     pub is_reverberant: bool,
 }
 
-/// A note's vibratos by the bands, and a new pitch for each of its frames that needs one.
-#[derive(Debug)]
-pub(super) struct Repair {
-    pub readings: Vec<Reading>,
-    pub f0_hz: Vec<Option<f64>>,
-}
-
 impl Note {
-    pub fn repair(
-        &self,
-        audio: Audio<'_>,
-        resampler: &Resampler,
-        contour: ContourReading<'_>,
-        rates_hz: &Range<f64>,
-    ) -> Option<Repair> {
-        let contour_hz = &contour.pitch.f0_hz()[self.frames.clone()];
-        let sounding = contour_hz.iter().position(Option::is_some)?..contour_hz.iter().rposition(Option::is_some)? + 1;
-        let sums = PrefixSums::new((0..self.frames.len()).map(|frame| self.point(frame).pitch_hz));
-        let centre_hz: Vec<f64> = (0..self.frames.len()).map(|frame| sums.mean_around(frame, CENTRE_FRAMES)).collect();
+    /// A new pitch for each of its frames that needs one.
+    pub fn repair(&self, findings: &[Finding], contour: ContourReading<'_>) -> Vec<Option<f64>> {
+        match self.sounding(contour) {
+            None => Vec::new(),
+            Some(sounding) if findings.is_empty() => self.without_strays(contour, sounding),
+            Some(sounding) => self.by_findings(findings, sounding),
+        }
+    }
 
-        let readings = self.read(audio, resampler, contour, &centre_hz, rates_hz);
-        let f0_hz = if readings.is_empty() {
-            self.without_strays(contour, &centre_hz, sounding)
-        } else {
-            self.by_readings(&readings, &centre_hz, sounding)
-        };
-        f0_hz.iter().any(Option::is_some).then_some(Repair { readings, f0_hz })
+    fn sounding(&self, contour: ContourReading<'_>) -> Option<Range<usize>> {
+        let contour_hz = &contour.pitch.f0_hz()[self.frames.clone()];
+        Some(contour_hz.iter().position(Option::is_some)?..contour_hz.iter().rposition(Option::is_some)? + 1)
+    }
+
+    fn centre_hz(&self) -> Vec<f64> {
+        let sums = PrefixSums::new((0..self.frames.len()).map(|frame| self.point(frame).pitch_hz));
+        (0..self.frames.len()).map(|frame| sums.mean_around(frame, CENTRE_FRAMES)).collect()
     }
 
     fn salience(&self) -> f64 {
@@ -67,74 +56,82 @@ impl Note {
         self.points[frame / POINT_FRAMES]
     }
 
-    /// The vibratos for which the bands overrule the contour.
-    fn read(
+    /// The vibratos for which the bands may overrule the contour.
+    pub fn read(
         &self,
         audio: Audio<'_>,
         resampler: &Resampler,
         contour: ContourReading<'_>,
-        centre_hz: &[f64],
         rates_hz: &Range<f64>,
-    ) -> Vec<Reading> {
+    ) -> Vec<Finding> {
         let frame = |point: usize| (self.frames.start + point * POINT_FRAMES).min(self.frames.end);
         let candidates: Vec<(Range<usize>, &[Point])> = spans::candidates(&self.points)
             .into_iter()
             .map(|points| (frame(points.start)..frame(points.end), &self.points[points]))
             .filter(|(frames, _)| frames.len() >= spans::MIN_FRAMES && !contour.stands(frames))
             .collect();
-        if candidates.is_empty() || !self.is_reverberant || self.salience() < LEAST_SALIENCE {
+        let is_readable = self.is_reverberant && self.salience() >= LEAST_SALIENCE && self.sounding(contour).is_some();
+        if candidates.is_empty() || !is_readable {
             return Vec::new();
         }
         let widths_cents: Vec<f64> =
             candidates.iter().flat_map(|(_, points)| *points).map(|point| point.width_cents).collect();
-        let excerpt = Excerpt::new(audio, resampler, self.frames.clone(), centre_hz.to_vec(), mean(&widths_cents));
-        let read = |(frames, points)| {
-            let (span, rate) =
-                spans::find(&excerpt, frames, points, rates_hz).filter(|(span, _)| !contour.stands(span))?;
-            let reading = excerpt.read(span.clone(), rate);
-            (reading.has_bands() && rate.significance > contour.significance_needed(&span, &reading))
-                .then_some((span, reading))
+        let excerpt = Excerpt::new(audio, resampler, self.frames.clone(), self.centre_hz(), mean(&widths_cents));
+        let finding = |span: Range<usize>| {
+            let rate = spans::rate(&excerpt, &span, rates_hz).filter(|_| !contour.stands(&span))?;
+            let reading = Some(excerpt.read(span.clone(), rate)).filter(BandReading::has_bands)?;
+            let evidence = rate.significance / contour.significance_needed(&span, &reading);
+            let stands_alone = evidence > 1.0 && spans::has_enough_cycles(&span, rate);
+            (evidence > LEAST_EVIDENCE).then_some(Finding { frames: span, reading, evidence, stands_alone })
+        };
+        let read = |(frames, points): (Range<usize>, _)| {
+            let swinging = spans::swinging(&excerpt, frames.clone(), points, rates_hz)?;
+            let whole = spans::through_changes(&swinging, &frames);
+            match finding(swinging.clone()) {
+                found if whole == swinging || found.as_ref().is_some_and(|found| found.stands_alone) => found,
+                _ => finding(whole).map(|found| Finding { stands_alone: false, ..found }),
+            }
         };
         candidates.into_iter().filter_map(read).collect()
     }
 
-    /// The readings' contours, and beside them the note's centre: the tracker's contour wavers there with their ringing.
-    fn by_readings(&self, readings: &[Reading], centre_hz: &[f64], sounding: Range<usize>) -> Vec<Option<f64>> {
+    /// The findings' contours, and beside them the note's centre: the tracker's contour wavers there with their ringing.
+    fn by_findings(&self, findings: &[Finding], sounding: Range<usize>) -> Vec<Option<f64>> {
+        let centre_hz = self.centre_hz();
         let own = |frame: usize| frame - self.frames.start;
         let mut f0_hz = vec![None; self.frames.len()];
-        let (start, end) = (own(readings[0].0.start), own(readings[readings.len() - 1].0.end));
+        let (start, end) = (own(findings[0].frames.start), own(findings[findings.len() - 1].frames.end));
         for frame in sounding.start.min(start)..sounding.end.max(end) {
-            let earlier = readings.iter().rfind(|(span, _)| own(span.start) <= frame);
-            let edge_hz = earlier.map_or(readings[0].1.centre().values()[0], |(span, reading)| {
-                reading.centre().values()[span.len() - 1]
+            let earlier = findings.iter().rfind(|finding| own(finding.frames.start) <= frame);
+            let edge_hz = earlier.map_or(findings[0].reading.centre().values()[0], |finding| {
+                finding.reading.centre().values()[finding.frames.len() - 1]
             });
             let is_same = cents_between(centre_hz[frame], edge_hz).abs() < NOTE_STEP_CENTS;
             f0_hz[frame] = Some(if is_same { edge_hz } else { centre_hz[frame] });
         }
-        for (span, reading) in readings {
-            f0_hz[own(span.start)..].iter_mut().zip(reading.contour_hz()).for_each(|(to, hz)| *to = Some(hz));
+        for Finding { frames, reading, .. } in findings {
+            f0_hz[own(frames.start)..].iter_mut().zip(reading.contour_hz()).for_each(|(to, hz)| *to = Some(hz));
         }
         f0_hz
     }
 
-    /// The note's centre where a lost contour has left it, and a level pitch where the room made a vibrato.
-    fn without_strays(
-        &self,
-        contour: ContourReading<'_>,
-        centre_hz: &[f64],
-        sounding: Range<usize>,
-    ) -> Vec<Option<f64>> {
+    /// The fundamental where the contour has taken a harmonic, the note's centre where a lost contour has left it, and
+    /// a level pitch where the room made a vibrato.
+    fn without_strays(&self, contour: ContourReading<'_>, sounding: Range<usize>) -> Vec<Option<f64>> {
         let contour_hz = &contour.pitch.f0_hz()[self.frames.clone()];
         let held_hz = |frame: usize| contour_hz[frame].filter(|&hz| self.point(frame).holds(hz));
         let mut f0_hz = vec![None; self.frames.len()];
-        if self.is_reverberant && self.salience() > CLEAR_SALIENCE && contour.is_lost(&self.frames) {
+        if self.is_reverberant {
+            let centre_hz = self.centre_hz();
+            let is_lost = self.salience() > CLEAR_SALIENCE && contour.is_lost(&self.frames);
             // The line's pitches lie on a grid, and the frames that it holds know better.
             let mut ratios: Vec<f64> =
                 sounding.clone().filter_map(|frame| Some(held_hz(frame)? / centre_hz[frame])).collect();
             let ratio = if 2 * ratios.len() > sounding.len() { median(&mut ratios) } else { 1.0 };
-            sounding
-                .filter(|&frame| held_hz(frame).is_none())
-                .for_each(|frame| f0_hz[frame] = Some(ratio * centre_hz[frame]));
+            for frame in sounding.filter(|&frame| held_hz(frame).is_none()) {
+                let fundamental_hz = contour_hz[frame].and_then(|hz| self.point(frame).fundamental_under(hz));
+                f0_hz[frame] = fundamental_hz.or(is_lost.then(|| ratio * centre_hz[frame]));
+            }
         }
         for (vibrato, part) in contour.vibratos_in(&self.frames) {
             let own = part.start - self.frames.start..part.end - self.frames.start;
@@ -155,24 +152,30 @@ impl Note {
 mod tests {
     use super::*;
     use crate::pitch::Texture;
-    use crate::pitch::demodulation::WORK_RATE_HZ;
     use crate::vibrato::test_contours::stepped_contour;
+
+    /// The new pitches of a note of 440 Hz, in whose middle the contour of such a coherence strays.
+    fn repaired_hz(stray_hz: f64, coherence_db: f32) -> Vec<Option<f64>> {
+        let pitch = &stepped_contour(&[(120, 442.0), (20, stray_hz), (100, 442.0)]);
+        let point = Point { pitch_hz: 440.0, width_cents: 0.0, salience: 0.4, rise_db: 0.0 };
+        let note = Note { frames: 40..240, points: vec![point; 25], is_reverberant: true };
+        let coherence_db = &[Some(coherence_db); 240];
+        let contour = ContourReading { pitch, coherence_db, vibratos: &[], texture: Texture::Solo };
+        note.repair(&[], contour).iter().map(|hz| hz.map(f64::round)).collect()
+    }
+
+    fn in_the_middle(hz: f64) -> Vec<Option<f64>> {
+        [vec![None; 80], vec![Some(hz); 20], vec![None; 100]].concat()
+    }
 
     #[test]
     fn only_a_lost_contours_strays_return_and_to_the_pitch_of_its_other_frames() {
-        let pitch = &stepped_contour(&[(120, 442.0), (20, 660.0), (100, 442.0)]);
-        let point = Point { pitch_hz: 440.0, width_cents: 0.0, salience: 0.4, rise_db: 0.0 };
-        let note = Note { frames: 40..240, points: vec![point; 25], is_reverberant: true };
-        // Narrow bands need no second look at the sound.
-        let (audio, resampler) =
-            (Audio::new(&[0.0; 64], WORK_RATE_HZ).unwrap(), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
-        let repair = |db: f32| {
-            let contour =
-                ContourReading { pitch, coherence_db: &[Some(db); 240], vibratos: &[], texture: Texture::Solo };
-            note.repair(audio, &resampler, contour, &(3.0..10.0))
-        };
-        assert!(repair(10.0).is_none());
-        let found: Vec<Option<f64>> = repair(0.0).unwrap().f0_hz.iter().map(|hz| hz.map(f64::round)).collect();
-        assert_eq!(found, [vec![None; 80], vec![Some(442.0); 20], vec![None; 100]].concat());
+        assert_eq!(repaired_hz(660.0, 10.0), [None; 200]);
+        assert_eq!(repaired_hz(660.0, 0.0), in_the_middle(442.0));
+    }
+
+    #[test]
+    fn even_a_coherent_contour_comes_down_from_a_harmonic() {
+        assert_eq!(repaired_hz(3.0 * 445.0, 10.0), in_the_middle(445.0));
     }
 }

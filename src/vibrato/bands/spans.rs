@@ -34,6 +34,8 @@ const SPAN_COST: f64 = 6.0;
 /// A vibrato's modulation has this significance, and it has so many cycles.
 pub(super) const LEAST_SIGNIFICANCE: f64 = 6.0;
 const MIN_CYCLES: f64 = 2.6;
+/// A change of note hides the swing for up to so many frames.
+const HIDDEN_FRAMES: usize = 50;
 
 /// The points of a note in which to seek a vibrato: those whose bands are wide.
 pub(super) fn candidates(note: &[Point]) -> Vec<Range<usize>> {
@@ -48,13 +50,13 @@ pub(super) fn candidates(note: &[Point]) -> Vec<Range<usize>> {
     wide
 }
 
-/// The part of a candidate's `frames` that is a vibrato, and its rate. `points` start with the frames.
-pub(super) fn find(
+/// The part of a candidate's `frames` in which the tilt swings. `points` start with the frames.
+pub(super) fn swinging(
     excerpt: &Excerpt,
     frames: Range<usize>,
     points: &[Point],
     rates_hz: &Range<f64>,
-) -> Option<(Range<usize>, Rate)> {
+) -> Option<Range<usize>> {
     let (tilt, phase) = excerpt.tilt(frames.clone(), excerpt.rate(frames.clone(), rates_hz));
     let mut swings: Vec<f64> = phase.phasors.iter().map(|phasor| phasor.norm()).collect();
     let usual =
@@ -67,12 +69,22 @@ pub(super) fn find(
     });
     let rows = best_segments(evidence, SPAN_COST);
     let frame = |row: usize| (frames.start + row * SHORT.hop_frames).min(frames.end);
-    let span = frame(rows.first()?.start)..frame(rows.last()?.end);
-    if span.len() < MIN_FRAMES {
-        return None;
-    }
-    let rate = excerpt.rate(span.clone(), rates_hz);
-    (rate.is_peak && rate.hz * span.len() as f64 / FRAME_RATE_HZ > MIN_CYCLES).then_some((span, rate))
+    Some(frame(rows.first()?.start)..frame(rows.last()?.end))
+}
+
+/// A span's rate, if it has one.
+pub(super) fn rate(excerpt: &Excerpt, span: &Range<usize>, rates_hz: &Range<f64>) -> Option<Rate> {
+    (span.len() >= MIN_FRAMES).then(|| excerpt.rate(span.clone(), rates_hz)).filter(|rate| rate.is_peak)
+}
+
+pub(super) fn has_enough_cycles(span: &Range<usize>, rate: Rate) -> bool {
+    rate.hz * span.len() as f64 / FRAME_RATE_HZ > MIN_CYCLES
+}
+
+/// A span taken to those ends of its candidate's `frames` that it nearly reaches.
+pub(super) fn through_changes(span: &Range<usize>, frames: &Range<usize>) -> Range<usize> {
+    let nearer = |edge: usize, end: usize| if edge.abs_diff(end) <= HIDDEN_FRAMES { end } else { edge };
+    nearer(span.start, frames.start)..nearer(span.end, frames.end)
 }
 
 #[cfg(test)]
@@ -96,12 +108,19 @@ mod tests {
     }
 
     #[test]
+    fn a_span_is_taken_only_to_the_ends_that_it_nearly_reaches() {
+        assert_eq!(through_changes(&(130..300), &(100..400)), 100..300);
+        assert_eq!(through_changes(&(200..370), &(100..400)), 200..400);
+    }
+
+    #[test]
     fn the_span_holds_all_of_the_swing_and_no_more_than_the_ripples_reach() {
         let samples = sound(600, &|t| 60.0 * sine(6.0 * t.clamp(1.0, 2.5)));
         let (audio, resampler) =
             (Audio::new(&samples, WORK_RATE_HZ).unwrap(), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
         let excerpt = Excerpt::new(audio, &resampler, 0..600, vec![440.0; 600], 60.0);
-        let (span, rate) = find(&excerpt, 0..600, &points(&[(75, 60.0)]), &(3.0..10.0)).unwrap();
+        let span = swinging(&excerpt, 0..600, &points(&[(75, 60.0)]), &(3.0..10.0)).unwrap();
+        let rate = rate(&excerpt, &span, &(3.0..10.0)).unwrap();
         // The swing fills frames 200 to 500. A ripple's mean reaches 20 frames to each side, and its window 4.
         assert!((176..=200).contains(&span.start) && (500..=524).contains(&span.end), "{span:?}");
         assert!((rate.hz - 6.0).abs() < 0.06, "{rate:?}");
