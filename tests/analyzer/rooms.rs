@@ -176,6 +176,17 @@ fn no_distance_falls_between_the_two_readings() {
     }
 }
 
+#[test]
+fn a_vibrato_lasts_through_a_diminuendo_and_not_through_a_long_tail() {
+    for (note, seed) in NOTES.iter().zip(100..).step_by(3) {
+        let gain = |index: usize| 10f64.powf(-12.0 / 20.0 * index as f64 / note.samples.len() as f64);
+        let mut samples: Vec<f64> = note.samples.iter().enumerate().map(|(index, x)| x * gain(index)).collect();
+        samples.resize(2 * samples.len(), 0.0);
+        let analysis = analyze(&with_tail(&samples, SAMPLE_RATE_HZ, 4.0, -10.0, seed));
+        near!(analysis.longest_vibrato().unwrap().end_s(), DURATION_S, 0.4, "{}", outline(&analysis));
+    }
+}
+
 /// A3, E4 and C4, a second each, with this extent on the second alone.
 fn phrase(extent_cents: f64) -> Vec<f64> {
     let middle = vibrato(329.63, 5.5, extent_cents);

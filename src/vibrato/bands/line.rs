@@ -30,6 +30,8 @@ const GROWTH: [f32; 2] = [0.25, 2.0];
 const GROWTH_POWER: i32 = 7;
 /// The rows to either side of a point over which the note's own fall is read.
 const FALL_ROWS: isize = 8;
+/// So a point's rise takes this long.
+pub(super) const RISE_FRAMES: usize = FALL_ROWS as usize * LONG.hop_frames;
 
 // Costs, in correlation with a kernel, of which a clear point has about 0.4.
 /// To drift by one candidate.

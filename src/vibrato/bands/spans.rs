@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::line::{POINT_FRAMES, Point};
+use super::line::{POINT_FRAMES, Point, RISE_FRAMES};
 use super::modulation::Rate;
 use super::reading::{Excerpt, MIN_DURATION_S};
 use super::spectra::SHORT;
@@ -23,17 +23,20 @@ const USUAL_SHARE: f64 = 0.7;
 const LEAST_TILT: f64 = 1.0;
 /// A row speaks for vibrato if the tilt has this share of that swing.
 const LEAST_SWING_SHARE: f64 = 0.5;
-/// Bands that fall by more than this are a tail, and each further decibel costs so much.
-const TAIL_RISE_DB: f64 = -1.0;
-const TAIL_COST: f64 = 0.6;
-/// Likewise for an attack, whose glide tilts the bands too.
+/// Bands that have decayed are a tail, and each decibel costs so much.
+const TAIL_COST: f64 = 0.4;
+/// Chosen: a fall this slow is the performer's. A room would need a reverberation time of 15 s for it.
+const DIMINUENDO_DB_PER_S: f64 = 4.0;
+/// Bands that rise by more than this are an attack, whose glide tilts them too, and each further decibel costs so much.
 const ATTACK_RISE_DB: f64 = 3.0;
 const ATTACK_COST: f64 = 0.2;
 /// The summed evidence of the rows that makes a span.
-const SPAN_COST: f64 = 6.0;
+const SPAN_COST: f64 = 8.0;
+/// The evidence fades so many frames before the vibrato ends.
+const FADING_FRAMES: usize = 12;
 /// A vibrato's modulation has this significance, and it has so many cycles.
 pub(super) const LEAST_SIGNIFICANCE: f64 = 6.0;
-const MIN_CYCLES: f64 = 2.6;
+const MIN_CYCLES: f64 = 2.9;
 /// A change of note hides the swing for up to so many frames.
 const HIDDEN_FRAMES: usize = 50;
 
@@ -61,15 +64,34 @@ pub(super) fn swinging(
     let mut swings: Vec<f64> = phase.phasors.iter().map(|phasor| phasor.norm()).collect();
     let usual =
         swings.select_nth_unstable_by((USUAL_SHARE * tilt.len() as f64) as usize, f64::total_cmp).1.max(LEAST_TILT);
+    let decay_db = decay_db(points);
     let evidence = (0..tilt.len()).map(|row| {
-        let rise_db = points[(row * SHORT.hop_frames / POINT_FRAMES).min(points.len() - 1)].rise_db;
+        let at = (row * SHORT.hop_frames / POINT_FRAMES).min(points.len() - 1);
         let swing = 2.0 * tilt[row] * (phase.carrier_rad[row] + phase.phasors[row].arg()).cos();
-        swing / usual - LEAST_SWING_SHARE + TAIL_COST * (rise_db - TAIL_RISE_DB).min(0.0)
-            - ATTACK_COST * (rise_db - ATTACK_RISE_DB).max(0.0)
+        swing / usual
+            - LEAST_SWING_SHARE
+            - TAIL_COST * decay_db[at].max(0.0)
+            - ATTACK_COST * (points[at].rise_db - ATTACK_RISE_DB).max(0.0)
     });
     let rows = best_segments(evidence, SPAN_COST);
     let frame = |row: usize| (frames.start + row * SHORT.hop_frames).min(frames.end);
-    Some(frame(rows.first()?.start)..frame(rows.last()?.end))
+    Some(frame(rows.first()?.start)..(frame(rows.last()?.end) + FADING_FRAMES).min(frames.end))
+}
+
+/// How far the bands have fallen for good by each point, beyond what a diminuendo explains.
+fn decay_db(points: &[Point]) -> Vec<f64> {
+    let rise = |level_db: &mut f64, point: &Point| {
+        *level_db += point.rise_db * POINT_FRAMES as f64 / RISE_FRAMES as f64;
+        Some(*level_db)
+    };
+    let levels_db: Vec<f64> = points.iter().scan(0.0, rise).collect();
+    let mut later_db = levels_db.clone();
+    (1..points.len()).rev().for_each(|at| later_db[at - 1] = later_db[at - 1].max(later_db[at]));
+    let decay = |held_db: &mut f64, (&level_db, later_db): (&f64, f64)| {
+        *held_db = level_db.max(*held_db - DIMINUENDO_DB_PER_S * POINT_FRAMES as f64 / FRAME_RATE_HZ);
+        Some(*held_db - later_db)
+    };
+    levels_db.iter().zip(later_db).scan(f64::NEG_INFINITY, decay).collect()
 }
 
 /// A span's rate, if it has one.
@@ -114,6 +136,19 @@ mod tests {
     }
 
     #[test]
+    fn only_a_fall_that_is_fast_and_lasts_is_a_decay() {
+        // A point lasts 40 ms, and its rise 160 ms.
+        let most_db = |counts_and_slopes_db_per_s: &[(usize, f64)]| {
+            let point = |slope: f64| Point { pitch_hz: 440.0, width_cents: 50.0, salience: 0.4, rise_db: 0.16 * slope };
+            let points: Vec<Point> = steps(counts_and_slopes_db_per_s).into_iter().map(point).collect();
+            decay_db(&points).into_iter().fold(0.0, f64::max)
+        };
+        assert!(most_db(&[(10, 0.0), (100, -3.0)]) < 1e-9);
+        assert!(most_db(&[(10, 0.0), (10, -20.0), (10, 20.0)]) < 1e-9);
+        assert!((most_db(&[(10, 0.0), (25, -20.0)]) - (20.0 - DIMINUENDO_DB_PER_S)).abs() < 1e-9);
+    }
+
+    #[test]
     fn the_span_holds_all_of_the_swing_and_no_more_than_the_ripples_reach() {
         let samples = sound(600, &|t| 60.0 * sine(6.0 * t.clamp(1.0, 2.5)));
         let (audio, resampler) =
@@ -122,7 +157,7 @@ mod tests {
         let span = swinging(&excerpt, 0..600, &points(&[(75, 60.0)]), &(3.0..10.0)).unwrap();
         let rate = rate(&excerpt, &span, &(3.0..10.0)).unwrap();
         // The swing fills frames 200 to 500. A ripple's mean reaches 20 frames to each side, and its window 4.
-        assert!((176..=200).contains(&span.start) && (500..=524).contains(&span.end), "{span:?}");
+        assert!((176..=200).contains(&span.start) && (500..=524).contains(&(span.end - FADING_FRAMES)), "{span:?}");
         assert!((rate.hz - 6.0).abs() < 0.06, "{rate:?}");
     }
 }
