@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::legato::melody_cents;
 use super::notes::segmentation::{Trend, centre_cents, split_notes};
+use super::notes::vowels::start_on_vowels;
 use super::{Note, TrillTest, Vibrato};
 use crate::dsp::prefix_sums::PrefixSums;
 use crate::error::{Result, check_finite};
@@ -63,28 +64,22 @@ impl Describer<'_> {
             measured.push(span);
         }
 
-        let note_frames: Vec<Range<usize>> = if let Some(given) = &self.given {
-            parts_within(given, &run).collect()
+        let [note_frames, own_frames] = if let Some(given) = &self.given {
+            [(); 2].map(|()| parts_within(given, &run).collect())
         } else {
             let level_db = pitch.level().map(|level| &level.values()[run.clone()]);
-            let notes = split_notes(&Trend {
-                cents: &trend_cents,
-                contour_cents: &cents,
-                is_centre: &is_centre,
-                level_db,
-                loudness_db: pitch.loudness_db.as_ref().map(|loudness_db| &loudness_db[run.clone()]),
-                frame_rate_hz,
-            });
-            notes.into_iter().map(|frames| run.start + frames.start..run.start + frames.end).collect()
+            let trend =
+                Trend { cents: &trend_cents, contour_cents: &cents, is_centre: &is_centre, level_db, frame_rate_hz };
+            find_notes(pitch, &run, &trend)
         };
         let mut vibratos = Vec::new();
         for span in measured {
-            let first = note_frames.partition_point(|note| note.end <= span.frames.start);
-            if note_frames.get(first).is_some_and(|note| overlap(&span.frames, note) == span.frames) {
+            let first = own_frames.partition_point(|note| note.end <= span.frames.start);
+            if own_frames.get(first).is_some_and(|note| overlap(&span.frames, note) == span.frames) {
                 vibratos.push(Vibrato { note_index: first, ..span.whole });
                 continue;
             }
-            let notes = note_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.frames.end);
+            let notes = own_frames.iter().enumerate().skip(first).take_while(|(_, note)| note.start < span.frames.end);
             for (note_index, note) in notes {
                 let frames = overlap(&span.frames, note);
                 if let Some(part) = self.measure_part(pitch, &span, frames.clone())? {
@@ -99,7 +94,7 @@ impl Describer<'_> {
             .retain(|vibrato| rates_hz.contains(&vibrato.rate_hz()) && vibrato.extent_cents() >= self.min_extent_cents);
 
         let note = |(index, frames): (usize, Range<usize>)| {
-            let centre = centre_cents(&trend_cents[frames.start - run.start..frames.end - run.start]);
+            let centre = centre_cents(&trend_cents[within_run(&own_frames[index])]);
             let time_s = pitch.time_s(frames.start)..pitch.time_s(frames.end - 1);
             Note::new(time_s, REFERENCE_HZ * cents_to_ratio(centre), self.tuning, of_note(&vibratos, index))
         };
@@ -130,6 +125,17 @@ impl Describer<'_> {
         part.waveform.is_trill |= span.whole.is_trill();
         Ok(Some(part))
     }
+}
+
+/// The frames of a run's notes, and of each the part at its own pitch: its last consonant has the next note's.
+fn find_notes(pitch: &PitchTrack, run: &Range<usize>, trend: &Trend<'_>) -> [Vec<Range<usize>>; 2] {
+    let pitched = split_notes(trend);
+    let mut notes = pitched.clone();
+    if let Some(loudness_db) = &pitch.loudness_db {
+        start_on_vowels(&mut notes, &loudness_db[run.clone()], trend);
+    }
+    let own = notes.iter().zip(&pitched).map(|(note, pitched)| overlap(note, pitched)).collect();
+    [notes, own].map(|all: Vec<_>| all.iter().map(|frames| run.start + frames.start..run.start + frames.end).collect())
 }
 
 /// A detected span, measured as one vibrato before the notes are known.

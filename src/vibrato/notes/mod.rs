@@ -20,7 +20,7 @@ mod ornaments;
 mod rests;
 mod review;
 pub(super) mod segmentation;
-mod vowels;
+pub(super) mod vowels;
 
 pub(crate) use given::{GivenNotes, join_parts};
 pub use note::Note;

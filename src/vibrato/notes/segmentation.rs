@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::attacks::{Rise, find_rises, highest};
 use super::ornaments::{Piece, absorb_ornaments};
-use super::vowels::start_on_vowels;
 
 // Fitted on notes, with spans as a check.
 /// A pitch this far from its note's counts as no part of it, and costs no more for being further.
@@ -42,7 +41,6 @@ pub(crate) struct Trend<'a> {
     /// Where the trend is a vibrato's centre.
     pub is_centre: &'a [bool],
     pub level_db: Option<&'a [f64]>,
-    pub loudness_db: Option<&'a [f64]>,
     pub frame_rate_hz: f64,
 }
 
@@ -71,9 +69,6 @@ pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
     if let (Some(level_db), Some(first)) = (trend.level_db, notes.first_mut()) {
         let audible_db = highest(&level_db[first.start..first.end.min(first.start + frames(SWELL_S) + 1)]) - AUDIBLE_DB;
         first.start = first.clone().find(|&frame| level_db[frame] >= audible_db).unwrap_or(first.start);
-    }
-    if let Some(loudness_db) = trend.loudness_db {
-        start_on_vowels(&mut notes, loudness_db, trend);
     }
     notes
 }
@@ -165,7 +160,6 @@ mod tests {
             contour_cents: &trend,
             is_centre: &[false; 400],
             level_db: None,
-            loudness_db: None,
             frame_rate_hz: 200.0,
         };
         split_notes(&trend).iter().map(|note| (note.start, note.end)).collect()
