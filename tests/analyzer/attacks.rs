@@ -102,5 +102,7 @@ fn a_sung_note_starts_on_its_vowel_and_not_on_the_hum_before_it() {
         let analysis = analyze(&harmonics(SAMPLE_RATE_HZ, 2.0, pitch, |k, _, t| amplitude(k as f64, t)));
         assert_eq!(analysis.notes().len(), 2, "{}", outline(&analysis));
         near!(analysis.notes()[1].start_s(), 1.0, 0.015, "{pitch_hz} Hz");
+        // The m has the second note's pitch, so it is no part of the first one's vibrato.
+        assert!(analysis.vibratos().iter().all(|found| found.end_s() < 0.93 || found.start_s() > 0.98));
     }
 }

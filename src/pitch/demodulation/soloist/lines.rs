@@ -1,16 +1,16 @@
 //! Two lines through a piece, either of which may be the soloist's at any moment, and the cues along them.
 //!
-//! The first follows the strongest pitch. The second follows the pitch that most exceeds its own mean over time: that
-//! finds a swinging voice under a louder, steady sound.
+//! The first follows the strongest pitch. The second follows the pitch with the most `movement`: that finds a swinging
+//! voice under a louder, steady sound.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::foreground::Foreground;
+use super::movement::Movement;
 use super::spectrum::{BIN_COUNT, BIN_HZ, BlendedSpectrum, COMPRESSION, Magnitudes, WINDOW_LEN, high_pass};
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::prefix_sums::PrefixSums;
-use crate::dsp::simd::vectorized;
 use crate::pitch::demodulation::search::path::{Costs, GLIDE_CANDIDATES, Transitions, nearest_peak};
 use crate::pitch::demodulation::search::salience::{CANDIDATE_STEP_CENTS, Kernels};
 use crate::pitch::demodulation::search::{BATCH, STRIDE};
@@ -19,12 +19,9 @@ use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ, Signal};
 // All fitted on mixes.
 /// The strongest line turns pitches under this down, which leaves the bass and a chord's root aside.
 const TILT_HZ: f32 = 90.0;
-/// The moving line takes this share of a pitch's mean salience off, over so many steps to each side.
-const STEADY_SHARE: f32 = 0.85;
-const STEADY_REACH_STEPS: usize = 15;
-const LEAP_COST: f32 = 6.0;
-const STRONGEST_GLIDE_COST: f32 = 0.022;
-const MOVING_GLIDE_COST: f32 = 0.025;
+/// For the strongest line and the moving one.
+const COSTS: [Costs; 2] =
+    [Costs { leap: 6.0, glide: 0.022, glide_power: 2.0 }, Costs { leap: 4.0, glide: 0.017, glide_power: 2.0 }];
 /// Less is chance.
 const LEAST_SALIENCE: f64 = 0.03;
 
@@ -56,7 +53,7 @@ pub(super) struct Point {
     pub level_db: f32,
     /// Their share of the foreground.
     pub clarity_db: f32,
-    /// How far the salience along the line exceeds the mean salience at the pitches that it passes.
+    /// The mean along it of [`Movement::excess`].
     pub movement: f32,
     /// The logarithm of how far it strays from its own mean, which is high too where it follows noise.
     pub wander: f32,
@@ -80,7 +77,7 @@ pub(super) struct LineFinder<'a> {
     spectra: Vec<Magnitudes>,
     lengths: Vec<f32>,
     saliences: Vec<Lanes>,
-    steady: Vec<Lanes>,
+    movement: Movement,
     /// The saliences as one line sees them.
     seen: Vec<Lanes>,
     scores: Vec<f32>,
@@ -94,10 +91,8 @@ pub(super) fn tilt(kernels: &Kernels, corner_hz: f32) -> Vec<Lanes> {
 
 impl<'a> LineFinder<'a> {
     pub fn new(kernels: &'a Kernels, pitch_range_hz: &Range<f64>) -> Self {
-        let transitions = [STRONGEST_GLIDE_COST, MOVING_GLIDE_COST].map(|glide| {
-            let costs = Costs { leap: LEAP_COST, glide, glide_power: 2.0 };
-            Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), costs)
-        });
+        let transitions =
+            COSTS.map(|costs| Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), costs));
         let band = |bin: usize| (bin as f32 * BIN_HZ / BANDS_HZ.start).log(BANDS_HZ.end / BANDS_HZ.start);
         Self {
             kernels,
@@ -109,7 +104,7 @@ impl<'a> LineFinder<'a> {
             spectra: Vec::new(),
             lengths: Vec::new(),
             saliences: Vec::new(),
-            steady: Vec::new(),
+            movement: Movement::default(),
             seen: Vec::new(),
             scores: Vec::new(),
         }
@@ -118,15 +113,14 @@ impl<'a> LineFinder<'a> {
     /// The strongest line and the moving one.
     pub fn lines(&mut self, signal: &Signal) -> [Vec<Point>; 2] {
         self.measure(signal);
-        self.average_saliences();
+        self.movement.measure(&self.spectra[..self.lengths.len()], self.kernels);
         let scale_db = signal.scale_db();
         self.seen.clear();
         for row in self.saliences.chunks(self.tilt.len()) {
             self.seen.extend(row.iter().zip(&self.tilt).map(|(&salience, &gain)| salience * gain));
         }
         let strongest = self.line(0, scale_db);
-        self.seen.clear();
-        self.seen.extend(self.saliences.iter().zip(&self.steady).map(|(&all, &steady)| all - steady * STEADY_SHARE));
+        self.seen.clone_from(&self.movement.excess);
         [strongest, self.line(1, scale_db)]
     }
 
@@ -144,29 +138,6 @@ impl<'a> LineFinder<'a> {
             self.kernels.score::<BATCH>(rows, rows, saliences);
         }
         self.saliences.truncate(steps * groups);
-    }
-
-    fn average_saliences(&mut self) {
-        let (steps, groups) = (self.lengths.len(), self.kernels.group_count());
-        let row = |step: usize| &self.saliences[step.min(steps - 1) * groups..][..groups];
-        let mut sums = vec![Lanes::ZERO; groups];
-        for step in 0..=2 * STEADY_REACH_STEPS {
-            sums.iter_mut().zip(row(step.saturating_sub(STEADY_REACH_STEPS))).for_each(|(sum, &new)| *sum = *sum + new);
-        }
-        self.steady.resize(steps * groups, Lanes::ZERO);
-        vectorized(
-            #[inline(always)]
-            || {
-                for (step, steady) in self.steady.chunks_mut(groups).enumerate() {
-                    let (old, new) = (row(step.saturating_sub(STEADY_REACH_STEPS)), row(step + STEADY_REACH_STEPS + 1));
-                    for group in 0..groups {
-                        steady[group] = sums[group]
-                            .zip(sums[group], |sum, _| sum.max(0.0) * ((2 * STEADY_REACH_STEPS + 1) as f32).recip());
-                        sums[group] = sums[group] + (new[group] - old[group]);
-                    }
-                }
-            },
-        );
     }
 
     fn line(&mut self, index: usize, scale_db: f64) -> Vec<Point> {
@@ -194,8 +165,7 @@ impl<'a> LineFinder<'a> {
         let salience = |step, index| (at(&self.saliences, step, index) * at(&self.tilt, 0, index)).max(LEAST_SALIENCE);
         let clarity_db = along(MOMENT_STEPS, &|step, index| 20.0 * salience(step, index).log10());
         let length_db = along(MOMENT_STEPS, &|step, _| 20.0 * f64::from(self.lengths[step].log10()));
-        let movement =
-            along(PHRASE_STEPS, &|step, index| at(&self.saliences, step, index) - at(&self.steady, step, index));
+        let movement = along(PHRASE_STEPS, &|step, index| at(&self.movement.excess, step, index));
         let [fine, coarse] = [MOMENT_STEPS, CYCLE_STEPS].map(|reach| along(reach, &|_, index| places[index]));
         let swing_cents: Vec<f64> = (fine.iter().zip(coarse))
             .map(|(fine, coarse)| ((fine - coarse) * CANDIDATE_STEP_CENTS).clamp(-MOST_SWING_CENTS, MOST_SWING_CENTS))

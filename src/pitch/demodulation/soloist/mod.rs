@@ -3,7 +3,7 @@
 //! This takes the place of `search` once `texture` has found an accompaniment. The steps:
 //!
 //! 1. `foreground` turns the steady partials down, and `spectrum` looks at what is left through two windows.
-//! 2. `lines` traces the strongest pitch and the most moving one through each piece, and reads the cues along them.
+//! 2. `lines` traces the strongest pitch and that of most `movement` through each piece, and reads the cues along them.
 //! 3. `profile` learns the soloist's level, register and timbre from all the pieces, and weighs the cues.
 //! 4. `choice` takes one line, the other or a rest in each step.
 //!
@@ -12,6 +12,7 @@
 mod choice;
 mod foreground;
 mod lines;
+mod movement;
 mod profile;
 mod spectrum;
 mod texture;

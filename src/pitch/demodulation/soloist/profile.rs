@@ -14,7 +14,7 @@ const LOWEST_HZ: f64 = 16.0;
 const SEMITONE_COUNT: usize = 108;
 
 // The rest are fitted on mixes. Evidence is about the logarithm of the odds that a point is the soloist's.
-const BASE_EVIDENCE: f32 = 3.9;
+const BASE_EVIDENCE: f32 = 4.3;
 /// For each decibel under the soloist's level. Being louder adds nothing, since an orchestra's interlude is.
 const LEVEL_WEIGHT: f32 = 0.21;
 const CLARITY_WEIGHT: f32 = 0.08;
