@@ -14,10 +14,10 @@ const LOWEST_HZ: f64 = 16.0;
 const SEMITONE_COUNT: usize = 108;
 
 // The rest are fitted on mixes. Evidence is about the logarithm of the odds that a point is the soloist's.
-const BASE_EVIDENCE: f32 = 4.3;
+const BASE_EVIDENCE: f32 = 4.6;
 /// For each decibel under the soloist's level. Being louder adds nothing, since an orchestra's interlude is.
 const LEVEL_WEIGHT: f32 = 0.21;
-const CLARITY_WEIGHT: f32 = 0.08;
+const CLARITY_WEIGHT: f32 = 0.13;
 const MOVEMENT_WEIGHT: f32 = 12.5;
 const WANDER_WEIGHT: f32 = -0.8;
 const REGULARITY_WEIGHT: f32 = 30.0;
