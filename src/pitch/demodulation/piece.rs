@@ -138,12 +138,16 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
             if has_interference(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
-                let mut rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
-                self.octaves().correct_runs(&mut rivals, &range_hz);
-                rivals.retain(|rival| !self.octaves().is_partial(rival, &passage));
+                let loudest = |refiner: &mut Refiner<V>| {
+                    let mut rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
+                    let mut octaves = OctaveCorrector { signal: &self.signal, refiner };
+                    octaves.correct_runs(&mut rivals, &range_hz);
+                    rivals.retain(|rival| !octaves.is_partial(rival, &passage));
+                    rivals
+                };
                 let mut selector =
                     Selector { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
-                passage = selector.select(frames, &passage, coarse, rivals);
+                passage = selector.select(frames.clone(), &passage, coarse, loudest);
             }
             self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);

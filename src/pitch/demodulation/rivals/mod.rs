@@ -27,6 +27,10 @@ const MIN_RUN_BLOCKS: usize = 6;
 /// A contour with less mean [`Score::steadiness`] has no good cycles from which to restore the others. Fitted in rooms.
 const LEAST_IMPUTED_STEADINESS: f64 = 3.0;
 
+/// Fitted in rooms: a sound is diffuse if its mean steadiness is under this, though its mean [`Run::voicing`] is over this.
+const DIFFUSE_STEADINESS: f64 = 1.5;
+const DIFFUSE_VOICING: f64 = 7.0;
+
 const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
 const FINAL_PASS: Pass = Pass { mean_s: 0.4, bandwidth_hz: 12.0, rounds: 4 };
 const SAME_NOTE_RULE: SwitchRule = SwitchRule { power_weight: 2.0, cost: 6.0 };
@@ -58,13 +62,22 @@ pub(super) struct Selector<'a, V> {
 }
 
 impl<V: Vector> Selector<'_, V> {
-    /// `runs` are refined; `coarse` is what they were before, and `loudest` a coarse search for the loudest sound.
-    pub fn select(&mut self, frames: Range<usize>, runs: &[Run], coarse: &[Run], loudest: Vec<Run>) -> Vec<Run> {
+    /// `runs` are refined; `coarse` is what they were before, and `loudest` makes a coarse search for the loudest sound.
+    pub fn select(
+        &mut self,
+        frames: Range<usize>,
+        runs: &[Run],
+        coarse: &[Run],
+        loudest: impl FnOnce(&mut Refiner<V>) -> Vec<Run>,
+    ) -> Vec<Run> {
         let mut best = self.scored(&frames, runs.to_vec(), |_, _, _| (), &[]);
         let first_hz = best.block_hz.clone();
-        best.merge(&self.scored(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
-        best.merge(&self.scored(&frames, loudest, Refiner::follow_loudest, &first_hz));
-        let steadiness = best.scores.iter().map(|score| f64::from(score.steadiness)).sum::<f64>() / frames.len() as f64;
+        if !is_diffuse(&best, runs) {
+            best.merge(&self.scored(&frames, coarse.to_vec(), Refiner::follow_evenly, &first_hz));
+            let loudest = loudest(self.refiner);
+            best.merge(&self.scored(&frames, loudest, Refiner::follow_loudest, &first_hz));
+        }
+        let steadiness = best.mean_steadiness();
         for model in [Model::Widest, Model::Median].into_iter().filter(|_| steadiness > LEAST_IMPUTED_STEADINESS) {
             let impute = |run: Run| Some(Run::new(run.first_frame, imputed(&run.block_hz, model)?));
             let imputed = best.runs(frames.start).into_iter().filter_map(impute).collect();
@@ -108,7 +121,18 @@ impl<V: Vector> Selector<'_, V> {
     }
 }
 
+/// Whether the harmonics stand clear of noise, and yet keep no phase. There is then no direct sound for a rival to find.
+fn is_diffuse(contour: &ScoredContour, runs: &[Run]) -> bool {
+    let voicings = runs.iter().flat_map(|run| &run.voicing);
+    contour.mean_steadiness() < DIFFUSE_STEADINESS
+        && voicings.map(|&voicing| f64::from(voicing) - DIFFUSE_VOICING).sum::<f64>() > 0.0
+}
+
 impl ScoredContour {
+    fn mean_steadiness(&self) -> f64 {
+        self.scores.iter().map(|score| f64::from(score.steadiness)).sum::<f64>() / self.scores.len() as f64
+    }
+
     /// Takes over the blocks in which `rival` is clearly better. Another note needs far more evidence than a better
     /// contour of the same one, and more of it must come from power.
     fn merge(&mut self, rival: &Self) {
