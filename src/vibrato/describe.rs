@@ -68,9 +68,16 @@ impl Describer<'_> {
             [(); 2].map(|()| parts_within(given, &run).collect())
         } else {
             let level_db = pitch.level().map(|level| &level.values()[run.clone()]);
-            let trend =
-                Trend { cents: &trend_cents, contour_cents: &cents, is_centre: &is_centre, level_db, frame_rate_hz };
-            find_notes(pitch, &run, &trend)
+            let loudness_db = pitch.loudness_db.as_ref().map(|loudness_db| &loudness_db[run.clone()]);
+            let trend = Trend {
+                cents: &trend_cents,
+                contour_cents: &cents,
+                is_centre: &is_centre,
+                level_db,
+                loudness_db,
+                frame_rate_hz,
+            };
+            find_notes(&run, &trend)
         };
         let mut vibratos = Vec::new();
         for span in measured {
@@ -128,11 +135,11 @@ impl Describer<'_> {
 }
 
 /// The frames of a run's notes, and of each the part at its own pitch: its last consonant has the next note's.
-fn find_notes(pitch: &PitchTrack, run: &Range<usize>, trend: &Trend<'_>) -> [Vec<Range<usize>>; 2] {
+fn find_notes(run: &Range<usize>, trend: &Trend<'_>) -> [Vec<Range<usize>>; 2] {
     let pitched = split_notes(trend);
     let mut notes = pitched.clone();
-    if let Some(loudness_db) = &pitch.loudness_db {
-        start_on_vowels(&mut notes, &loudness_db[run.clone()], trend);
+    if let Some(loudness_db) = trend.loudness_db {
+        start_on_vowels(&mut notes, loudness_db, trend);
     }
     let own = notes.iter().zip(&pitched).map(|(note, pitched)| overlap(note, pitched)).collect();
     [notes, own].map(|all: Vec<_>| all.iter().map(|frames| run.start + frames.start..run.start + frames.end).collect())

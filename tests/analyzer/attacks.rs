@@ -92,6 +92,18 @@ fn a_note_that_dies_into_the_noise_is_one_note() {
 }
 
 #[test]
+fn a_soft_tongue_starts_a_note_though_it_spares_the_fundamental() {
+    for pitch_hz in [147.0, 262.0, 440.0] {
+        // The level dips by under 2 dB.
+        let damped = |t: f64| step(t, 0.95, 0.02) - step(t, 1.0, 0.02);
+        let amplitude = |k: f64, t: f64| if k > 1.0 { 0.15 / k * (1.0 - 0.95 * damped(t)) } else { 0.2 };
+        let analysis = analyze(&harmonics(SAMPLE_RATE_HZ, 2.0, |_| pitch_hz, |k, _, t| amplitude(k as f64, t)));
+        assert_eq!(analysis.notes().len(), 2, "{}", outline(&analysis));
+        near!(analysis.notes()[1].start_s(), 1.0, 0.015, "{pitch_hz} Hz");
+    }
+}
+
+#[test]
 fn a_sung_note_starts_on_its_vowel_and_not_on_the_hum_before_it() {
     for (pitch_hz, extent_cents) in [(147.0, 0.0), (220.0, 40.0), (330.0, 0.0)] {
         // The pitch moves at 0.9 s, within an m that lasts until 1 s and is as strong as the vowels.

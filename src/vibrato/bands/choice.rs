@@ -50,6 +50,8 @@ const SUPPORT_SHARE: f64 = 0.25;
 
 /// A note may hold the contour for so many of the line's points after its end.
 const RINGING_POINTS: usize = 50;
+/// A contour that moves by this ratio from one frame to the next has leapt.
+const LEAP_RATIO: f64 = 1.02;
 /// A vibrato that is less like a sine than this is rough. If it is also wide, an unclear contour hops between two notes.
 const ROUGH_SINE_LIKENESS: f64 = 0.75;
 const WIDE_CENTS: f64 = 20.0;
@@ -119,6 +121,21 @@ impl ContourReading<'_> {
             if !point.holds(hz) && earlier.any(|point| point.holds(hz)) { Some(0.0) } else { db }
         };
         self.coherence_db.iter().zip(self.pitch.f0_hz()).enumerate().map(of_frame).collect()
+    }
+
+    /// For each frame, whether the line has held the contour since it last leapt. The line is blind to a dying note,
+    /// and may then settle on a noise far under it.
+    pub(super) fn confirmed_by(&self, line: &[Option<Point>]) -> Vec<bool> {
+        let (mut last_hz, mut is_confirmed) = (f64::MIN_POSITIVE, false);
+        let of_frame = |(frame, hz): (usize, &Option<f64>)| {
+            if let &Some(hz) = hz {
+                is_confirmed = (is_confirmed && hz.max(last_hz) < LEAP_RATIO * hz.min(last_hz))
+                    || line[frame / POINT_FRAMES].is_some_and(|point| point.holds(hz));
+                last_hz = hz;
+            }
+            is_confirmed
+        };
+        self.pitch.f0_hz().iter().enumerate().map(of_frame).collect()
     }
 
     /// The vibratos that reach into some frames, each with its part of them.
@@ -209,6 +226,15 @@ mod tests {
             };
             assert_eq!([stands(&whole), stands(&broken), stands(&[])], expected, "{db}");
         }
+    }
+
+    #[test]
+    fn a_contour_stays_confirmed_until_it_leaps() {
+        let pitch = &stepped_contour(&[(120, 440.0), (40, 660.0)]);
+        let point = |pitch_hz| Some(Point { pitch_hz, width_cents: 0.0, salience: 0.4, rise_db: 0.0 });
+        let contour = ContourReading { pitch, coherence_db: &[None; 160], vibratos: &[], texture: Texture::Solo };
+        let confirmed = contour.confirmed_by(&[[point(440.0); 10], [point(110.0); 10]].concat());
+        assert_eq!(confirmed, [vec![true; 120], vec![false; 40]].concat());
     }
 
     #[test]

@@ -57,10 +57,11 @@ pub(crate) fn read_in_room(
     let read = |note: &Note| progress.run(note.frames.len(), || note.read(audio, &resampler, contour, rates_hz));
     let mut findings = parallel::map(&notes, || (), |(), note| read(note)).into_iter().collect::<Result<Vec<_>>>()?;
     corroborate(&mut findings);
+    let confirmed = contour.confirmed_by(&line);
     let (mut pitch, mut spans) = (None, Vec::new());
     let mut level_db = contour.pitch.level().map_or(Vec::new(), |level| level.values().to_vec());
     for (note, findings) in notes.iter().zip(findings) {
-        let f0_hz = note.repair(&findings, contour);
+        let f0_hz = note.repair(&findings, contour, &confirmed);
         if f0_hz.iter().all(Option::is_none) {
             continue;
         }

@@ -29,11 +29,13 @@ pub(super) struct Note {
 }
 
 impl Note {
-    /// A new pitch for each of its frames that needs one.
-    pub fn repair(&self, findings: &[Finding], contour: ContourReading<'_>) -> Vec<Option<f64>> {
+    /// A new pitch for each of its frames that needs one. `confirmed` is [`ContourReading::confirmed_by`] the line.
+    pub fn repair(&self, findings: &[Finding], contour: ContourReading<'_>, confirmed: &[bool]) -> Vec<Option<f64>> {
         match self.sounding(contour) {
             None => Vec::new(),
-            Some(sounding) if findings.is_empty() => self.without_strays(contour, sounding),
+            Some(sounding) if findings.is_empty() => {
+                self.without_strays(contour, &confirmed[self.frames.clone()], sounding)
+            }
             Some(sounding) => self.by_findings(findings, sounding),
         }
     }
@@ -117,7 +119,12 @@ impl Note {
 
     /// The fundamental where the contour has taken a harmonic, the note's centre where a lost contour has left it, and
     /// a level pitch where the room made a vibrato.
-    fn without_strays(&self, contour: ContourReading<'_>, sounding: Range<usize>) -> Vec<Option<f64>> {
+    fn without_strays(
+        &self,
+        contour: ContourReading<'_>,
+        confirmed: &[bool],
+        sounding: Range<usize>,
+    ) -> Vec<Option<f64>> {
         let contour_hz = &contour.pitch.f0_hz()[self.frames.clone()];
         let held_hz = |frame: usize| contour_hz[frame].filter(|&hz| self.point(frame).holds(hz));
         let mut f0_hz = vec![None; self.frames.len()];
@@ -129,7 +136,9 @@ impl Note {
                 sounding.clone().filter_map(|frame| Some(held_hz(frame)? / centre_hz[frame])).collect();
             let ratio = if 2 * ratios.len() > sounding.len() { median(&mut ratios) } else { 1.0 };
             for frame in sounding.filter(|&frame| held_hz(frame).is_none()) {
-                let fundamental_hz = contour_hz[frame].and_then(|hz| self.point(frame).fundamental_under(hz));
+                let fundamental_hz = contour_hz[frame]
+                    .filter(|_| !confirmed[frame])
+                    .and_then(|hz| self.point(frame).fundamental_under(hz));
                 f0_hz[frame] = fundamental_hz.or(is_lost.then(|| ratio * centre_hz[frame]));
             }
         }
@@ -161,7 +170,10 @@ mod tests {
         let note = Note { frames: 40..240, points: vec![point; 25], is_reverberant: true };
         let coherence_db = &[Some(coherence_db); 240];
         let contour = ContourReading { pitch, coherence_db, vibratos: &[], texture: Texture::Solo };
-        note.repair(&[], contour).iter().map(|hz| hz.map(f64::round)).collect()
+        note.repair(&[], contour, &contour.confirmed_by(&[Some(point); 30]))
+            .iter()
+            .map(|hz| hz.map(f64::round))
+            .collect()
     }
 
     fn in_the_middle(hz: f64) -> Vec<Option<f64>> {

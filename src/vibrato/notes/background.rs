@@ -1,4 +1,4 @@
-//! Pitched sounds that nobody performs: the mains' hum, a machine's whine, a metronome.
+//! Pitched sounds that nobody performs: the mains' hum, a machine's whine, a metronome, a rumble.
 
 use super::attacks::{highest, lowest};
 use super::fragments::Sketch;
@@ -37,6 +37,14 @@ const SHORTEST_BEAT_S: f64 = 0.25;
 /// A tick under a note is hidden, so the nearest one may be up to this many beats away.
 const MOST_HIDDEN_BEATS: u32 = 4;
 
+// Fitted on onsets.
+/// A noise lasts no longer than this. Beside the median of so many notes to each side, it lies this far down and has
+/// under this share of the confidence.
+const LONGEST_NOISE_S: f64 = 0.7;
+const NOISE_REACH: usize = 8;
+const NOISE_UNDER_DB: f64 = 12.0;
+const NOISE_CONFIDENCE_SHARE: f64 = 0.6;
+
 #[derive(Debug, Clone, Copy)]
 struct Sound {
     cents: f64,
@@ -52,7 +60,22 @@ impl Sound {
 /// Which of the `sketches` are background.
 pub(super) fn find_background(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
     let (drones, ticks) = (find_drones(sketches, pitch, level_db), find_ticks(sketches, pitch, level_db));
-    drones.into_iter().zip(ticks).map(|(is_drone, is_tick)| is_drone || is_tick).collect()
+    let noises = find_noises(sketches, pitch, level_db);
+    (0..sketches.len()).map(|index| drones[index] || ticks[index] || noises[index]).collect()
+}
+
+/// Rumble and breath, in which the tracker has found a pitch for a moment.
+fn find_noises(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
+    let [levels_db, confidences] = [level_db, pitch.confidence()]
+        .map(|values| sketches.iter().map(|sketch| mean(&values[sketch.frames.clone()])).collect::<Vec<_>>());
+    let is_noise = |index: usize| {
+        let near = index.saturating_sub(NOISE_REACH)..(index + NOISE_REACH + 1).min(sketches.len());
+        let usual = |values: &[f64]| median(&mut values[near.clone()].to_vec());
+        (sketches[index].frames.len() as f64) < LONGEST_NOISE_S * pitch.frame_rate_hz()
+            && levels_db[index] < usual(&levels_db) - NOISE_UNDER_DB
+            && confidences[index] < NOISE_CONFIDENCE_SHARE * usual(&confidences)
+    };
+    (0..sketches.len()).map(is_noise).collect()
 }
 
 fn find_drones(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<bool> {
@@ -150,6 +173,16 @@ mod tests {
                 [Sketch { frames: 0..100, cents: cents_between(440.0, hz) }, Sketch { frames: 100..200, cents: 0.0 }];
             let (pitch, level_db) = (stepped_contour(&[(100, hz), (100, 440.0)]), steps(&[(100, db), (100, -10.0)]));
             assert_eq!(find_background(&sketches, &pitch, &level_db), [is_background, false], "{hz} {db}");
+        }
+    }
+
+    #[test]
+    fn a_sound_between_notes_is_a_noise_only_if_it_is_both_faint_and_unsure() {
+        for (db, confidence, is_noise) in [(-35.0, 0.3, true), (-35.0, 0.9, false), (-15.0, 0.3, false)] {
+            let sketches = [0..100, 100..150, 150..250].map(|frames| Sketch { frames, cents: 0.0 });
+            let between = |own: f64, others: f64| steps(&[(100, others), (50, own), (100, others)]);
+            let pitch = stepped_contour(&[(250, 440.0)]).with_confidence(between(confidence, 0.95)).unwrap();
+            assert_eq!(find_noises(&sketches, &pitch, &between(db, -10.0)), [false, is_noise, false]);
         }
     }
 

@@ -29,6 +29,9 @@ const TRIMMED_ONE_IN: usize = 10;
 /// A change of pitch up to so long before a rise in level, or so long after it, is the same onset.
 const BEFORE_RISE_S: f64 = 0.12;
 const AFTER_RISE_S: f64 = 0.06;
+/// A dip in the loudness counts by this share, and starts a note if it lies so long from every other start.
+const LOUDNESS_SHARE: f64 = 0.8;
+const SOFT_APART_S: f64 = 0.15;
 /// A run's first note starts when it has come this near to the level that it reaches in so long.
 const AUDIBLE_DB: f64 = 12.0;
 const SWELL_S: f64 = 0.1;
@@ -41,6 +44,7 @@ pub(crate) struct Trend<'a> {
     /// Where the trend is a vibrato's centre.
     pub is_centre: &'a [bool],
     pub level_db: Option<&'a [f64]>,
+    pub loudness_db: Option<&'a [f64]>,
     pub frame_rate_hz: f64,
 }
 
@@ -62,6 +66,12 @@ pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
             None => (),
         }
     }
+    for frame in soft_attacks(trend).filter(|frame| frame + frames(SOFT_APART_S) < len) {
+        let next = starts.partition_point(|start| start.0 + frames(SOFT_APART_S) < frame);
+        if starts.get(next).is_none_or(|start| start.0 > frame + frames(SOFT_APART_S)) {
+            starts.insert(next, (frame, true));
+        }
+    }
     starts.dedup_by_key(|start| start.0);
     let ends = starts.iter().skip(1).map(|start| start.0).chain([len]);
     let pieces = starts.iter().zip(ends).map(|(&(start, is_attacked), end)| Piece { frames: start..end, is_attacked });
@@ -71,6 +81,13 @@ pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
         first.start = first.clone().find(|&frame| level_db[frame] >= audible_db).unwrap_or(first.start);
     }
     notes
+}
+
+/// The attacks in the loudness, outside the vibratos. A soft tongue damps the upper harmonics, and hardly the level.
+fn soft_attacks(trend: &Trend<'_>) -> impl Iterator<Item = usize> {
+    let scaled_db: Vec<f64> = trend.loudness_db.unwrap_or_default().iter().map(|db| LOUDNESS_SHARE * db).collect();
+    let rises = find_rises(&scaled_db, trend.is_centre, trend.frame_rate_hz).into_iter();
+    rises.filter(|rise| rise.is_attack && !trend.is_centre[rise.frame]).map(|rise| rise.frame)
 }
 
 /// The first frame, and each at which the trend steps to another level.
@@ -160,6 +177,7 @@ mod tests {
             contour_cents: &trend,
             is_centre: &[false; 400],
             level_db: None,
+            loudness_db: None,
             frame_rate_hz: 200.0,
         };
         split_notes(&trend).iter().map(|note| (note.start, note.end)).collect()

@@ -55,7 +55,8 @@ mod tests {
     /// Where the second of two notes starts, whose pitch comes at frame 100.
     fn second_start(loudness_db: &[f64], is_vibrato: bool) -> usize {
         let (cents, is_centre) = (&[0.0; 200], &[is_vibrato; 200]);
-        let trend = Trend { cents, contour_cents: cents, is_centre, level_db: None, frame_rate_hz: 200.0 };
+        let trend =
+            Trend { cents, contour_cents: cents, is_centre, level_db: None, loudness_db: None, frame_rate_hz: 200.0 };
         let mut notes = [0..100, 100..200];
         start_on_vowels(&mut notes, loudness_db, &trend);
         assert_eq!(notes[0].end, notes[1].start);
