@@ -68,6 +68,22 @@ fn a_low_voice_is_followed_among_the_chords_own_pitches() {
 }
 
 #[test]
+fn a_quiet_low_verse_is_followed_twelve_decibels_under_the_chords() {
+    let quiet: Vec<f64> = tune(80.0, -1.0).iter().map(|sample| 0.18 * sample).collect();
+    let analysis = analyzed(&song(&[quiet, tune(80.0, 0.0)].concat(), &[2.0], 16.0));
+    for middle_s in [2.75, 4.25, 5.75, 7.25] {
+        let found = analysis.vibratos().iter().find(|found| (found.start_s()..found.end_s()).contains(&middle_s));
+        near!(
+            found.unwrap_or_else(|| panic!("{}", outline(&analysis))).extent_cents(),
+            80.0,
+            8.0,
+            "{}",
+            outline(&analysis)
+        );
+    }
+}
+
+#[test]
 fn a_soloist_without_vibrato_is_followed() {
     let analysis = analyzed(&song(&tune(0.0, 0.0), &[0.0], TUNE_S));
     assert_eq!(analysis.texture(), Some(Texture::Accompanied));

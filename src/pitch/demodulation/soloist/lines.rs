@@ -146,7 +146,8 @@ impl<'a> LineFinder<'a> {
         let places: Vec<f64> =
             self.seen.chunks(groups).zip(&path).map(|(row, &candidate)| nearest_peak(row, candidate).0).collect();
         let mut points = Vec::with_capacity(path.len());
-        for run in path.chunk_by(|a, b| a.abs_diff(*b) <= GLIDE_CANDIDATES) {
+        // A path at its full speed is on the way to another sound.
+        for run in path.chunk_by(|a, b| a.abs_diff(*b) < GLIDE_CANDIDATES) {
             let steps = points.len()..points.len() + run.len();
             points.extend(self.points(steps.start, &places[steps], scale_db));
         }
