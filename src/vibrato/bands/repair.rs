@@ -18,6 +18,8 @@ const LEAST_SALIENCE: f64 = 0.08;
 const CLEAR_SALIENCE: f64 = 0.2;
 /// Its steps within a note are rounded over so many frames.
 const CENTRE_FRAMES: usize = 81;
+/// The significance that the bands need where they may be two notes.
+const STEPPING_SIGNIFICANCE: f64 = 9.5;
 
 #[derive(Debug)]
 pub(super) struct Note {
@@ -58,6 +60,13 @@ impl Note {
         self.points[frame / POINT_FRAMES]
     }
 
+    /// Whether it creeps to another note within some frames of the recording. The two then ring together.
+    fn steps_within(&self, frames: &Range<usize>) -> bool {
+        let pitches_hz = frames.clone().map(|frame| self.point(frame - self.frames.start).pitch_hz);
+        let (low_hz, high_hz) = pitches_hz.fold((f64::MAX, 0.0), |(low, high), hz| (hz.min(low), hz.max(high)));
+        cents_between(low_hz, high_hz) > NOTE_STEP_CENTS
+    }
+
     /// The vibratos for which the bands may overrule the contour.
     pub fn read(
         &self,
@@ -82,7 +91,8 @@ impl Note {
         let finding = |span: Range<usize>| {
             let rate = spans::rate(&excerpt, &span, rates_hz).filter(|_| !contour.stands(&span))?;
             let reading = Some(excerpt.read(span.clone(), rate)).filter(BandReading::has_bands)?;
-            let evidence = rate.significance / contour.significance_needed(&span, &reading);
+            let least = if self.steps_within(&span) { STEPPING_SIGNIFICANCE } else { 0.0 };
+            let evidence = rate.significance / contour.significance_needed(&span, &reading).max(least);
             let stands_alone = evidence > 1.0 && spans::has_enough_cycles(&span, rate);
             (evidence > LEAST_EVIDENCE).then_some(Finding { frames: span, reading, evidence, stands_alone })
         };
@@ -184,6 +194,14 @@ mod tests {
     fn only_a_lost_contours_strays_return_and_to_the_pitch_of_its_other_frames() {
         assert_eq!(repaired_hz(660.0, 10.0), [None; 200]);
         assert_eq!(repaired_hz(660.0, 0.0), in_the_middle(442.0));
+    }
+
+    #[test]
+    fn a_line_that_creeps_by_a_semitone_holds_a_step() {
+        let point = |pitch_hz| Point { pitch_hz, width_cents: 0.0, salience: 0.4, rise_db: 0.0 };
+        let note =
+            Note { frames: 40..72, points: [440.0, 446.0, 453.0, 466.0].map(point).into(), is_reverberant: true };
+        assert!(note.steps_within(&(40..72)) && !note.steps_within(&(40..64)));
     }
 
     #[test]
