@@ -138,9 +138,7 @@ impl Describer<'_> {
 fn find_notes(run: &Range<usize>, trend: &Trend<'_>) -> [Vec<Range<usize>>; 2] {
     let pitched = split_notes(trend);
     let mut notes = pitched.clone();
-    if let Some(loudness_db) = trend.loudness_db {
-        start_on_vowels(&mut notes, loudness_db, trend);
-    }
+    start_on_vowels(&mut notes, trend);
     let own = notes.iter().zip(&pitched).map(|(note, pitched)| overlap(note, pitched)).collect();
     [notes, own].map(|all: Vec<_>| all.iter().map(|frames| run.start + frames.start..run.start + frames.end).collect())
 }

@@ -89,7 +89,8 @@ impl Note {
             candidates.iter().flat_map(|(_, points)| *points).map(|point| point.width_cents).collect();
         let excerpt = Excerpt::new(audio, resampler, self.frames.clone(), self.centre_hz(), mean(&widths_cents));
         let finding = |span: Range<usize>| {
-            let rate = spans::rate(&excerpt, &span, rates_hz).filter(|_| !contour.stands(&span))?;
+            let span = Some(span).filter(|span| !contour.stands(span))?;
+            let rate = spans::rate(&excerpt, &span, rates_hz)?;
             let reading = Some(excerpt.read(span.clone(), rate)).filter(BandReading::has_bands)?;
             let least = if self.steps_within(&span) { STEPPING_SIGNIFICANCE } else { 0.0 };
             let evidence = rate.significance / contour.significance_needed(&span, &reading).max(least);
@@ -138,19 +139,17 @@ impl Note {
         let contour_hz = &contour.pitch.f0_hz()[self.frames.clone()];
         let held_hz = |frame: usize| contour_hz[frame].filter(|&hz| self.point(frame).holds(hz));
         let mut f0_hz = vec![None; self.frames.len()];
-        if self.is_reverberant {
+        let strays = sounding.clone().filter(|&frame| self.is_reverberant && held_hz(frame).is_none());
+        if self.is_reverberant && self.salience() > CLEAR_SALIENCE && contour.is_lost(&self.frames) {
             let centre_hz = self.centre_hz();
-            let is_lost = self.salience() > CLEAR_SALIENCE && contour.is_lost(&self.frames);
             // The line's pitches lie on a grid, and the frames that it holds know better.
             let mut ratios: Vec<f64> =
                 sounding.clone().filter_map(|frame| Some(held_hz(frame)? / centre_hz[frame])).collect();
             let ratio = if 2 * ratios.len() > sounding.len() { median(&mut ratios) } else { 1.0 };
-            for frame in sounding.filter(|&frame| held_hz(frame).is_none()) {
-                let fundamental_hz = contour_hz[frame]
-                    .filter(|_| !confirmed[frame])
-                    .and_then(|hz| self.point(frame).fundamental_under(hz));
-                f0_hz[frame] = fundamental_hz.or(is_lost.then(|| ratio * centre_hz[frame]));
-            }
+            strays.clone().for_each(|frame| f0_hz[frame] = Some(ratio * centre_hz[frame]));
+        }
+        for frame in strays.filter(|&frame| !confirmed[frame]) {
+            f0_hz[frame] = contour_hz[frame].and_then(|hz| self.point(frame).fundamental_under(hz)).or(f0_hz[frame]);
         }
         for (vibrato, part) in contour.vibratos_in(&self.frames) {
             let own = part.start - self.frames.start..part.end - self.frames.start;

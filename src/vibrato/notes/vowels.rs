@@ -26,7 +26,8 @@ const STANDS_OUT: f64 = 2.0;
 const OUTDOES_SWING: f64 = 1.5;
 
 /// Moves the starts of a run's `notes`. A consonant goes to the note before it, if there is one.
-pub(crate) fn start_on_vowels(notes: &mut [Range<usize>], loudness_db: &[f64], trend: &Trend<'_>) {
+pub(crate) fn start_on_vowels(notes: &mut [Range<usize>], trend: &Trend<'_>) {
+    let Some(loudness_db) = trend.loudness_db else { return };
     let frames = |seconds: f64| (seconds * trend.frame_rate_hz).round() as usize;
     let (reach, last) = (frames(RISE_REACH_S), loudness_db.len() - 1);
     let rise_db = |frame: usize| loudness_db[(frame + reach).min(last)] - loudness_db[frame.saturating_sub(reach)];
@@ -55,10 +56,16 @@ mod tests {
     /// Where the second of two notes starts, whose pitch comes at frame 100.
     fn second_start(loudness_db: &[f64], is_vibrato: bool) -> usize {
         let (cents, is_centre) = (&[0.0; 200], &[is_vibrato; 200]);
-        let trend =
-            Trend { cents, contour_cents: cents, is_centre, level_db: None, loudness_db: None, frame_rate_hz: 200.0 };
+        let trend = Trend {
+            cents,
+            contour_cents: cents,
+            is_centre,
+            level_db: None,
+            loudness_db: Some(loudness_db),
+            frame_rate_hz: 200.0,
+        };
         let mut notes = [0..100, 100..200];
-        start_on_vowels(&mut notes, loudness_db, &trend);
+        start_on_vowels(&mut notes, &trend);
         assert_eq!(notes[0].end, notes[1].start);
         notes[1].start
     }

@@ -230,10 +230,10 @@ impl<V: Vector> Refiner<V> {
                     let information =
                         (snr * present * zero.counting() * zero.counting()).sum() + LEAST_INFORMATION as f32;
                     run.error_cents[frame] = (UNIT_ERROR_HZ * CENTS_PER_UNIT / hz) as f32 / information.sqrt();
-                    let harmonic_power = (self.averaged[frame].power() * in_band).sum();
-                    run.harmonicity[frame] = (harmonic_power + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
-                    run.loudness_db[frame] = loudness_db(self.averaged[frame].power() * in_band);
-                    let clear = self.averaged[frame].power() * in_band / (noise * CLEAR_SNR);
+                    let powers = self.averaged[frame].power() * in_band;
+                    run.harmonicity[frame] = (powers.sum() + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
+                    run.loudness_db[frame] = loudness_db(powers);
+                    let clear = powers / (noise * CLEAR_SNR);
                     run.voicing[frame] =
                         clear.clamp(1.0, MOST_CLARITY).product().max(run.harmonicity[frame] * HARMONICITY_WORTH).ln();
                     self.gains[frame] = slope::gains(snr, power, most_snr);

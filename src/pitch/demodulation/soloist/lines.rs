@@ -78,8 +78,8 @@ pub(super) struct LineFinder<'a> {
     lengths: Vec<f32>,
     saliences: Vec<Lanes>,
     movement: Movement,
-    /// The saliences as one line sees them.
-    seen: Vec<Lanes>,
+    /// The saliences as the strongest line sees them.
+    tilted: Vec<Lanes>,
     scores: Vec<f32>,
 }
 
@@ -105,7 +105,7 @@ impl<'a> LineFinder<'a> {
             lengths: Vec::new(),
             saliences: Vec::new(),
             movement: Movement::default(),
-            seen: Vec::new(),
+            tilted: Vec::new(),
             scores: Vec::new(),
         }
     }
@@ -115,13 +115,11 @@ impl<'a> LineFinder<'a> {
         self.measure(signal);
         self.movement.measure(&self.spectra[..self.lengths.len()], self.kernels);
         let scale_db = signal.scale_db();
-        self.seen.clear();
+        self.tilted.clear();
         for row in self.saliences.chunks(self.tilt.len()) {
-            self.seen.extend(row.iter().zip(&self.tilt).map(|(&salience, &gain)| salience * gain));
+            self.tilted.extend(row.iter().zip(&self.tilt).map(|(&salience, &gain)| salience * gain));
         }
-        let strongest = self.line(0, scale_db);
-        self.seen.clone_from(&self.movement.excess);
-        [strongest, self.line(1, scale_db)]
+        [0, 1].map(|index| self.line(index, scale_db))
     }
 
     fn measure(&mut self, signal: &Signal) {
@@ -142,9 +140,10 @@ impl<'a> LineFinder<'a> {
 
     fn line(&mut self, index: usize, scale_db: f64) -> Vec<Point> {
         let groups = self.kernels.group_count();
-        let path = self.transitions[index].best_path(&self.seen, &mut self.scores);
+        let seen = [&self.tilted, &self.movement.excess][index];
+        let path = self.transitions[index].best_path(seen, &mut self.scores);
         let places: Vec<f64> =
-            self.seen.chunks(groups).zip(&path).map(|(row, &candidate)| nearest_peak(row, candidate).0).collect();
+            seen.chunks(groups).zip(&path).map(|(row, &candidate)| nearest_peak(row, candidate).0).collect();
         let mut points = Vec::with_capacity(path.len());
         // A path at its full speed is on the way to another sound.
         for run in path.chunk_by(|a, b| a.abs_diff(*b) < GLIDE_CANDIDATES) {
