@@ -1,5 +1,7 @@
 //! Synthetic and real singing through the responses of measured rooms.
 
+use std::ops::Range;
+
 use vibrato_dsp::pitch::BoersmaTracker;
 use vibrato_dsp::{Analyzer, Audio};
 
@@ -8,10 +10,12 @@ use crate::common::Noise;
 use crate::common::convolution::{convolved, resampled};
 use crate::recordings::folder;
 use crate::shifts::{self, Miss, shifts};
-use crate::sounds::{SAMPLE_RATE_HZ, singing};
+use crate::sounds::SAMPLE_RATE_HZ;
+use crate::sounds::singing::{self, Song};
 use crate::{analyze, phrases};
 
 const NOTES_PER_ROOM: usize = 10;
+const NARROW_CENTS: Range<f64> = 10.0..20.0;
 const PHRASES_PER_ROOM: usize = 2;
 
 fn through(samples: &[f64], response: &[f64]) -> Vec<f64> {
@@ -24,16 +28,22 @@ pub fn print(seed: u64) {
     let (mut noise, analyzer) = (Noise::new(seed), Analyzer::default());
     shifts::print_head("Measured rooms");
 
-    let mut note_in = |response: &[f64]| {
-        let song = singing::held_note(&mut noise, 1.0);
+    let note_in = |response: &[f64], song: Song| {
         let analysis = analyze(&analyzer, &through(&song.samples, response));
         let found = analysis.longest_vibrato().filter(|span| span.duration_s() > 0.7 * song.duration_s())?;
         let span_s = || found.start_s()..found.end_s();
         Some(Miss::new(found, [song.mean(span_s(), |at| at.rate_hz), song.mean(span_s(), |at| at.extent_cents)]))
     };
-    let notes: Vec<_> =
-        responses(SAMPLE_RATE_HZ).map(|response| [(); NOTES_PER_ROOM].map(|()| note_in(&response))).collect();
+    let notes: Vec<_> = responses(SAMPLE_RATE_HZ)
+        .map(|response| [(); NOTES_PER_ROOM].map(|()| note_in(&response, singing::held_note(&mut noise, 1.0))))
+        .collect();
     print_halves("Synthetic notes", &notes, [0.03, 0.1]);
+    let mut own_noise = Noise::new(!seed);
+    let mut narrow = || singing::held_note_within(&mut own_noise, 1.0, NARROW_CENTS);
+    let notes: Vec<_> = responses(SAMPLE_RATE_HZ)
+        .flat_map(|response| [(); NOTES_PER_ROOM].map(|()| note_in(&response, narrow())))
+        .collect();
+    shifts::print_row("Narrow synthetic notes, all rooms", &notes, [0.03, 0.1]);
 
     if let Some(singers) = folder("VIBRATO_SINGING") {
         let boersma = Analyzer::default().with_tracker(BoersmaTracker::default());

@@ -9,6 +9,7 @@ use crate::common::{self, Noise};
 pub const TRUTH_RATE_HZ: f64 = 1000.0;
 const LOWEST_HZ: f64 = 87.0;
 const RANGE_CENTS: f64 = 4200.0;
+const EXTENTS_CENTS: Range<f64> = 20.0..120.0;
 const FADE_S: f64 = 0.04;
 const GLIDE_S: f64 = 0.08;
 const BLOOM_S: f64 = 0.25;
@@ -52,9 +53,14 @@ impl Song {
 /// A note of 1.5 to 3 s from F2 to B5, with a vibrato of 4.5 to 7.5 Hz and ±20 to ±120 cents throughout.
 /// `unrest` is 0 for a machine and 1 for a singer.
 pub fn held_note(noise: &mut Noise, unrest: f64) -> Song {
+    held_note_within(noise, unrest, EXTENTS_CENTS)
+}
+
+/// The same with other extents.
+pub fn held_note_within(noise: &mut Noise, unrest: f64, extents_cents: Range<f64>) -> Song {
     let (duration_s, cents) = (noise.uniform(1.5, 3.0), noise.uniform(0.0, RANGE_CENTS));
     let note = Note { time_s: 0.0..duration_s, cents, vibrato_from_s: f64::NEG_INFINITY };
-    sing(&[note], duration_s, unrest, noise)
+    sing(&[note], duration_s, unrest, extents_cents, noise)
 }
 
 /// Twelve seconds of legato melody with breaths. `vibrato_chance` of the long notes get a vibrato, 0.1 to 0.5 s late.
@@ -72,7 +78,7 @@ pub fn phrase(noise: &mut Noise, vibrato_chance: f64) -> Song {
         semitones += if (semitones + step).abs() > 7.0 { -step } else { step };
         start_s = end_s + if noise.uniform(0.0, 1.0) < 0.2 { BREATH_S } else { 0.0 };
     }
-    sing(&notes, PHRASE_S, 1.0, noise)
+    sing(&notes, PHRASE_S, 1.0, EXTENTS_CENTS, noise)
 }
 
 /// Five phrases, in which most long notes have vibrato. Every run gives the same.
@@ -88,8 +94,8 @@ struct Note {
     vibrato_from_s: f64,
 }
 
-fn sing(notes: &[Note], duration_s: f64, unrest: f64, noise: &mut Noise) -> Song {
-    let truth = perform(notes, duration_s, unrest, noise);
+fn sing(notes: &[Note], duration_s: f64, unrest: f64, extents_cents: Range<f64>, noise: &mut Noise) -> Song {
+    let truth = perform(notes, duration_s, unrest, extents_cents, noise);
     let (first_hz, second_hz) = VOWELS_HZ[noise.uniform(0.0, VOWELS_HZ.len() as f64) as usize];
     let formants_hz = [(first_hz, 100.0), (second_hz, 120.0), (2700.0, 160.0), (3300.0, 220.0)];
     let gain_by_hz = common::sampled(1.0, 6001.0, |hz| common::formant_gain(&formants_hz, hz));
@@ -103,8 +109,9 @@ fn sing(notes: &[Note], duration_s: f64, unrest: f64, noise: &mut Noise) -> Song
     Song { samples: common::mixed(&voice, &noise.normals(voice.len()), BREATH_NOISE_DB), truth }
 }
 
-fn perform(notes: &[Note], duration_s: f64, unrest: f64, noise: &mut Noise) -> Vec<Truth> {
-    let (usual_rate_hz, usual_extent_cents) = (noise.uniform(4.5, 7.5), noise.uniform(20.0, 120.0));
+fn perform(notes: &[Note], duration_s: f64, unrest: f64, extents_cents: Range<f64>, noise: &mut Noise) -> Vec<Truth> {
+    let (usual_rate_hz, usual_extent_cents) =
+        (noise.uniform(4.5, 7.5), noise.uniform(extents_cents.start, extents_cents.end));
     let [rate_drift, extent_drift, centre_drift, level_drift] = [(); 4].map(|()| wander(noise, 0.2..1.2));
     let jitter = wander(noise, 2.0..25.0);
     let (mut phase_rad, level_lead_rad) = (noise.uniform(0.0, TAU), noise.uniform(0.0, TAU));
@@ -135,13 +142,13 @@ fn perform(notes: &[Note], duration_s: f64, unrest: f64, noise: &mut Noise) -> V
 }
 
 /// A smooth random function of time within a band, whose standard deviation is 1.
-fn wander(noise: &mut Noise, band_hz: Range<f64>) -> impl Fn(f64) -> f64 + use<> {
+pub fn wander(noise: &mut Noise, band_hz: Range<f64>) -> impl Fn(f64) -> f64 + use<> {
     let waves = [(); 8].map(|()| (noise.uniform(band_hz.start, band_hz.end), noise.uniform(0.0, TAU)));
     move |time_s| waves.iter().map(|(hz, phase_rad)| 0.5 * (TAU * hz * time_s + phase_rad).sin()).sum()
 }
 
 /// Rises smoothly from 0 at 0 to 1 at 1.
-fn ease(progress: f64) -> f64 {
+pub fn ease(progress: f64) -> f64 {
     0.5 - 0.5 * (PI * progress.clamp(0.0, 1.0)).cos()
 }
 

@@ -115,6 +115,6 @@ pub const VIBRATO_BASIS: &[Measure<Vibrato>] = &[("basis", |vibrato| Value::Text
 pub fn unreliable(vibrato: &Vibrato) -> &'static [&'static str] {
     match vibrato.basis() {
         Basis::Contour => &[],
-        _ => &["rate_variation", "extent_variation", "jitter", "shimmer", "sine_likeness", "shape", "is_trill"],
+        _ => &["rate_variation", "extent_variation", "jitter", "shimmer", "sine_likeness", "shape"],
     }
 }

@@ -1,6 +1,8 @@
 //! The one call: from audio to notes and their vibrato.
 
 mod analysis;
+#[cfg(fitting)]
+mod fitting;
 #[cfg(feature = "serde")]
 mod stored;
 mod summary;
@@ -243,6 +245,7 @@ impl Analyzer {
             tuning: self.tuning,
             given: self.given_notes.as_ref().map(|notes| notes.frames(&pitch)),
             trills,
+            by_bands,
         };
         let spans_s = self.detector.as_deref().unwrap_or(&self.default_detector).detect(&pitch)?;
         let mut spans = crate::vibrato::span_frames(&pitch, spans_s)?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::legato::melody_cents;
 use super::notes::segmentation::{Trend, centre_cents, split_notes};
 use super::notes::vowels::start_on_vowels;
-use super::{Note, TrillTest, Vibrato};
+use super::{BandSpan, Note, TrillTest, Vibrato};
 use crate::dsp::prefix_sums::PrefixSums;
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
@@ -37,6 +37,8 @@ pub(crate) struct Describer<'a> {
     pub given: Option<Vec<Range<usize>>>,
     /// `None` if there is only a contour.
     pub trills: Option<&'a TrillTest<'a>>,
+    /// The spans in which the bands have repaired the contour.
+    pub by_bands: &'a [BandSpan],
 }
 
 impl Describer<'_> {
@@ -112,7 +114,8 @@ impl Describer<'_> {
         let mut whole = Vibrato::measure(pitch, frames.clone(), [0, 0], None, &self.rate_range_hz)?;
         let rate_hz = median(&mut whole.curves.rate.values().to_vec()).max(self.rate_range_hz.start);
         let period = pitch.frame_rate_hz() / rate_hz;
-        whole.waveform.is_trill = whole.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&whole));
+        let basis = BandSpan::basis(self.by_bands, &frames);
+        whole.waveform.is_trill = whole.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&whole, basis));
         let melody_cents = if whole.is_trill() { None } else { melody_cents(cents, period) };
         Ok(Span { frames, whole, period, melody_cents })
     }

@@ -225,6 +225,48 @@ fn the_short_notes_of_a_scale_keep_their_vibrato_far_from_the_singer_and_gain_no
 }
 
 #[test]
+fn narrow_vibratos_are_read_far_from_the_player_and_their_intervals_hold() {
+    let measure = |seed: u64| {
+        let samples = tone(SAMPLE_RATE_HZ, 2.5, vibrato(shifted(196.0, 100.0 * seed as f64), 6.0, 15.0));
+        let analysis = analyze(&far_off(&samples, seed));
+        Errors::of(analysis.longest_vibrato().unwrap_or_else(|| panic!("{}", outline(&analysis))), 6.0, 15.0)
+    };
+    let notes: Vec<Errors> = (0..20).map(measure).collect();
+    near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, 0.1, "{notes:.3?}");
+    check_intervals(&notes, 0.2);
+}
+
+#[test]
+fn a_low_vibrato_that_widens_stays_one_note_far_from_the_singer() {
+    let samples = tone(SAMPLE_RATE_HZ, DURATION_S, |t| shifted(123.47, (40.0 + 45.0 * t) * sine(5.0, t)));
+    for seed in 0..3 {
+        let analysis = analyze(&far_off(&samples, seed));
+        assert!(names(&analysis) == ["B2"] && only_vibrato(&analysis).duration_s() > 2.7, "{}", outline(&analysis));
+    }
+}
+
+#[test]
+fn straight_notes_a_semitone_apart_ring_together_and_make_no_vibrato() {
+    let samples = tone(SAMPLE_RATE_HZ, 4.0, |t| shifted(329.63, [0.0, 100.0, 0.0, -100.0, 0.0][(t / 0.8) as usize]));
+    for seed in 0..3 {
+        let analysis = analyze(&with_tail(&samples, SAMPLE_RATE_HZ, 3.0, -10.0, seed));
+        assert!(analysis.vibratos().is_empty(), "{}", outline(&analysis));
+    }
+}
+
+#[test]
+fn a_trill_keeps_its_two_pitches_far_from_the_player() {
+    let samples = tone(SAMPLE_RATE_HZ, 2.0, |t| if sine(6.0, t) < 0.0 { 440.0 } else { 493.88 });
+    for seed in 0..3 {
+        let analysis = analyze(&far_off(&samples, seed));
+        let found = analysis.vibratos().first().and_then(Vibrato::trill_pitches_hz);
+        let [low_hz, high_hz] = found.unwrap_or_else(|| panic!("{}", outline(&analysis)));
+        near!(cents(440.0, low_hz), 0.0, 15.0);
+        near!(cents(493.88, high_hz), 0.0, 15.0);
+    }
+}
+
+#[test]
 fn the_editor_leaves_alone_what_the_room_hides() {
     let samples = far_off(&NOTES[6].samples, 1);
     let (audio, analysis) = (Audio::new(&samples, SAMPLE_RATE_HZ).unwrap(), analyze(&samples));

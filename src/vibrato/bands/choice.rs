@@ -6,13 +6,11 @@
 use std::ops::Range;
 
 use super::line::{POINT_FRAMES, Point};
-use super::reading::BandReading;
-use super::spans::LEAST_SIGNIFICANCE;
+use super::reading::LEAST_BAND_CENTS;
 use crate::dsp::peak::argmax;
 use crate::pitch::Texture;
-use crate::pitch::demodulation::FRAME_RATE_HZ;
-use crate::signal::{PitchTrack, cents_between};
-use crate::stats::{mean, median};
+use crate::signal::{CENTS_PER_UNIT, PitchTrack};
+use crate::stats::mean;
 use crate::vibrato::Vibrato;
 
 // All fitted in rooms, with the published spans as a check.
@@ -24,29 +22,23 @@ const MIN_DIFFUSE_FRAMES: usize = 30;
 const DIFFUSE_DB: f32 = 5.3;
 /// Fitted on mixes: an accompaniment alone makes some frames diffuse, so it then takes this share.
 const ACCOMPANIED_DIFFUSE_SHARE: f64 = 0.65;
-/// A contour this coherent needs no second reading.
+/// The vibrato of a contour this coherent needs no second reading.
 const TRUSTED_DB: f64 = 11.0;
 /// Above this a contour is clear, and its roughness mostly the performer's.
 const CLEAR_DB: f64 = 6.5;
 /// Under this it may have left its note, and under the last none of its vibratos stands.
 const LOST_DB: f64 = 4.0;
-const HOPELESS_DB: f64 = 1.0;
+const HOPELESS_DB: f64 = 3.0;
+/// The coherence counts in full from this modulation index of the fundamental.
+const TELLING_INDEX: f64 = 1.5;
 
 /// A contour's vibratos stand if they cover this share of the time in question, and are this like a sine.
-const LEAST_COVER: f64 = 0.75;
+const LEAST_COVER: f64 = 0.85;
 const LEAST_SINE_LIKENESS: f64 = 0.95;
 const CLEAR_SINE_LIKENESS: f64 = 0.87;
-
-/// The bands need this significance where the contour speaks against them.
-const OPPOSED_SIGNIFICANCE: f64 = 11.0;
-/// A contour in the band that moves by less than this share of the extent in half a cycle does so: the band is
-/// then two notes that ring together.
-const LEAST_MOVE_SHARE: f64 = 0.25;
-/// A clear or smooth one that moves by this share has lost nothing, and no significance overrules it.
-const FULL_MOVE_SHARE: f64 = 1.1;
-/// They need only this where it shows some vibrato in such a share of their span.
-const SUPPORTED_SIGNIFICANCE: f64 = 3.0;
-const SUPPORT_SHARE: f64 = 0.25;
+/// A trill stands from this share and this coherence, because the line may hold only one of its pitches.
+const TRILL_COVER: f64 = 0.3;
+const TRILL_DB: f64 = 1.0;
 
 /// A note may hold the contour for so many of the line's points after its end.
 const RINGING_POINTS: usize = 50;
@@ -78,6 +70,13 @@ pub(super) fn mean_coherence_db(coherence_db: &[Option<f32>]) -> f64 {
     if known.len() as f64 > LEAST_KNOWN_SHARE * coherence_db.len() as f64 { mean(&known) } else { f64::INFINITY }
 }
 
+/// What of a contour's coherence speaks for its vibrato. A narrow one turns the harmonics' phases so little that no
+/// room can make them incoherent, and is spoilt all the same.
+pub(super) fn telling_db(coherence_db: f64, vibrato: &Vibrato) -> f64 {
+    let index = vibrato.curves().centre().mean() * vibrato.extent_cents() / CENTS_PER_UNIT / vibrato.rate_hz();
+    coherence_db + 10.0 * (index / TELLING_INDEX).min(1.0).log10()
+}
+
 impl ContourReading<'_> {
     fn coherence_db(&self, frames: &Range<usize>) -> f64 {
         mean_coherence_db(&self.coherence_db[frames.clone()])
@@ -91,12 +90,12 @@ impl ContourReading<'_> {
             return diffuse.count()
                 > MIN_DIFFUSE_FRAMES.max((ACCOMPANIED_DIFFUSE_SHARE * voiced_count as f64) as usize);
         }
-        // With one strong harmonic a contour can stay coherent, and is then wide but rough.
+        // With one strong harmonic a contour can stay coherent, and its vibrato is then rough.
         let is_spoilt = |(vibrato, part): &(&Vibrato, Range<usize>)| {
             vibrato.sine_likeness() < CLEAR_SINE_LIKENESS
-                && vibrato.extent_cents() > WIDE_CENTS
+                && vibrato.extent_cents() > LEAST_BAND_CENTS
                 && !vibrato.is_trill()
-                && self.coherence_db(part) < TRUSTED_DB
+                && telling_db(self.coherence_db(part), vibrato) < TRUSTED_DB
         };
         let spoilt_count: usize = self.vibratos_in(frames).filter(is_spoilt).map(|(_, part)| part.len()).sum();
         diffuse.count().max(spoilt_count) > MIN_DIFFUSE_FRAMES.max((DIFFUSE_SHARE * voiced_count as f64) as usize)
@@ -149,48 +148,33 @@ impl ContourReading<'_> {
 
     /// Whether it needs no second reading. An unclear contour must show one unbroken vibrato.
     pub(super) fn stands(&self, frames: &Range<usize>) -> bool {
-        let coherence_db = self.coherence_db(frames);
+        let Some((longest, _)) = self.vibratos_in(frames).max_by_key(|(_, part)| part.len()) else { return false };
+        let coherence_db = telling_db(self.coherence_db(frames), longest);
         let smooth = |least: f64| {
             self.vibratos_in(frames)
-                .filter(move |(vibrato, _)| vibrato.sine_likeness() > least || vibrato.is_trill())
+                .filter(move |(vibrato, _)| vibrato.sine_likeness() > least)
                 .map(|(_, part)| part.len())
         };
         let covered = match coherence_db {
-            db if db >= TRUSTED_DB => frames.len(),
+            db if db >= TRUSTED_DB => smooth(f64::NEG_INFINITY).sum(),
             db if db > CLEAR_DB => smooth(CLEAR_SINE_LIKENESS).sum(),
             db if db > HOPELESS_DB => smooth(LEAST_SINE_LIKENESS).max().unwrap_or(0),
             _ => 0,
         };
-        covered as f64 > LEAST_COVER * frames.len() as f64
+        let trilled: usize = self
+            .vibratos_in(frames)
+            .filter(|(vibrato, part)| vibrato.is_trill() && self.coherence_db(part) > TRILL_DB)
+            .map(|(_, part)| part.len())
+            .sum();
+        covered as f64 > LEAST_COVER * frames.len() as f64 || trilled as f64 > TRILL_COVER * frames.len() as f64
     }
 
-    /// The significance that the bands' `reading` of a span needs, given what the contour does there.
-    pub(super) fn significance_needed(&self, span: &Range<usize>, reading: &BandReading) -> f64 {
-        let (is_clear, moves) = (self.coherence_db(span) > CLEAR_DB, self.move_share(span, reading));
-        let is_smooth = self.vibratos_in(span).any(|(vibrato, _)| vibrato.sine_likeness() > CLEAR_SINE_LIKENESS);
-        let supported: usize = self.vibratos_in(span).map(|(_, part)| part.len()).sum();
-        if (is_clear || (is_smooth && !self.is_lost(span))) && moves.is_some_and(|share| share > FULL_MOVE_SHARE) {
-            f64::INFINITY
-        } else if (is_clear && is_smooth) || moves.is_some_and(|share| share < LEAST_MOVE_SHARE) {
-            OPPOSED_SIGNIFICANCE
-        } else if supported as f64 > SUPPORT_SHARE * span.len() as f64 {
-            SUPPORTED_SIGNIFICANCE
-        } else {
-            LEAST_SIGNIFICANCE
-        }
-    }
-
-    /// How far it moves in half a cycle, as a share of the bands' extent; `None` if it mostly lies outside them.
-    /// For a sine it is √2.
-    fn move_share(&self, span: &Range<usize>, reading: &BandReading) -> Option<f64> {
-        let lag = (0.5 * FRAME_RATE_HZ / reading.rate_hz()) as usize;
-        let in_band = |frame: usize| {
-            let cents = cents_between(reading.centre().values()[frame - span.start], self.pitch.f0_hz()[frame]?);
-            (cents.abs() < 2.0 * reading.extent_cents()).then_some(cents)
-        };
-        let mut moves_cents: Vec<f64> =
-            span.clone().skip(lag).filter_map(|frame| Some((in_band(frame)? - in_band(frame - lag)?).abs())).collect();
-        (2 * moves_cents.len() > span.len()).then(|| median(&mut moves_cents) / reading.extent_cents())
+    /// How far the level of some frames lies under the loudest of them and of so many before them.
+    pub(super) fn under_loudest_db(&self, frames: &Range<usize>, earlier_count: usize) -> f64 {
+        self.pitch.level().map(|level| level.values()).map_or(0.0, |level_db| {
+            let before = &level_db[frames.start.saturating_sub(earlier_count)..frames.end];
+            before[argmax(before)] - mean(&level_db[frames.clone()])
+        })
     }
 
     /// Whether the room made a part of one of its vibratos.
@@ -199,10 +183,7 @@ impl ContourReading<'_> {
             (vibrato.sine_likeness(), vibrato.extent_cents(), self.coherence_db(part));
         let hops = extent_cents > WIDE_CENTS && coherence_db < CLEAR_DB;
         let beats = extent_cents < MOST_BEAT_CENTS && likeness < SHAPELESS_SINE_LIKENESS;
-        let rings = self.pitch.level().map(|level| level.values()).is_some_and(|level_db| {
-            let before = &level_db[part.start.saturating_sub(TAIL_FRAMES)..part.end];
-            before[argmax(before)] - mean(&level_db[part.clone()]) > TAIL_UNDER_DB
-        });
+        let rings = self.under_loudest_db(part, TAIL_FRAMES) > TAIL_UNDER_DB;
         likeness < ROUGH_SINE_LIKENESS && (hops || beats || rings) && coherence_db.is_finite() && !vibrato.is_trill()
     }
 }
@@ -218,7 +199,7 @@ mod tests {
         let (whole, broken) =
             ([vibrato(0..400, 5.0, 50.0)], [vibrato(0..190, 5.0, 50.0), vibrato(210..400, 5.0, 50.0)]);
         for (db, expected) in
-            [(12.0, [true; 3]), (8.0, [true, true, false]), (3.0, [true, false, false]), (0.0, [false; 3])]
+            [(12.0, [true, true, false]), (8.0, [true, true, false]), (4.0, [true, false, false]), (0.0, [false; 3])]
         {
             let stands = |vibratos: &[Vibrato]| {
                 ContourReading { pitch, coherence_db: &[Some(db); 400], vibratos, texture: Texture::Solo }

@@ -25,8 +25,9 @@ const NOW: Range<isize> = -2..2;
 /// A bin that is weaker in the first of these than in the second only rings on.
 const AHEAD: Range<isize> = -2..8;
 const BEHIND: Range<isize> = -16..-4;
-/// That ratio, within these bounds and to this power, weighs the bin. So the room's decay need not be known.
-const GROWTH: [f32; 2] = [0.25, 2.0];
+/// That ratio, within these bounds and to this power, weighs the bin. So the room's decay need not be known. A higher bound
+/// would draw the line to the edge of a band that widens.
+const GROWTH: [f32; 2] = [0.3, 1.4];
 const GROWTH_POWER: i32 = 7;
 /// The rows to either side of a point over which the note's own fall is read.
 const FALL_ROWS: isize = 8;

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::choice::mean_coherence_db;
+use super::choice::{mean_coherence_db, telling_db};
+use super::spans::MIN_FRAMES;
 use crate::signal::PitchTrack;
 use crate::vibrato::measure::Estimate;
 use crate::vibrato::{Basis, Vibrato};
@@ -36,9 +37,20 @@ impl BandSpan {
             .filter(|span| span.frames.start < frames.end)
     }
 
-    /// Puts `spans` among the `detected` ones, in place of those that they meet.
+    pub fn basis(spans: &[Self], frames: &Range<usize>) -> Basis {
+        Self::meeting(spans, frames).map_or(Basis::Contour, |_| Basis::Bands)
+    }
+
+    /// Puts `spans` among the `detected` ones. Of one that they meet, only the long parts beside them stay.
     pub fn replace(spans: &[Self], detected: &mut Vec<Range<usize>>) {
-        detected.retain(|frames| Self::meeting(spans, frames).is_none());
+        for whole in std::mem::take(detected) {
+            let mut rest = whole.clone();
+            while !rest.is_empty() {
+                let met = Self::meeting(spans, &rest).map_or(rest.end..rest.end, |span| span.frames.clone());
+                detected.extend(Some(rest.start..met.start).filter(|part| *part == whole || part.len() >= MIN_FRAMES));
+                rest.start = met.end;
+            }
+        }
         detected.extend(spans.iter().map(|span| span.frames.clone()));
         detected.sort_by_key(|frames| frames.start);
     }
@@ -59,7 +71,7 @@ impl BandSpan {
 /// Widens the intervals of the vibratos that rest on a contour of low coherence.
 pub(crate) fn allow_for_room(vibratos: &mut [Vibrato], pitch: &PitchTrack, coherence_db: &[Option<f32>]) {
     for vibrato in vibratos.iter_mut().filter(|vibrato| vibrato.basis == Basis::Contour) {
-        let coherence_db = mean_coherence_db(&coherence_db[vibrato.frames(pitch)]);
+        let coherence_db = telling_db(mean_coherence_db(&coherence_db[vibrato.frames(pitch)]), vibrato);
         let doubt = (1.0 - vibrato.sine_likeness()) / (1.0 + ((coherence_db - HALF_DOUBT_DB) / DOUBT_SCALE_DB).exp())
             + SMOOTH_DOUBT_PER_DB * (SMOOTH_DOUBT_DB - coherence_db).max(0.0);
         for (estimate, share) in [(&mut vibrato.extent_cents, EXTENT_DOUBT), (&mut vibrato.rate_hz, RATE_DOUBT)] {
@@ -88,6 +100,9 @@ mod tests {
             ([BandSpan { frames: 100..500, rate_hz, extent_cents }], vec![0..100, 450..550, 600..700]);
         BandSpan::replace(&spans, &mut detected);
         assert_eq!(detected, [0..100, 100..500, 600..700]);
+        let mut longer = vec![0..300, 300..800];
+        BandSpan::replace(&spans, &mut longer);
+        assert_eq!(longer, [0..100, 100..500, 500..800]);
 
         let mut vibratos = [vibrato(0..100, 5.0, 50.0), vibrato(200..300, 5.0, 50.0)];
         BandSpan::mark(&spans, &mut vibratos, &stepped_contour(&[(700, 440.0)]));

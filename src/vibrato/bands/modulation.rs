@@ -13,17 +13,21 @@ use super::spectra::SHORT;
 use crate::dsp::blur::{blur_across_rows, blur_along_rows, hann_taps};
 use crate::dsp::lanes::{LANES, Vector, sum_each, with_vectors};
 use crate::dsp::peak::{argmax, refine_peak};
+use crate::dsp::prefix_sums::PrefixSums;
 use crate::dsp::simd::dot;
-use crate::dsp::trigonometry::fourier_at;
+use crate::dsp::trigonometry::{fourier_at, sin_cos};
 use crate::pitch::demodulation::refine::slope::TINY_POWER;
 use crate::signal::CENTS_PER_UNIT;
 use crate::stats::mean;
 
 const BIN_COUNT: usize = SHORT.bin_count();
 pub(super) const ROW_RATE_HZ: f64 = SHORT.row_rate_hz();
-/// Chosen: the rates tried lie this ratio apart, and the bins' weights are renewed every so many rows.
+/// Chosen: the rates tried lie this ratio apart, and the bins' weights are renewed once the centre has moved by this one.
 const RATE_STEP: f64 = 1.01;
-const WEIGHT_ROWS: usize = 10;
+const WEIGHT_STEP: f64 = 1.003;
+/// Chosen: the repetition is a share of the ripples' power over so many rows, and counts up to this.
+const POWER_ROWS: usize = 15;
+const MOST_REPETITION: f64 = 6.0;
 
 // The rest are fitted in rooms.
 /// A ripple is a level less its mean over so many rows, about a cycle.
@@ -49,12 +53,12 @@ const PHASE_CYCLES: f64 = 5.0;
 const DRIFT_ROWS: f64 = 60.0;
 const PHASE_ROUNDS: usize = 2;
 /// A tilt of this amplitude moves the rate half of the way to what it says.
-const HALF_TRUSTED_TILT: f64 = 1.0;
+const HALF_TRUSTED_TILT: f64 = 1.5;
 
-/// The levels' movement within one note, row by row.
+/// The levels' movement  row by row.
 #[derive(Debug)]
 pub(super) struct Modulation {
-    pub tilt: Vec<f64>,
+    tilt: Vec<f64>,
     /// The product of each row's ripples with those of the rows after it.
     products: Vec<[f32; LAG_ROWS]>,
 }
@@ -78,16 +82,17 @@ pub(super) struct Phase {
 }
 
 impl Modulation {
-    /// `powers` are the short window's, and `centre_hz` gives the note's centre in each of their rows.
-    pub fn new(mut powers: Vec<f32>, centre_hz: impl Fn(usize) -> f64, extent_cents: f64, top_hz: f64) -> Self {
+    /// `powers` are the short window's, and `band` gives the note's centre in hertz and its extent in cents in each of their rows.
+    pub fn new(mut powers: Vec<f32>, band: impl Fn(usize) -> (f64, f64), top_hz: f64) -> Self {
         powers.iter_mut().for_each(|power| *power = power.sqrt());
         let (mut ripples, mut tilt) = (powers, Vec::new());
         let means = blur_across_rows(&ripples, BIN_COUNT, &[(MEAN_ROWS as f32).recip(); MEAN_ROWS], 1);
-        let mut weights = [0.0; BIN_COUNT];
+        let (mut weights, mut weighed) = ([0.0; BIN_COUNT], (0.0, 0.0));
         for (row, (levels, means)) in ripples.chunks_exact_mut(BIN_COUNT).zip(means.chunks_exact(BIN_COUNT)).enumerate()
         {
-            if row % WEIGHT_ROWS == 0 {
-                weights = tilt_weights(centre_hz(row), extent_cents.max(LEAST_EXTENT_CENTS), top_hz);
+            let (centre_hz, extent_cents) = band(row);
+            if extent_cents != weighed.1 || centre_hz.max(weighed.0) > WEIGHT_STEP * centre_hz.min(weighed.0) {
+                (weights, weighed) = (tilt_weights(centre_hz, extent_cents.max(LEAST_EXTENT_CENTS), top_hz), band(row));
             }
             tilt.push(f64::from(to_ripples(levels, means, &weights)).clamp(-MOST_TILT, MOST_TILT));
         }
@@ -115,8 +120,6 @@ impl Modulation {
         let of_ripples =
             |lag: usize| f64::from(self.products[rows.start..rows.end - lag].iter().map(|row| row[lag]).sum::<f32>());
         let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, of_ripples(0) + 1e-9);
-        let taper = |lag: usize| (0.5 * PI * lag as f64 / LAG_ROWS as f64).cos().powi(2);
-        let apart = |lag: usize| ((lag as f64 - OVERLAP_ROWS[0]) / OVERLAP_ROWS[1]).clamp(0.0, 1.0);
         let lags = 0..LAG_ROWS.min(rows.len());
         let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
         let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * of_ripples(lag) / ripple_power).collect();
@@ -136,6 +139,42 @@ impl Modulation {
             is_peak: 0.0 < index && index < count,
             significance: height * (rows.len() as f64 / ROW_RATE_HZ).sqrt(),
         }
+    }
+
+    pub fn ripple_powers(&self, rows: Range<usize>) -> impl Iterator<Item = f64> {
+        self.products[rows].iter().map(|products| products[0].into())
+    }
+
+    /// For each of some rows, how its ripples repeat at a rate in the rows before it, and in those after it.
+    pub fn repetitions(&self, rows: Range<usize>, rate_hz: f64) -> [Vec<f64>; 2] {
+        let window: [f64; LAG_ROWS] = std::array::from_fn(|lag| taper(lag) * apart(lag));
+        let wave: [f64; LAG_ROWS] = std::array::from_fn(|lag| sin_cos(TAU * rate_hz * lag as f64 / ROW_RATE_HZ).1);
+        // A slow change of the levels must count for nothing.
+        let offset = dot(&window, &wave) / window.iter().sum::<f64>();
+        let kernel: [f32; LAG_ROWS] = std::array::from_fn(|lag| (window[lag] * (wave[lag] - offset)) as f32);
+        let [mut before, mut after] = [(); 2].map(|()| vec![0.0_f32; rows.len()]);
+        for (row, products) in self.products[rows.clone()].iter().enumerate() {
+            let count = LAG_ROWS.min(rows.len() - row);
+            after[row] = dot(&products[..count], &kernel[..count]);
+            for (sum, (product, weight)) in before[row..].iter_mut().zip(products.iter().zip(&kernel)) {
+                *sum += product * weight;
+            }
+        }
+        let powers = PrefixSums::new(self.ripple_powers(rows));
+        let share = |(row, sum): (usize, f32)| {
+            (f64::from(sum) / (powers.mean_around(row, POWER_ROWS) + 1e-3)).clamp(-MOST_REPETITION, MOST_REPETITION)
+        };
+        [before, after].map(|sums| sums.into_iter().enumerate().map(share).collect())
+    }
+
+    /// For each of some rows, the tilt in step with its [`Self::phase`]. The mean over a cycle is its amplitude.
+    pub fn swings(&self, rows: Range<usize>, rate_hz: f64) -> Vec<f64> {
+        let Phase { carrier_rad, phasors } = self.phase(rows.clone(), rate_hz);
+        let swing = |((tilt, rad), phasor): ((&f64, f64), Complex<f64>)| {
+            let (sin, cos) = sin_cos(rad);
+            2.0 * tilt * (cos * phasor.re - sin * phasor.im) / (phasor.norm_sqr() + 1e-12).sqrt()
+        };
+        self.tilt[rows].iter().zip(carrier_rad).zip(phasors).map(swing).collect()
     }
 
     /// Follows the tilt of some rows from a steady rate, as far as the tilt is strong enough to be believed.
@@ -159,6 +198,14 @@ impl Modulation {
         }
         Phase { phasors: demodulated(&carrier_rad), carrier_rad }
     }
+}
+
+fn taper(lag: usize) -> f64 {
+    sin_cos(0.5 * PI * lag as f64 / LAG_ROWS as f64).1.powi(2)
+}
+
+fn apart(lag: usize) -> f64 {
+    ((lag as f64 - OVERLAP_ROWS[0]) / OVERLAP_ROWS[1]).clamp(0.0, 1.0)
 }
 
 /// Through a Hann window of `len` rows, with nothing beyond the ends.
@@ -223,7 +270,7 @@ mod tests {
             }
             powers.extend(row);
         }
-        Modulation::new(powers, |_| 400.0, 60.0, 5200.0)
+        Modulation::new(powers, |_| (400.0, 60.0), 5200.0)
     }
 
     #[test]
@@ -234,5 +281,15 @@ mod tests {
         let Phase { carrier_rad, phasors } = modulation.phase(0..300, rate.hz);
         let lag = phasors[150] * Complex::cis(carrier_rad[150] - TAU * 5.7 * 1.5);
         assert!((-0.5 * PI..0.0).contains(&lag.arg()), "{}", lag.arg());
+    }
+
+    #[test]
+    fn the_ripples_repeat_at_the_rate_alone_and_only_within_the_rows() {
+        let modulation = smeared();
+        let [at_rate, beside] = [5.7, 8.5].map(|rate_hz| modulation.repetitions(50..250, rate_hz));
+        for side in 0..2 {
+            assert!(mean(&at_rate[side][70..130]) > 4.0 && mean(&beside[side][70..130]) < 0.0);
+        }
+        assert_eq!((at_rate[0][0], at_rate[1][199]), (0.0, 0.0));
     }
 }

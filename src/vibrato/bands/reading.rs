@@ -29,7 +29,7 @@ const RINGING_S: f64 = 0.2;
 /// The curve takes this share from each neighbouring section.
 const NEIGHBOUR_SHARE: f64 = 0.25;
 /// Narrower bands cannot be told from a straight note's wander.
-const LEAST_BAND_CENTS: f64 = 20.0;
+pub(super) const LEAST_BAND_CENTS: f64 = 8.0;
 
 /// The extent's half-width has three parts: a share of it, a share that falls with the seconds, and so many of the
 /// sections' standard errors.
@@ -101,43 +101,39 @@ impl BandReading {
     }
 }
 
-/// The spectra of one note. Its methods count frames from the start of the recording.
+/// A part of the recording. Its methods count frames from the start of the recording.
 #[derive(Debug)]
 pub(super) struct Excerpt {
     first_frame: usize,
+    /// Starts so many frames earlier.
+    signal: Signal,
+    lead_frames: usize,
     /// Roughly, for each frame.
     centre_hz: Vec<f64>,
-    powers: Vec<f32>,
-    before: Vec<f32>,
     top_hz: f64,
-    modulation: Modulation,
+    pub modulation: Modulation,
 }
 
 impl Excerpt {
+    /// The centre and the extent are rough, and given for each of the `frames`.
     pub fn new(
         audio: Audio<'_>,
         resampler: &Resampler,
         frames: Range<usize>,
         centre_hz: Vec<f64>,
-        extent_cents: f64,
+        extent_cents: &[f64],
     ) -> Self {
-        let lead = if frames.start < BEFORE_FRAMES[0] { 0 } else { BEFORE_FRAMES[0] };
+        let lead_frames = frames.start.min(BEFORE_FRAMES[0]);
         let mut signal = Signal::default();
-        signal.load(audio, resampler, frames.start - lead..frames.end);
-        let before = LONG.powers(&signal, 0..lead.saturating_sub(BEFORE_FRAMES[1]));
-        let (own, top_hz) = (lead..lead + frames.len(), resampler.passband_hz());
-        let centre_at = |row: usize| centre_hz[row * SHORT.hop_frames];
-        Self {
-            first_frame: frames.start,
-            modulation: Modulation::new(SHORT.powers(&signal, own.clone()), centre_at, extent_cents, top_hz),
-            powers: LONG.powers(&signal, own),
-            before: mean_row::<{ LONG.bin_count() }>(&before, 0..usize::MAX).to_vec(),
-            centre_hz,
-            top_hz,
-        }
+        signal.load(audio, resampler, frames.start - lead_frames..frames.end);
+        let (powers, top_hz) = (SHORT.powers(&signal, lead_frames..signal.frame_count), resampler.passband_hz());
+        let band_at = |row: usize| (centre_hz[row * SHORT.hop_frames], extent_cents[row * SHORT.hop_frames]);
+        let modulation = Modulation::new(powers, band_at, top_hz);
+        Self { first_frame: frames.start, signal, lead_frames, centre_hz, top_hz, modulation }
     }
 
-    fn rows(&self, frames: &Range<usize>) -> Range<usize> {
+    /// The modulation's rows at some frames.
+    pub fn rows(&self, frames: &Range<usize>) -> Range<usize> {
         (frames.start - self.first_frame) / SHORT.hop_frames..(frames.end - self.first_frame).div_ceil(SHORT.hop_frames)
     }
 
@@ -145,18 +141,13 @@ impl Excerpt {
         self.modulation.rate(self.rows(&frames), rates_hz)
     }
 
-    /// For each of the short window's rows within `frames`: the tilt, and the sinusoid that follows it.
-    pub fn tilt(&self, frames: Range<usize>, rate: Rate) -> (&[f64], Phase) {
-        (&self.modulation.tilt[self.rows(&frames)], self.modulation.phase(self.rows(&frames), rate.hz))
-    }
-
-    /// `frames` last at least [`MIN_DURATION_S`].
-    pub fn read(&self, frames: Range<usize>, rate: Rate) -> BandReading {
+    /// `frames` last at least [`MIN_DURATION_S`], and belong to a note that starts at `note_start`.
+    pub fn read(&self, frames: Range<usize>, note_start: usize, rate: Rate) -> BandReading {
         let own = frames.start - self.first_frame..frames.end - self.first_frame;
         let fitted = own.start + TRIMMED_FRAMES[0]..own.end - TRIMMED_FRAMES[1];
         let count = (fitted.len() as f64 / SECTION_FRAMES).round().max(1.0) as usize;
-        let edge = |section: usize| fitted.start + fitted.len() * section / count;
-        let sections: Vec<Section> = (0..count).map(|section| self.section(edge(section)..edge(section + 1))).collect();
+        let edges: Vec<usize> = (0..=count).map(|section| fitted.start + fitted.len() * section / count).collect();
+        let sections = self.sections(note_start - self.first_frame, &edges);
         let fits = fit_bands(&sections, mean(&self.centre_hz[fitted.clone()]), rate.hz, self.top_hz);
 
         let grid = Grid { frame_rate_hz: FRAME_RATE_HZ, start_s: 0.0 }.skipping(frames.start);
@@ -194,16 +185,27 @@ impl Excerpt {
         }
     }
 
-    /// `frames` count from the excerpt's start.
-    fn section(&self, frames: Range<usize>) -> Section {
-        let left = |frame: usize| (-((frame + BEFORE_FRAMES[0] / 2) as f64) / (RINGING_S * FRAME_RATE_HZ)).exp();
-        let left = (frames.clone().map(left).sum::<f64>() / frames.len() as f64) as f32;
-        let rows = frames.start / LONG.hop_frames..frames.end.div_ceil(LONG.hop_frames);
-        Section {
-            powers: mean_row::<{ LONG.bin_count() }>(&self.powers, rows).to_vec(),
-            ringing: self.before.iter().map(|power| power * left).collect(),
-            centre_hz: mean(&self.centre_hz[frames]),
-        }
+    /// The long window's mean spectrum over some of the signal's frames.
+    fn spectrum(&self, frames: Range<usize>) -> Vec<f32> {
+        mean_row::<{ LONG.bin_count() }>(&LONG.powers(&self.signal, frames), 0..usize::MAX).to_vec()
+    }
+
+    /// The sections between some `edges` of a note. They and its `start` count from the excerpt's start.
+    fn sections(&self, start: usize, edges: &[usize]) -> Vec<Section> {
+        let [first, end] = BEFORE_FRAMES.map(|frames| (self.lead_frames + start).checked_sub(frames));
+        let before = self.spectrum(first.zip(end).map_or(0..0, |(first, end)| first..end));
+        let left =
+            |frame: usize| (-((frame - start + BEFORE_FRAMES[0] / 2) as f64) / (RINGING_S * FRAME_RATE_HZ)).exp();
+        let section = |edges: &[usize]| {
+            let frames = edges[0]..edges[1];
+            let left = (frames.clone().map(left).sum::<f64>() / frames.len() as f64) as f32;
+            Section {
+                powers: self.spectrum(self.lead_frames + frames.start..self.lead_frames + frames.end),
+                ringing: before.iter().map(|power| power * left).collect(),
+                centre_hz: mean(&self.centre_hz[frames]),
+            }
+        };
+        edges.windows(2).map(section).collect()
     }
 }
 
@@ -231,9 +233,14 @@ mod tests {
         let cents = |t: f64| 60.0 * sine(5.5 * t);
         let (samples, resampler) = (sound(600, &cents), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
         // The rough centre is 20 cents sharp.
-        let excerpt =
-            Excerpt::new(Audio::new(&samples, WORK_RATE_HZ).unwrap(), &resampler, 0..600, vec![445.0; 600], 70.0);
-        let reading = excerpt.read(100..500, excerpt.rate(100..500, &(3.0..10.0)));
+        let excerpt = Excerpt::new(
+            Audio::new(&samples, WORK_RATE_HZ).unwrap(),
+            &resampler,
+            0..600,
+            vec![445.0; 600],
+            &[70.0; 600],
+        );
+        let reading = excerpt.read(100..500, 0, excerpt.rate(100..500, &(3.0..10.0)));
         assert!((reading.rate_hz() - 5.5).abs() < 0.05, "{}", reading.rate_hz());
         assert!((reading.extent_cents() - 60.0).abs() < 4.0, "{}", reading.extent_cents());
         assert_eq!((reading.centre().start_s(), reading.centre().len()), (0.5, 400));

@@ -1,163 +1,171 @@
-//! Where within a note the bands hold a vibrato.
-//!
-//! Two notes that ring together make wide bands too, and so does a vibrato's tail. Only while it is sung does the tilt swing.
+//! Where a passage holds vibratos, and what the bands read in them.
 
 use std::ops::Range;
 
-use super::line::{POINT_FRAMES, Point, RISE_FRAMES};
+use super::choice::ContourReading;
+use super::cues::cues;
+use super::line::POINT_FRAMES;
 use super::modulation::Rate;
-use super::reading::{Excerpt, MIN_DURATION_S};
-use super::spectra::SHORT;
+use super::network::{Row, log_odds};
+use super::note::Note;
+use super::reading::{BandReading, Excerpt, MIN_DURATION_S};
+use super::weights::THOUSANDTHS;
+use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
+use crate::signal::Audio;
 
 pub(super) const MIN_FRAMES: usize = (MIN_DURATION_S * FRAME_RATE_HZ) as usize;
+/// Chosen: a passage ends with the last note that fits into 20 s, which bounds the memory.
+const PASSAGE_FRAMES: usize = 4000;
 
-// All fitted in rooms.
-/// Bands count as wide once they have been so for this many points.
-const LEAST_WIDE_POINTS: f64 = 4.0;
-/// The line reads a fading vibrato as narrow, so a candidate runs on across so many narrow points.
-const BRIDGED_POINTS: usize = 16;
-/// The tilt is expected to swing as far as it does in this share of the rows, and at least this far.
-const USUAL_SHARE: f64 = 0.7;
-const LEAST_TILT: f64 = 1.0;
-/// A row speaks for vibrato if the tilt has this share of that swing.
-const LEAST_SWING_SHARE: f64 = 0.5;
-/// Bands that have decayed are a tail, and each decibel costs so much.
-const TAIL_COST: f64 = 0.4;
-/// Chosen: a fall this slow is the performer's. A room would need a reverberation time of 15 s for it.
-const DIMINUENDO_DB_PER_S: f64 = 4.0;
-/// Bands that rise by more than this are an attack, whose glide tilts them too, and each further decibel costs so much.
-const ATTACK_RISE_DB: f64 = 3.0;
-const ATTACK_COST: f64 = 0.2;
-/// The summed evidence of the rows that makes a span.
-const SPAN_COST: f64 = 8.0;
-/// The evidence fades so many frames before the vibrato ends.
-const FADING_FRAMES: usize = 12;
-/// A vibrato's modulation has this significance, and it has so many cycles.
-pub(super) const LEAST_SIGNIFICANCE: f64 = 6.0;
-const MIN_CYCLES: f64 = 2.9;
-/// A change of note hides the swing for up to so many frames.
-const HIDDEN_FRAMES: usize = 50;
+// The rest are fitted in rooms.
+/// A point's log odds count up to this, and a vibrato needs this much of them in all.
+const MOST_LOG_ODDS: f64 = 3.0;
+const SPAN_COST: f64 = 4.0;
+/// The network sees too short a time to know a slow tail. So each decibel of a lasting decay costs so much.
+const TAIL_COST: f64 = 1.5;
+/// Within a note, a vibrato goes on across a gap of so many frames, as a consonant makes.
+const BRIDGED_FRAMES: usize = 64;
+/// A note whose modulation is less significant takes the rate of the whole vibrato that runs through it.
+const OWN_SIGNIFICANCE: f64 = 12.0;
 
-/// The points of a note in which to seek a vibrato: those whose bands are wide.
-pub(super) fn candidates(note: &[Point]) -> Vec<Range<usize>> {
-    let mut wide =
-        best_segments(note.iter().map(|point| if point.width_cents > 0.0 { 1.0 } else { -1.0 }), LEAST_WIDE_POINTS);
-    wide.dedup_by(|next, kept| {
-        let is_near = next.start - kept.end <= BRIDGED_POINTS;
-        kept.end = if is_near { next.end } else { kept.end };
-        is_near
-    });
-    wide.retain(|points| points.len() * POINT_FRAMES > MIN_FRAMES);
-    wide
+/// What the bands say of a note.
+#[derive(Debug, Default)]
+pub(super) struct Verdict {
+    /// Of a vibrato, at each point. Empty if the note was not read.
+    pub log_odds: Vec<f64>,
+    /// The vibratos for which they overrule the contour.
+    pub findings: Vec<Finding>,
 }
 
-/// The part of a candidate's `frames` in which the tilt swings. `points` start with the frames.
-pub(super) fn swinging(
-    excerpt: &Excerpt,
-    frames: Range<usize>,
-    points: &[Point],
-    rates_hz: &Range<f64>,
-) -> Option<Range<usize>> {
-    let (tilt, phase) = excerpt.tilt(frames.clone(), excerpt.rate(frames.clone(), rates_hz));
-    let mut swings: Vec<f64> = phase.phasors.iter().map(|phasor| phasor.norm()).collect();
-    let usual =
-        swings.select_nth_unstable_by((USUAL_SHARE * tilt.len() as f64) as usize, f64::total_cmp).1.max(LEAST_TILT);
-    let decay_db = decay_db(points);
-    let evidence = (0..tilt.len()).map(|row| {
-        let at = (row * SHORT.hop_frames / POINT_FRAMES).min(points.len() - 1);
-        let swing = 2.0 * tilt[row] * (phase.carrier_rad[row] + phase.phasors[row].arg()).cos();
-        swing / usual
-            - LEAST_SWING_SHARE
-            - TAIL_COST * decay_db[at].max(0.0)
-            - ATTACK_COST * (points[at].rise_db - ATTACK_RISE_DB).max(0.0)
-    });
-    let rows = best_segments(evidence, SPAN_COST);
-    let frame = |row: usize| (frames.start + row * SHORT.hop_frames).min(frames.end);
-    Some(frame(rows.first()?.start)..(frame(rows.last()?.end) + FADING_FRAMES).min(frames.end))
+#[derive(Debug)]
+pub(super) struct Finding {
+    pub frames: Range<usize>,
+    pub reading: BandReading,
 }
 
-/// How far the bands have fallen for good by each point, beyond what a diminuendo explains.
-fn decay_db(points: &[Point]) -> Vec<f64> {
-    let rise = |level_db: &mut f64, point: &Point| {
-        *level_db += point.rise_db * POINT_FRAMES as f64 / RISE_FRAMES as f64;
-        Some(*level_db)
-    };
-    let levels_db: Vec<f64> = points.iter().scan(0.0, rise).collect();
-    let mut later_db = levels_db.clone();
-    (1..points.len()).rev().for_each(|at| later_db[at - 1] = later_db[at - 1].max(later_db[at]));
-    let decay = |held_db: &mut f64, (&level_db, later_db): (&f64, f64)| {
-        *held_db = level_db.max(*held_db - DIMINUENDO_DB_PER_S * POINT_FRAMES as f64 / FRAME_RATE_HZ);
-        Some(*held_db - later_db)
-    };
-    levels_db.iter().zip(later_db).scan(f64::NEG_INFINITY, decay).collect()
+/// Notes that follow each other without a gap, and are read together.
+#[derive(Debug)]
+pub(super) struct Passage<'a> {
+    notes: &'a [Note],
+    excerpt: Excerpt,
 }
 
-/// A span's rate, if it has one.
-pub(super) fn rate(excerpt: &Excerpt, span: &Range<usize>, rates_hz: &Range<f64>) -> Option<Rate> {
-    (span.len() >= MIN_FRAMES).then(|| excerpt.rate(span.clone(), rates_hz)).filter(|rate| rate.is_peak)
+/// Each holds only reverberant notes, or none.
+pub(super) fn passages(notes: &[Note]) -> Vec<&[Note]> {
+    let mut passages = Vec::new();
+    for mut rest in notes.chunk_by(|a, b| a.frames.end == b.frames.start && a.is_reverberant == b.is_reverberant) {
+        while let Some(first) = rest.first() {
+            let count = rest.partition_point(|note| note.frames.end <= first.frames.start + PASSAGE_FRAMES).max(1);
+            passages.extend(rest.split_off(..count));
+        }
+    }
+    passages
 }
 
-pub(super) fn has_enough_cycles(span: &Range<usize>, rate: Rate) -> bool {
-    rate.hz * span.len() as f64 / FRAME_RATE_HZ > MIN_CYCLES
-}
+impl<'a> Passage<'a> {
+    /// `None` unless the notes are reverberant.
+    pub fn new(audio: Audio<'_>, resampler: &Resampler, notes: &'a [Note]) -> Option<Self> {
+        let frames = notes.first().filter(|note| note.is_reverberant)?.frames.start..notes.last()?.frames.end;
+        let centre_hz = notes.iter().flat_map(Note::centre_hz).collect();
+        let widths_cents: Vec<f64> =
+            notes.iter().flat_map(|note| std::iter::repeat_n(note.width_cents(), note.frames.len())).collect();
+        Some(Self { notes, excerpt: Excerpt::new(audio, resampler, frames, centre_hz, &widths_cents) })
+    }
 
-/// A span taken to those ends of its candidate's `frames` that it nearly reaches.
-pub(super) fn through_changes(span: &Range<usize>, frames: &Range<usize>) -> Range<usize> {
-    let nearer = |edge: usize, end: usize| if edge.abs_diff(end) <= HIDDEN_FRAMES { end } else { edge };
-    nearer(span.start, frames.start)..nearer(span.end, frames.end)
+    pub fn cues(&self, contour: ContourReading<'_>, rates_hz: &Range<f64>) -> Vec<Row> {
+        self.notes.iter().flat_map(|note| cues(note, &self.excerpt, contour, rates_hz)).collect()
+    }
+
+    /// One for each note.
+    pub fn verdicts(&self, contour: ContourReading<'_>, rates_hz: &Range<f64>) -> Vec<Verdict> {
+        let weights = THOUSANDTHS.map(|row| row.map(|weight| f32::from(weight) / 1000.0));
+        let by_cues = log_odds(&weights, self.cues(contour, rates_hz)).into_iter();
+        let weigh = |(by_cues, decay_db): (f32, f64)| {
+            (f64::from(by_cues) - TAIL_COST * decay_db.max(0.0)).clamp(-MOST_LOG_ODDS, MOST_LOG_ODDS)
+        };
+        let log_odds: Vec<f64> = by_cues.zip(self.notes.iter().flat_map(Note::decay_db)).map(weigh).collect();
+        let (start, end) = (self.notes[0].frames.start, self.notes[self.notes.len() - 1].frames.end);
+        let frames =
+            |points: Range<usize>| start + points.start * POINT_FRAMES..end.min(start + points.end * POINT_FRAMES);
+        let vibratos: Vec<_> = best_segments(log_odds.iter().copied(), SPAN_COST).into_iter().map(frames).collect();
+        let verdict = |note: &Note| Verdict {
+            log_odds: log_odds[(note.frames.start - start) / POINT_FRAMES..][..note.points.len()].to_vec(),
+            findings: self.findings(note, &vibratos, contour, rates_hz),
+        };
+        self.notes.iter().map(verdict).collect()
+    }
+
+    /// The note's parts of the `vibratos`, unless the contour stands in them all.
+    fn findings(
+        &self,
+        note: &Note,
+        vibratos: &[Range<usize>],
+        contour: ContourReading<'_>,
+        rates_hz: &Range<f64>,
+    ) -> Vec<Finding> {
+        let mut vibratos: Vec<Range<usize>> =
+            vibratos.iter().filter(|whole| !note.part_of(whole).is_empty()).cloned().collect();
+        vibratos.dedup_by(|next, kept| {
+            let is_near = next.start - kept.end <= BRIDGED_FRAMES;
+            kept.end = if is_near { next.end } else { kept.end };
+            is_near
+        });
+        vibratos.retain(|whole| note.part_of(whole).len() >= MIN_FRAMES);
+        if vibratos.iter().all(|whole| contour.stands(&note.part_of(whole))) {
+            return Vec::new();
+        }
+        vibratos.iter().filter_map(|whole| self.finding(note, whole, rates_hz)).collect()
+    }
+
+    /// What the bands read in a note's part of a `whole` vibrato, if they are wide enough and have a rate.
+    fn finding(&self, note: &Note, whole: &Range<usize>, rates_hz: &Range<f64>) -> Option<Finding> {
+        let frames = note.part_of(whole);
+        let mut rate = self.excerpt.rate(frames.clone(), rates_hz);
+        if frames != *whole && (rate.significance < OWN_SIGNIFICANCE || !rate.is_peak) {
+            rate = Rate { significance: rate.significance, ..self.excerpt.rate(whole.clone(), rates_hz) };
+        }
+        let reading = rate
+            .is_peak
+            .then(|| self.excerpt.read(frames.clone(), note.frames.start, rate))
+            .filter(BandReading::has_bands)?;
+        Some(Finding { frames, reading })
+    }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::kernels::CANDIDATE_COUNT;
+    use super::super::line::centre_line;
     use super::*;
-    use crate::dsp::resample::Resampler;
-    use crate::pitch::demodulation::WORK_RATE_HZ;
+    use crate::pitch::Texture;
     use crate::pitch::demodulation::test_sounds::sine;
-    use crate::signal::Audio;
-    use crate::vibrato::test_contours::{sound, steps};
+    use crate::pitch::demodulation::{Signal, WORK_RATE_HZ};
+    use crate::vibrato::test_contours::{contour, sound};
 
-    fn points(counts_and_widths_cents: &[(usize, f64)]) -> Vec<Point> {
-        let point = |width_cents| Point { pitch_hz: 440.0, width_cents, salience: 0.4, rise_db: 0.0 };
-        steps(counts_and_widths_cents).into_iter().map(point).collect()
+    #[test]
+    fn a_passage_ends_at_a_gap_where_the_room_does_and_before_it_grows_too_long() {
+        let edges = [(0, 80, true), (96, 160, true), (160, 240, true), (240, 4200, true), (4200, 4280, false)];
+        let notes =
+            edges.map(|(start, end, is_reverberant)| Note { frames: start..end, points: vec![], is_reverberant });
+        assert_eq!(passages(&notes).iter().map(|notes| notes.len()).collect::<Vec<_>>(), [1, 2, 1, 1]);
     }
 
     #[test]
-    fn a_candidate_bridges_a_brief_narrowing_and_is_never_brief_itself() {
-        let note = points(&[(10, 0.0), (20, 50.0), (10, 0.0), (20, 50.0), (30, 0.0), (6, 50.0), (30, 0.0), (10, 50.0)]);
-        assert_eq!(candidates(&note), [10..60, 126..136]);
-    }
-
-    #[test]
-    fn a_span_is_taken_only_to_the_ends_that_it_nearly_reaches() {
-        assert_eq!(through_changes(&(130..300), &(100..400)), 100..300);
-        assert_eq!(through_changes(&(200..370), &(100..400)), 200..400);
-    }
-
-    #[test]
-    fn only_a_fall_that_is_fast_and_lasts_is_a_decay() {
-        // A point lasts 40 ms, and its rise 160 ms.
-        let most_db = |counts_and_slopes_db_per_s: &[(usize, f64)]| {
-            let point = |slope: f64| Point { pitch_hz: 440.0, width_cents: 50.0, salience: 0.4, rise_db: 0.16 * slope };
-            let points: Vec<Point> = steps(counts_and_slopes_db_per_s).into_iter().map(point).collect();
-            decay_db(&points).into_iter().fold(0.0, f64::max)
-        };
-        assert!(most_db(&[(10, 0.0), (100, -3.0)]) < 1e-9);
-        assert!(most_db(&[(10, 0.0), (10, -20.0), (10, 20.0)]) < 1e-9);
-        assert!((most_db(&[(10, 0.0), (25, -20.0)]) - (20.0 - DIMINUENDO_DB_PER_S)).abs() < 1e-9);
-    }
-
-    #[test]
-    fn the_span_holds_all_of_the_swing_and_no_more_than_the_ripples_reach() {
-        let samples = sound(600, &|t| 60.0 * sine(6.0 * t.clamp(1.0, 2.5)));
-        let (audio, resampler) =
-            (Audio::new(&samples, WORK_RATE_HZ).unwrap(), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
-        let excerpt = Excerpt::new(audio, &resampler, 0..600, vec![440.0; 600], 60.0);
-        let span = swinging(&excerpt, 0..600, &points(&[(75, 60.0)]), &(3.0..10.0)).unwrap();
-        let rate = rate(&excerpt, &span, &(3.0..10.0)).unwrap();
-        // The swing fills frames 200 to 500. A ripple's mean reaches 20 frames to each side, and its window 4.
-        assert!((176..=200).contains(&span.start) && (500..=524).contains(&(span.end - FADING_FRAMES)), "{span:?}");
-        assert!((rate.hz - 6.0).abs() < 0.06, "{rate:?}");
+    fn the_span_starts_and_ends_within_a_point_of_the_swing() {
+        let cents = |t: f64| 60.0 * sine(6.0 * t.clamp(1.0, 2.5));
+        let (samples, resampler) = (sound(600, &cents), Resampler::new(WORK_RATE_HZ, WORK_RATE_HZ));
+        let (audio, mut signal) = (Audio::new(&samples, WORK_RATE_HZ).unwrap(), Signal::default());
+        signal.load(audio, &resampler, 0..600);
+        let notes =
+            [Note { frames: 0..600, points: centre_line(&signal, &(0..CANDIDATE_COUNT)), is_reverberant: true }];
+        let (pitch, coherence_db) = (&contour(600, &cents), &[Some(3.0); 600]);
+        let contour = ContourReading { pitch, coherence_db, vibratos: &[], texture: Texture::Solo };
+        let verdicts = Passage::new(audio, &resampler, &notes).unwrap().verdicts(contour, &(3.0..10.0));
+        let [Finding { frames: span, reading }] = &verdicts[0].findings[..] else { panic!("{verdicts:?}") };
+        // The swing fills frames 200 to 500.
+        assert!(span.start.abs_diff(200).max(span.end.abs_diff(500)) <= POINT_FRAMES, "{span:?}");
+        assert!((reading.rate_hz() - 6.0).abs() < 0.06, "{}", reading.rate_hz());
     }
 }

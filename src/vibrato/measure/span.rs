@@ -27,8 +27,8 @@ pub enum Basis {
     ///
     /// Rate, extent and centre hold, with their intervals and the slow course of their curves. The room has destroyed
     /// the rest: there are no [cycles](Vibrato::cycles) and no [level swing](Vibrato::level_swing), and the regularity,
-    /// the shape, the sine likeness, the trill flag and the phase say nothing about the performer. The pitch within the
-    /// span is the sinusoid that the curves describe.
+    /// the shape, the sine likeness and the phase say nothing about the performer. The pitch within the span is the
+    /// sinusoid that the curves describe. A [trill](Vibrato::is_trill) is still known by its sound.
     Bands,
 }
 

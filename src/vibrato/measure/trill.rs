@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use super::Vibrato;
+use super::{Basis, Vibrato};
 use crate::dsp::fft::RealFft;
 use crate::signal::{Audio, cents_between};
 use crate::stats::{mean, median};
@@ -30,8 +30,10 @@ const BAND_REACH: f64 = 0.2;
 // Fitted on trills: those of orchestral instruments, against singers' vibratos.
 /// A semitone, as narrow as the contour of a quick trill shows it.
 const LEAST_INTERVAL_CENTS: f64 = 50.0;
-/// The lines stand this far over the middle. A singer's stand about 2 dB over it, and up to 5 dB in a room.
+/// The lines stand this far over the middle. A singer's stand about 2 dB over it.
 const TRILL_CONTRAST_DB: f64 = 5.5;
+/// A room's resonances scatter that, so a span that rests on the bands needs this much more. Fitted in rooms.
+const ROOM_MARGIN_DB: f64 = 2.0;
 /// The windows of a short span overlap, so it needs more: this much over its length.
 const SHORT_SPAN_DB_S: f64 = 0.7;
 /// A span whose first window stays under this is a vibrato.
@@ -64,15 +66,15 @@ impl<'a> TrillTest<'a> {
         Self { audio, fft: OnceLock::new() }
     }
 
-    /// Whether the sound under `vibrato` holds two pitches in turn.
-    pub fn hears_trill(&self, vibrato: &Vibrato) -> bool {
+    /// Whether the sound under `vibrato` holds two pitches in turn. The bands' contour is a sine in either case.
+    pub fn hears_trill(&self, vibrato: &Vibrato, basis: Basis) -> bool {
         if 2.0 * vibrato.extent_cents() < LEAST_INTERVAL_CENTS
             || vibrato.duration_s() < WINDOW_S
-            || vibrato.sine_likeness() > MOST_SINE_LIKENESS
+            || (basis == Basis::Contour && vibrato.sine_likeness() > MOST_SINE_LIKENESS)
         {
             return false;
         }
-        let mut contrasts_db = Vec::new();
+        let (mut contrasts_db, margin_db) = (Vec::new(), if basis == Basis::Bands { ROOM_MARGIN_DB } else { 0.0 });
         for place in WINDOW_PLACES {
             contrasts_db.extend(self.contrast_db(vibrato, place * (vibrato.duration_s() - WINDOW_S)));
             if contrasts_db.first().is_some_and(|&db| db < DOUBTFUL_CONTRAST_DB) {
@@ -80,7 +82,7 @@ impl<'a> TrillTest<'a> {
             }
         }
         !contrasts_db.is_empty()
-            && median(&mut contrasts_db) > TRILL_CONTRAST_DB + SHORT_SPAN_DB_S / vibrato.duration_s()
+            && median(&mut contrasts_db) > TRILL_CONTRAST_DB + margin_db + SHORT_SPAN_DB_S / vibrato.duration_s()
     }
 
     /// The harmonics' median of the lines over the middle, in the window that starts `offset_s` into the span.
@@ -146,7 +148,8 @@ mod tests {
     #[test]
     fn under_one_rounded_contour_a_sound_that_steps_is_a_trill_and_one_that_glides_is_not() {
         let hears = |cents: &dyn Fn(f64) -> f64| {
-            TrillTest::new(Audio::new(&sound(400, cents), WORK_RATE_HZ).unwrap()).hears_trill(&alternation(2.0))
+            TrillTest::new(Audio::new(&sound(400, cents), WORK_RATE_HZ).unwrap())
+                .hears_trill(&alternation(2.0), Basis::Contour)
         };
         assert!(hears(&|t| 100.0 * sine(6.0 * t).signum()));
         assert!(!hears(&|t| 100.0 * sine(6.0 * t)));
