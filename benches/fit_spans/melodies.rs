@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::common::{self, Noise};
-use crate::sounds::singing::{TRUTH_RATE_HZ, ease, wander};
+use crate::sounds::singing::{TRUTH_RATE_HZ, between_frames, ease, wander};
 use crate::takes::{SAMPLE_RATE_HZ, Take, chance, log_uniform, pick};
 
 const DURATION_S: f64 = 12.0;
@@ -164,10 +164,7 @@ pub fn melody(noise: &mut Noise) -> Take {
         let [from, to] = [0, 1].map(|later| vowels[(place as usize + later) % vowel_count][hz as usize]);
         from + (to - from) * (4.0 * place.fract()).min(1.0)
     };
-    let at = |values: &[f64], time_s: f64| {
-        let place = time_s * TRUTH_RATE_HZ;
-        values[place as usize] + place.fract() * (values[place as usize + 1] - values[place as usize])
-    };
+    let at = |values: &[f64], time_s: f64| between_frames(values, time_s, |&value| value);
     let mut samples = common::harmonics(SAMPLE_RATE_HZ, DURATION_S, |time_s| at(&pitches_hz, time_s), gain);
     samples.iter_mut().enumerate().for_each(|(index, sample)| *sample *= at(&gains, index as f64 / SAMPLE_RATE_HZ));
     Take { samples, vibrato: extents_cents.iter().map(|&cents| cents > AUDIBLE_CENTS).collect() }

@@ -152,7 +152,8 @@ pub fn ease(progress: f64) -> f64 {
     0.5 - 0.5 * (PI * progress.clamp(0.0, 1.0)).cos()
 }
 
-fn between_frames(truth: &[Truth], time_s: f64, value: impl Fn(&Truth) -> f64) -> f64 {
+/// A straight line between two frames at [`TRUTH_RATE_HZ`].
+pub fn between_frames<T>(truth: &[T], time_s: f64, value: impl Fn(&T) -> f64) -> f64 {
     let position = time_s * TRUTH_RATE_HZ;
     let (before, after) = (value(&truth[position as usize]), value(&truth[position as usize + 1]));
     before + (after - before) * position.fract()

@@ -224,6 +224,6 @@ pub(super) fn parts_within(stretches: &[Range<usize>], run: &Range<usize>) -> im
     later.take_while(|frames| frames.start < run.end).map(|frames| overlap(frames, run))
 }
 
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+pub(super) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     a.start.max(b.start)..a.end.min(b.end)
 }

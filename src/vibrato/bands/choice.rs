@@ -12,6 +12,7 @@ use crate::pitch::Texture;
 use crate::signal::{CENTS_PER_UNIT, PitchTrack};
 use crate::stats::mean;
 use crate::vibrato::Vibrato;
+use crate::vibrato::describe::overlap;
 
 // All fitted in rooms, with the published spans as a check.
 /// Some frames' coherence is known if this share of them has one.
@@ -141,9 +142,7 @@ impl ContourReading<'_> {
     pub(super) fn vibratos_in(&self, frames: &Range<usize>) -> impl Iterator<Item = (&Vibrato, Range<usize>)> {
         let first = self.vibratos.partition_point(|vibrato| vibrato.frames(self.pitch).end <= frames.start);
         let later = self.vibratos[first..].iter().map(|vibrato| (vibrato, vibrato.frames(self.pitch)));
-        later
-            .take_while(|(_, own)| own.start < frames.end)
-            .map(|(vibrato, own)| (vibrato, own.start.max(frames.start)..own.end.min(frames.end)))
+        later.take_while(|(_, own)| own.start < frames.end).map(|(vibrato, own)| (vibrato, overlap(&own, frames)))
     }
 
     /// Whether it needs no second reading. An unclear contour must show one unbroken vibrato.
@@ -191,7 +190,8 @@ impl ContourReading<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vibrato::test_contours::{stepped_contour, vibrato};
+    use crate::pitch::demodulation::test_sounds::sine;
+    use crate::vibrato::test_contours::{contour, measured, stepped_contour, vibrato};
 
     #[test]
     fn the_less_coherent_a_contour_is_the_more_it_must_show_to_stand() {
@@ -207,6 +207,16 @@ mod tests {
             };
             assert_eq!([stands(&whole), stands(&broken), stands(&[])], expected, "{db}");
         }
+    }
+
+    #[test]
+    fn a_rough_vibrato_stands_only_on_a_trusted_contour() {
+        let pitch = &contour(400, &|t| 50.0 * sine(5.0 * t) + 25.0 * sine(10.0 * t));
+        let vibratos = &[measured(pitch, 0..400)];
+        let stands = |db: f32| {
+            ContourReading { pitch, coherence_db: &[Some(db); 400], vibratos, texture: Texture::Solo }.stands(&(0..400))
+        };
+        assert_eq!([stands(12.0), stands(8.0)], [true, false]);
     }
 
     #[test]

@@ -55,7 +55,7 @@ const PHASE_ROUNDS: usize = 2;
 /// A tilt of this amplitude moves the rate half of the way to what it says.
 const HALF_TRUSTED_TILT: f64 = 1.5;
 
-/// The levels' movement  row by row.
+/// The levels' movement, row by row.
 #[derive(Debug)]
 pub(super) struct Modulation {
     tilt: Vec<f64>,

@@ -60,11 +60,6 @@ impl Note {
         self.points[frame / POINT_FRAMES]
     }
 
-    /// Those of some frames of the recording that are its own.
-    pub fn part_of(&self, frames: &Range<usize>) -> Range<usize> {
-        frames.start.max(self.frames.start)..frames.end.min(self.frames.end)
-    }
-
     /// The recording's frames at some of its points.
     pub fn frames_of(&self, points: Range<usize>) -> Range<usize> {
         let frame = |point: usize| (self.frames.start + point * POINT_FRAMES).min(self.frames.end);

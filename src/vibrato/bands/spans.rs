@@ -14,6 +14,7 @@ use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::Audio;
+use crate::vibrato::describe::overlap;
 
 pub(super) const MIN_FRAMES: usize = (MIN_DURATION_S * FRAME_RATE_HZ) as usize;
 /// Chosen: a passage ends with the last note that fits into 20 s, which bounds the memory.
@@ -106,14 +107,14 @@ impl<'a> Passage<'a> {
         rates_hz: &Range<f64>,
     ) -> Vec<Finding> {
         let mut vibratos: Vec<Range<usize>> =
-            vibratos.iter().filter(|whole| !note.part_of(whole).is_empty()).cloned().collect();
+            vibratos.iter().filter(|whole| !overlap(whole, &note.frames).is_empty()).cloned().collect();
         vibratos.dedup_by(|next, kept| {
             let is_near = next.start - kept.end <= BRIDGED_FRAMES;
             kept.end = if is_near { next.end } else { kept.end };
             is_near
         });
-        vibratos.retain(|whole| note.part_of(whole).len() >= MIN_FRAMES);
-        if vibratos.iter().all(|whole| contour.stands(&note.part_of(whole))) {
+        vibratos.retain(|whole| overlap(whole, &note.frames).len() >= MIN_FRAMES);
+        if vibratos.iter().all(|whole| contour.stands(&overlap(whole, &note.frames))) {
             return Vec::new();
         }
         vibratos.iter().filter_map(|whole| self.finding(note, whole, rates_hz)).collect()
@@ -121,7 +122,7 @@ impl<'a> Passage<'a> {
 
     /// What the bands read in a note's part of a `whole` vibrato, if they are wide enough and have a rate.
     fn finding(&self, note: &Note, whole: &Range<usize>, rates_hz: &Range<f64>) -> Option<Finding> {
-        let frames = note.part_of(whole);
+        let frames = overlap(whole, &note.frames);
         let mut rate = self.excerpt.rate(frames.clone(), rates_hz);
         if frames != *whole && (rate.significance < OWN_SIGNIFICANCE || !rate.is_peak) {
             rate = Rate { significance: rate.significance, ..self.excerpt.rate(whole.clone(), rates_hz) };
