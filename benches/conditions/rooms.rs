@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use vibrato_dsp::pitch::BoersmaTracker;
-use vibrato_dsp::{Analyzer, Audio};
+use vibrato_dsp::{Analysis, Analyzer, Audio};
 
 use crate::agreement::Agreement;
 use crate::common::Noise;
@@ -72,6 +72,16 @@ pub fn print(seed: u64) {
             responses(SAMPLE_RATE_HZ).flat_map(|response| [(); PHRASES_PER_ROOM].map(|()| phrase_in(&response)));
         parts.sum::<Agreement>().print_row(name);
     }
+
+    crate::print_head("Straight notes in measured rooms", &["Sound", "Count", "One note, %", "With a vibrato, %"]);
+    let mut straight_in = |response: &[f64]| {
+        analyze(&analyzer, &through(&singing::held_note_within(&mut own_noise, 1.0, 0.0..0.0).samples, response))
+    };
+    let all: Vec<Analysis> =
+        responses(SAMPLE_RATE_HZ).flat_map(|response| [(); NOTES_PER_ROOM].map(|()| straight_in(&response))).collect();
+    let percent = |holds: fn(&&Analysis) -> bool| 100.0 * all.iter().filter(holds).count() as f64 / all.len() as f64;
+    let (whole, swinging) = (percent(|found| found.notes().len() == 1), percent(|found| !found.vibratos().is_empty()));
+    println!("| Synthetic notes | {} | {whole:.0} | {swinging:.0} |", all.len());
 }
 
 fn print_halves(name: &str, rooms: &[impl AsRef<[Option<Miss>]>], near: [f64; 2]) {

@@ -20,8 +20,8 @@ use crate::progress::{self, OnProgress, Progress, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
 use crate::vibrato::{
     BandSpan, ContourReading, CycleDetector, Describer, Earlier, GivenNotes, RunRecord, TrillTest, Vibrato,
-    VibratoDetector, allow_for_accompaniment, allow_for_room, join_parts, read_in_room, review, silence_rests,
-    usable_rates_hz,
+    VibratoDetector, allow_for_accompaniment, allow_for_discord, allow_for_room, join_parts, read_in_room, review,
+    silence_rests, usable_rates_hz,
 };
 
 /// About where in an analysis's time each stage starts and ends.
@@ -162,6 +162,7 @@ impl Analyzer {
             self.describe(pitch, &[], None, trills, &mut |share| within([OWN_TRACKING[1], 1.0], share))?.0
         } else {
             let tracked = self.default_tracker.track_in_full(audio, &mut |share| within(TRACKING, share))?;
+            let mean_harmonic_db = tracked.pitch.mean_harmonic_db.clone();
             let (by_contour, records) =
                 self.describe(tracked.pitch, &[], None, trills, &mut |share| within(DESCRIBING, share))?;
             let Analysis { pitch, vibratos, .. } = &by_contour;
@@ -172,13 +173,15 @@ impl Analyzer {
             let repaired =
                 read_in_room(audio, contour, pitches_hz, rates_hz, &mut |share| within(READING_BANDS, share))?;
             let mut analysis = match repaired {
-                Some((pitch, spans)) => {
+                Some((mut pitch, spans)) => {
+                    pitch.mean_harmonic_db = mean_harmonic_db;
                     self.describe(pitch, &spans, earlier, trills, &mut |share| within([READING_BANDS[1], 1.0], share))?
                         .0
                 }
                 None => by_contour,
             };
             allow_for_room(&mut analysis.vibratos, &analysis.pitch, &tracked.coherence_db);
+            allow_for_discord(&mut analysis.vibratos, &analysis.pitch, &tracked.discord_cents);
             if tracked.texture == Texture::Accompanied {
                 allow_for_accompaniment(&mut analysis.vibratos);
             }
@@ -271,8 +274,8 @@ impl Analyzer {
             Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
             None => review(&mut pitch, notes, &mut vibratos, self.tuning),
         };
-        // It has served, and would be wrong for a contour that the bands repair.
-        pitch.loudness_db = None;
+        // They have served, and the loudness would be wrong for a contour that the bands repair.
+        (pitch.loudness_db, pitch.mean_harmonic_db) = (None, None);
         Ok((Analysis { pitch, notes, vibratos, texture: None }, records))
     }
 }

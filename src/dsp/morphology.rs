@@ -1,13 +1,8 @@
-//! Filters that take out narrow peaks or narrow dips, and leave steps as they are.
+//! A filter that takes out narrow peaks, and leaves steps as they are.
 
 /// Cuts off the peaks that are narrower than twice `reach`.
 pub(crate) fn opening(values: &[f64], reach: usize) -> Vec<f64> {
     extremes(&extremes(values, reach, f64::min), reach, f64::max)
-}
-
-/// Fills the dips that are narrower than twice `reach`.
-pub(crate) fn closing(values: &[f64], reach: usize) -> Vec<f64> {
-    extremes(&extremes(values, reach, f64::max), reach, f64::min)
 }
 
 fn extremes(values: &[f64], reach: usize, pick: impl Fn(f64, f64) -> f64) -> Vec<f64> {
@@ -23,6 +18,5 @@ mod tests {
     fn a_spike_goes_and_a_step_stays() {
         let values = [0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 5.0, 5.0, 5.0, 1.0, 5.0, 5.0];
         assert_eq!(opening(&values, 1), [0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 5.0, 5.0, 5.0, 1.0, 5.0, 5.0]);
-        assert_eq!(closing(&values, 1), [0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 5.0, 5.0, 5.0, 5.0, 5.0, 5.0]);
     }
 }

@@ -30,13 +30,15 @@ pub struct PitchTrack {
     /// From the default tracker, for each frame with a pitch: a level in which the weak harmonics count too. It
     /// serves only to find the notes, and no analysis keeps it.
     pub(crate) loudness_db: Option<Vec<f64>>,
+    /// Likewise: the mean in decibels of the harmonics, by which an attack is told from a fade.
+    pub(crate) mean_harmonic_db: Option<Vec<Option<f32>>>,
     grid: Grid,
 }
 
-/// Leaves the loudness out, so that a tracker's contour equals the one in its analysis.
+/// Leaves out what serves only to find the notes, so that a tracker's contour equals the one in its analysis.
 impl PartialEq for PitchTrack {
     fn eq(&self, other: &Self) -> bool {
-        let Self { f0_hz, confidence, knows_errors, level, loudness_db: _, grid } = self;
+        let Self { f0_hz, confidence, knows_errors, level, loudness_db: _, mean_harmonic_db: _, grid } = self;
         (f0_hz, confidence, knows_errors, level, grid)
             == (&other.f0_hz, &other.confidence, &other.knows_errors, &other.level, &other.grid)
     }
@@ -59,7 +61,15 @@ impl PitchTrack {
             check_range("f0_hz of a voiced frame", hz, MIN_PITCH_HZ..=MAX_PITCH_HZ)?;
         }
         let confidence = f0_hz.iter().map(|hz| f64::from(hz.is_some())).collect();
-        Ok(Self { f0_hz, confidence, knows_errors: false, level: None, loudness_db: None, grid })
+        Ok(Self {
+            f0_hz,
+            confidence,
+            knows_errors: false,
+            level: None,
+            loudness_db: None,
+            mean_harmonic_db: None,
+            grid,
+        })
     }
 
     /// Sets each frame's confidence, from 0 to 1, on whatever scale its tracker uses.
@@ -139,6 +149,10 @@ impl PitchTrack {
             f0_hz: self.f0_hz[frames.clone()].to_vec(),
             confidence: self.confidence[frames.clone()].to_vec(),
             loudness_db: self.loudness_db.as_ref().map(|loudness_db| loudness_db[frames.clone()].to_vec()),
+            mean_harmonic_db: self
+                .mean_harmonic_db
+                .as_ref()
+                .map(|mean_harmonic_db| mean_harmonic_db[frames.clone()].to_vec()),
             level: self.level.as_ref().map(|level| Track::on_grid(level.values()[frames].to_vec(), grid)),
             grid,
             ..*self

@@ -70,6 +70,8 @@ impl Describer<'_> {
             [(); 2].map(|()| parts_within(given, &run).collect())
         } else {
             let level_db = pitch.level().map(|level| &level.values()[run.clone()]);
+            let mean_harmonic_db =
+                pitch.mean_harmonic_db.as_ref().map_or(&[][..], |mean_harmonic_db| &mean_harmonic_db[run.clone()]);
             let loudness_db = pitch.loudness_db.as_ref().map(|loudness_db| &loudness_db[run.clone()]);
             let trend = Trend {
                 cents: &trend_cents,
@@ -77,6 +79,7 @@ impl Describer<'_> {
                 is_centre: &is_centre,
                 level_db,
                 loudness_db,
+                mean_harmonic_db,
                 frame_rate_hz,
             };
             find_notes(&run, &trend)

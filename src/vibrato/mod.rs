@@ -27,7 +27,9 @@ mod test_contours;
 #[cfg(fitting)]
 pub(crate) use bands::cues_in_room;
 pub use bands::{BandAnalyzer, BandReading};
-pub(crate) use bands::{BandSpan, ContourReading, allow_for_accompaniment, allow_for_room, read_in_room};
+pub(crate) use bands::{
+    BandSpan, ContourReading, allow_for_accompaniment, allow_for_discord, allow_for_room, read_in_room,
+};
 pub(crate) use describe::{Describer, of_note, span_frames};
 pub use detect::CycleDetector;
 pub use instantaneous::InstantaneousAnalyzer;

@@ -43,10 +43,8 @@ impl Earlier<'_> {
         let record = self.records.get(self.records.partition_point(|record| record.run.start < run.start))?;
         let count_before = |frame| self.vibratos.partition_point(|vibrato| vibrato.frames(self.pitch).start < frame);
         let vibratos = &self.vibratos[count_before(run.start)..count_before(run.end)];
-        let [then, now] = [self.pitch, pitch].map(|pitch| {
-            let level_db = pitch.level().map(|level| &level.values()[run.clone()]);
-            (&pitch.f0_hz()[run.clone()], &pitch.confidence()[run.clone()], level_db)
-        });
+        let [then, now] =
+            [self.pitch, pitch].map(|pitch| (&pitch.f0_hz()[run.clone()], &pitch.confidence()[run.clone()]));
         let is_same = record.run == *run
             && then == now
             && parts_within(spans, run).eq(record.spans.iter().cloned())

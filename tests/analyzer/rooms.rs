@@ -207,6 +207,20 @@ fn a_phrase_keeps_its_notes_while_they_ring_on() {
 }
 
 #[test]
+fn a_straight_note_that_fades_in_the_room_is_one_and_a_repeated_one_is_two() {
+    let note_count = |seed: u64, rest_s: f64| {
+        let unrest_cents = |t: f64| 9.0 * sine(0.7, t) + 5.0 * sine(1.7, t) + 2.0 * sine(11.9, t);
+        let wander = |t: f64| shifted(220.0, 100.0 * seed as f64 + unrest_cents(t));
+        let gain = |k: usize, _, t: f64| f64::from((t - 2.0).abs() >= 0.5 * rest_s) / (k * k) as f64;
+        analyze(&far_off(&harmonics(SAMPLE_RATE_HZ, 4.0, wander, gain), seed)).notes().len()
+    };
+    for (rest_s, expected) in [(0.0, 1), (0.5, 2)] {
+        let counts: Vec<usize> = (0..10).map(|seed| note_count(seed, rest_s)).collect();
+        assert!(counts.iter().filter(|&&count| count == expected).count() >= 9, "{counts:?}");
+    }
+}
+
+#[test]
 fn the_short_notes_of_a_scale_keep_their_vibrato_far_from_the_singer_and_gain_none() {
     const NOTE_S: f64 = 0.5;
     let steps = [0.0, 2.0, 4.0, 5.0, 7.0, 9.0, 11.0, 12.0];
@@ -234,6 +248,19 @@ fn narrow_vibratos_are_read_far_from_the_player_and_their_intervals_hold() {
     let notes: Vec<Errors> = (0..20).map(measure).collect();
     near!(median(notes.iter().map(|note| note.extent.0).collect()), 0.0, 0.1, "{notes:.3?}");
     check_intervals(&notes, 0.2);
+}
+
+#[test]
+fn the_interval_of_a_narrow_vibrato_allows_for_a_faint_room() {
+    let holds = |&seed: &u64| {
+        let samples = tone(SAMPLE_RATE_HZ, 2.5, vibrato(shifted(147.0, 100.0 * seed as f64), 6.0, 10.0));
+        let analysis = analyze(&with_tail(&samples, SAMPLE_RATE_HZ, 0.5, 10.0, seed));
+        let found = only_vibrato(&analysis);
+        assert!(found.extent_uncertainty_cents() < 5.0, "{}", outline(&analysis));
+        (found.extent_cents() - 10.0).abs() < found.extent_uncertainty_cents()
+    };
+    let held = (0..20).filter(holds).count();
+    assert!(held >= 18, "{held}");
 }
 
 #[test]

@@ -45,10 +45,25 @@ pub(super) fn loudness_db<V: Vector>(powers: V) -> f32 {
     40.0 * ((powers + TINY_POWER).sqrt().sqrt().sum()).log10()
 }
 
+/// The mean in decibels of the harmonics' `powers` that are `in_band`, in which the weakest counts as the strongest does.
+#[inline(always)]
+pub(super) fn mean_harmonic_db<V: Vector>(powers: V, in_band: V) -> f32 {
+    10.0 * std::f32::consts::LOG10_E * ((powers + TINY_POWER).ln() * in_band).sum() / (in_band.sum() + TINY_POWER)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::pitch::demodulation::test_sounds::{signal, sine};
+
+    #[test]
+    fn the_harmonics_mean_hardly_follows_the_strongest_and_leaves_out_those_past_the_band() {
+        use crate::dsp::lanes::Lanes;
+        let (mut powers, mut in_band) = (Lanes::ZERO.filled(1.0), Lanes::ZERO);
+        in_band.0[..10].fill(1.0);
+        (powers.0[0], powers.0[12]) = (1000.0, 1e9);
+        assert!((mean_harmonic_db(powers, in_band) - 3.0).abs() < 0.05, "{}", mean_harmonic_db(powers, in_band));
+    }
 
     #[test]
     fn a_tremolo_keeps_its_depth() {

@@ -172,6 +172,8 @@ pub(crate) struct Tracked {
     pub texture: Texture,
     /// For each frame in which it met interference: the harmonics' coherent power over their diffuse power.
     pub coherence_db: Vec<Option<f32>>,
+    /// For each frame of a solo, how far the harmonics disagree about the pitch.
+    pub discord_cents: Vec<f32>,
 }
 
 impl DemodulationTracker {
@@ -197,7 +199,9 @@ impl DemodulationTracker {
             .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
             .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
         pitch.loudness_db = Some(frames.clone().map(|frame| frame.loudness_db).collect());
-        Ok(Tracked { pitch, texture, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
+        pitch.mean_harmonic_db = Some(frames.clone().map(|frame| frame.mean_harmonic_db).collect());
+        let discord_cents = frames.clone().map(|frame| frame.discord_cents).collect();
+        Ok(Tracked { pitch, texture, discord_cents, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
     }
 }
 

@@ -51,7 +51,9 @@ pub(super) struct Frame {
     pub level_db: f64,
     /// Only for a frame with a pitch.
     pub loudness_db: f64,
+    pub mean_harmonic_db: Option<f32>,
     pub coherence_db: Option<f32>,
+    pub discord_cents: f32,
 }
 
 /// What all the pieces of a recording share.
@@ -135,7 +137,11 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         self.octaves().correct_runs(&mut runs, &range_hz);
         for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
             let mut passage = coarse.to_vec();
-            passage.iter_mut().for_each(|run| self.refiner.follow_clearest(&self.signal, run));
+            for run in &mut passage {
+                self.refiner.follow_clearest(&self.signal, run);
+                let frames = found[run.frames()].iter_mut();
+                frames.zip(&run.discord_cents).for_each(|(frame, &cents)| frame.discord_cents = cents);
+            }
             if has_interference(&passage) {
                 let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
                 let loudest = |refiner: &mut Refiner<V>| {
@@ -167,6 +173,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             let out = &mut found[run.first_frame + frame];
             out.f0_hz = Some(run.hz_at(frame).clamp(LOWEST_REPORTED_HZ, 0.5 * WORK_RATE_HZ));
             out.loudness_db = f64::from(run.loudness_db[frame]) + scale_db;
+            out.mean_harmonic_db = Some(run.mean_harmonic_db[frame] + scale_db as f32);
             out.coherence_db = run.coherence_db.get(frame).copied();
             out.confidence = taper * PitchTrack::confidence_at(run.error_cents[frame].into());
         }

@@ -26,8 +26,12 @@ pub(crate) struct Run {
     pub error_cents: Vec<f32>,
     /// For each frame, the harmonics' [loudness](super::level::loudness_db).
     pub loudness_db: Vec<f32>,
+    /// And their [mean level](super::level::mean_harmonic_db).
+    pub mean_harmonic_db: Vec<f32>,
     /// For each frame, the coherent power over the diffuse. Empty unless its passage shows interference.
     pub coherence_db: Vec<f32>,
+    /// For each block, how far its harmonics disagree about the pitch.
+    pub discord_cents: Vec<f32>,
     /// The number of frames in which a second sound or an echo shows.
     pub interfered_count: usize,
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::choice::{mean_coherence_db, telling_db};
 use super::spans::MIN_FRAMES;
 use crate::signal::PitchTrack;
+use crate::stats::median;
 use crate::vibrato::measure::Estimate;
 use crate::vibrato::{Basis, Vibrato};
 
@@ -18,6 +19,10 @@ const RATE_DOUBT: f64 = 0.4;
 /// Under this coherence even a smooth contour may be narrow, and each decibel counts as this much lack of likeness.
 const SMOOTH_DOUBT_DB: f64 = 5.5;
 const SMOOTH_DOUBT_PER_DB: f64 = 0.03;
+/// An extent may be off by so many times the square of the discord's share of it.
+const DISCORD_DOUBT: f64 = 25.0;
+/// A greater discord shows in the coherence.
+const MOST_DISCORD_CENTS: f64 = 1.2;
 /// Fitted on mixes: by how much an accompaniment can change the count of a span's cycles.
 const HIDDEN_CYCLES: f64 = 0.2;
 
@@ -80,6 +85,17 @@ pub(crate) fn allow_for_room(vibratos: &mut [Vibrato], pitch: &PitchTrack, coher
     }
 }
 
+/// Widens the extents' intervals where the harmonics disagree. An echo turns a narrow vibrato's phases too little to
+/// show in the coherence, but gives each harmonic a swing of its own.
+pub(crate) fn allow_for_discord(vibratos: &mut [Vibrato], pitch: &PitchTrack, discord_cents: &[f32]) {
+    for vibrato in vibratos.iter_mut().filter(|vibrato| vibrato.basis == Basis::Contour) {
+        let mut own_cents: Vec<f64> = discord_cents[vibrato.frames(pitch)].iter().map(|&cents| cents.into()).collect();
+        let (discord_cents, extent) = (median(&mut own_cents).min(MOST_DISCORD_CENTS), &mut vibrato.extent_cents);
+        let doubt_cents = DISCORD_DOUBT * discord_cents.powi(2) / extent.value.max(MOST_DISCORD_CENTS);
+        extent.uncertainty = extent.uncertainty.max(doubt_cents);
+    }
+}
+
 /// Widens the rates' intervals in an accompanied recording, where the others can hide a span's first or last swing.
 pub(crate) fn allow_for_accompaniment(vibratos: &mut [Vibrato]) {
     for vibrato in vibratos {
@@ -110,6 +126,18 @@ mod tests {
         assert_eq!((outside.basis, inside.basis), (Basis::Contour, Basis::Bands));
         assert!((inside.rate_hz.uncertainty - 0.2).abs() < 0.01, "{:?}", inside.rate_hz);
         assert!((inside.extent_cents.uncertainty - 10.0).abs() < 0.1, "{:?}", inside.extent_cents);
+    }
+
+    #[test]
+    fn discord_counts_for_more_the_narrower_a_vibrato_is_and_only_up_to_a_bound() {
+        let half_width_cents = |extent_cents: f64, discord_cents: f32| {
+            let mut vibratos = [vibrato(0..400, 5.0, extent_cents)];
+            vibratos[0].extent_cents = Estimate { value: extent_cents, uncertainty: 0.5 };
+            allow_for_discord(&mut vibratos, &stepped_contour(&[(400, 440.0)]), &[discord_cents; 400]);
+            (100.0 * vibratos[0].extent_cents.uncertainty).round() / 100.0
+        };
+        let cases = [(10.0, 0.0), (10.0, 1.0), (100.0, 1.0), (10.0, 9.0)];
+        assert_eq!(cases.map(|(extent, discord)| half_width_cents(extent, discord)), [0.5, 2.5, 0.5, 3.6]);
     }
 
     #[test]

@@ -38,7 +38,7 @@ mod weights;
 
 use std::ops::Range;
 
-pub(crate) use marks::{BandSpan, allow_for_accompaniment, allow_for_room};
+pub(crate) use marks::{BandSpan, allow_for_accompaniment, allow_for_discord, allow_for_room};
 #[cfg(fitting)]
 pub(crate) use reader::cues_in_room;
 pub use reading::BandReading;

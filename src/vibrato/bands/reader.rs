@@ -8,7 +8,6 @@ use super::line::{POINT_FRAMES, Point, centre_line};
 use super::marks::BandSpan;
 use super::note::{Note, notes};
 use super::spans::{Finding, Passage, Verdict, passages};
-use crate::dsp::morphology::closing;
 use crate::dsp::resample::Resampler;
 use crate::error::Result;
 use crate::parallel;
@@ -18,10 +17,6 @@ use crate::signal::{Audio, PitchTrack};
 
 /// The error that a repaired frame's confidence stands for. Chosen: about half of a usual extent.
 const REPAIRED_ERROR_CENTS: f64 = 30.0;
-/// A vibrato of over this extent fades in and out of the room's resonances, which would pass for attacks. So dips of the
-/// level that are narrower than twice this reach are filled. Fitted in rooms.
-const FADING_CENTS: f64 = 25.0;
-const FADE_REACH_FRAMES: usize = 50;
 
 /// The repaired contour and the spans that rest on the bands; `None` if the contour stands as it is.
 pub(crate) fn read_in_room(
@@ -48,7 +43,6 @@ pub(crate) fn read_in_room(
     let verdicts = verdicts.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten();
     let confirmed = contour.confirmed_by(&line);
     let (mut pitch, mut spans) = (None, Vec::new());
-    let mut level_db = contour.pitch.level().map_or(Vec::new(), |level| level.values().to_vec());
     for (note, verdict) in notes.iter().zip(verdicts) {
         let f0_hz = note.repair(&verdict, contour, &confirmed);
         if f0_hz.iter().all(Option::is_none) {
@@ -58,18 +52,13 @@ pub(crate) fn read_in_room(
         for (frame, hz) in note.frames.clone().zip(f0_hz).filter_map(|(frame, hz)| Some((frame, hz?))) {
             pitch.set(frame, hz, PitchTrack::confidence_at(REPAIRED_ERROR_CENTS));
         }
-        let fades = verdict.findings.iter().any(|finding| finding.reading.extent_cents() > FADING_CENTS);
-        if let Some(level_db) = level_db.get_mut(note.frames.clone()).filter(|_| fades) {
-            let filled_db = closing(level_db, FADE_REACH_FRAMES);
-            level_db.copy_from_slice(&filled_db);
-        }
         spans.extend(verdict.findings.into_iter().map(|Finding { frames, reading }| BandSpan {
             frames,
             rate_hz: reading.rate_hz,
             extent_cents: reading.extent_cents,
         }));
     }
-    pitch.map(|pitch| Ok((if level_db.is_empty() { pitch } else { pitch.with_level_db(level_db)? }, spans))).transpose()
+    Ok(pitch.map(|pitch| (pitch, spans)))
 }
 
 /// The centre line of the pieces that are in doubt, and its notes.

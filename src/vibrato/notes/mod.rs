@@ -1,6 +1,7 @@
 //! Notes, and where one gives way to the next.
 //!
-//! 1. `segmentation` cuts each voiced run where its pitch steps, and where `attacks` finds one in its level.
+//! 1. `segmentation` cuts each voiced run where its pitch steps, and where `attacks` finds one in its level that
+//!    is none of a room's `fades`.
 //! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes, and `vowels` moves a sung
 //!    note's start past its consonant.
 //! 3. `review` looks at all the runs together: it leaves out the `background`, and joins the `fragments` of a note.
@@ -13,6 +14,7 @@
 
 mod attacks;
 mod background;
+mod fades;
 mod fragments;
 mod given;
 mod note;

@@ -127,8 +127,15 @@ mod tests {
     fn note_lens(lens_and_cents: &[(usize, f64)]) -> Vec<usize> {
         let (cents, mut end) = (&steps(lens_and_cents), 0);
         let is_centre = &vec![false; cents.len()];
-        let trend =
-            Trend { cents, contour_cents: cents, is_centre, level_db: None, loudness_db: None, frame_rate_hz: 200.0 };
+        let trend = Trend {
+            cents,
+            contour_cents: cents,
+            is_centre,
+            level_db: None,
+            loudness_db: None,
+            mean_harmonic_db: &[],
+            frame_rate_hz: 200.0,
+        };
         let piece = |&(len, _): &(usize, f64)| {
             end += len;
             Piece { frames: end - len..end, is_attacked: end == len }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::attacks::{Rise, find_rises, highest};
+use super::fades::is_fade;
 use super::ornaments::{Piece, absorb_ornaments};
 
 // Fitted on notes, with spans as a check.
@@ -45,6 +46,8 @@ pub(crate) struct Trend<'a> {
     pub is_centre: &'a [bool],
     pub level_db: Option<&'a [f64]>,
     pub loudness_db: Option<&'a [f64]>,
+    /// May be empty.
+    pub mean_harmonic_db: &'a [Option<f32>],
     pub frame_rate_hz: f64,
 }
 
@@ -53,8 +56,8 @@ pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
     let frames = |seconds: f64| (seconds * trend.frame_rate_hz).round() as usize;
     let len = trend.cents.len();
     let mut starts: Vec<(usize, bool)> = pitch_changes(trend).into_iter().map(|frame| (frame, frame == 0)).collect();
-    let rises = trend.level_db.map_or(Vec::new(), |db| find_rises(db, trend.is_centre, trend.frame_rate_hz));
-    for Rise { frame, is_attack } in rises.into_iter().filter(|rise| rise.frame + frames(LEAST_NOTE_S) < len) {
+    let rises = trend.level_db.into_iter().flat_map(|level_db| played_rises(level_db, 1.0, trend));
+    for Rise { frame, is_attack } in rises.filter(|rise| rise.frame + frames(LEAST_NOTE_S) < len) {
         let next = starts.partition_point(|start| start.0 < frame);
         let is_near = |&index: &usize| {
             let near = frame.saturating_sub(frames(BEFORE_RISE_S))..=frame + frames(AFTER_RISE_S);
@@ -83,10 +86,17 @@ pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
     notes
 }
 
+/// The rises of a level that are no fades. Its dips count by this `share`.
+fn played_rises(level_db: &[f64], share: f64, trend: &Trend<'_>) -> Vec<Rise> {
+    let scaled_db: Vec<f64> = level_db.iter().map(|db| share * db).collect();
+    let mut rises = find_rises(&scaled_db, trend.is_centre, trend.frame_rate_hz);
+    rises.retain(|rise| !is_fade(level_db, trend.mean_harmonic_db, rise.frame, trend.frame_rate_hz));
+    rises
+}
+
 /// The attacks in the loudness, outside the vibratos. A soft tongue damps the upper harmonics, and hardly the level.
 fn soft_attacks(trend: &Trend<'_>) -> impl Iterator<Item = usize> {
-    let scaled_db: Vec<f64> = trend.loudness_db.unwrap_or_default().iter().map(|db| LOUDNESS_SHARE * db).collect();
-    let rises = find_rises(&scaled_db, trend.is_centre, trend.frame_rate_hz).into_iter();
+    let rises = played_rises(trend.loudness_db.unwrap_or_default(), LOUDNESS_SHARE, trend).into_iter();
     rises.filter(|rise| rise.is_attack && !trend.is_centre[rise.frame]).map(|rise| rise.frame)
 }
 
@@ -178,6 +188,7 @@ mod tests {
             is_centre: &[false; 400],
             level_db: None,
             loudness_db: None,
+            mean_harmonic_db: &[],
             frame_rate_hz: 200.0,
         };
         split_notes(&trend).iter().map(|note| (note.start, note.end)).collect()

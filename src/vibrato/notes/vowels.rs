@@ -62,6 +62,7 @@ mod tests {
             is_centre,
             level_db: None,
             loudness_db: Some(loudness_db),
+            mean_harmonic_db: &[],
             frame_rate_hz: 200.0,
         };
         let mut notes = [0..100, 100..200];

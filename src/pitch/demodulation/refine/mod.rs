@@ -12,7 +12,7 @@ use self::demodulator::Demodulator;
 use self::series::Series;
 use self::slope::{LEAKAGE, Slope, TINY_POWER};
 use super::averaging::{PitchWindows, blur};
-use super::level::loudness_db;
+use super::level::{loudness_db, mean_harmonic_db};
 use super::{FRAME_RATE_HZ, Run, Signal};
 use crate::dsp::lanes::{Phasors, Vector};
 use crate::signal::CENTS_PER_UNIT;
@@ -102,6 +102,7 @@ impl<V: Vector> Refiner<V> {
                 || run.harmonicity[block] < LEAST_HARMONICITY
         };
         run.interfered_count = (0..run.block_hz.len()).filter(has_interference).count();
+        run.discord_cents = by_loudest.iter().zip(&by_all).map(|(a, b)| (a * b).sqrt()).collect();
     }
 
     /// How far another weighing's target lies from `own_hz` in each block.
@@ -214,6 +215,7 @@ impl<V: Vector> Refiner<V> {
         run.harmonicity.resize(frames, 0.0);
         run.voicing.resize(frames, 0.0);
         run.loudness_db.resize(frames, 0.0);
+        run.mean_harmonic_db.resize(frames, 0.0);
         zero.enter(
             #[inline(always)]
             || {
@@ -233,6 +235,7 @@ impl<V: Vector> Refiner<V> {
                     let powers = self.averaged[frame].power() * in_band;
                     run.harmonicity[frame] = (powers.sum() + TINY_POWER) / ((noise * in_band).sum() + TINY_POWER);
                     run.loudness_db[frame] = loudness_db(powers);
+                    run.mean_harmonic_db[frame] = mean_harmonic_db(powers, in_band);
                     let clear = powers / (noise * CLEAR_SNR);
                     run.voicing[frame] =
                         clear.clamp(1.0, MOST_CLARITY).product().max(run.harmonicity[frame] * HARMONICITY_WORTH).ln();
