@@ -1,0 +1,1 @@
+"""Fits the line finder's weights to simulated sound. See README.md."""

@@ -1,0 +1,43 @@
+"""Writes the weights for `src/lines`, and a fixture of what this model makes of one take with them."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from . import scenes
+from .follow import follow
+from .front import FRAME_LEN, features
+from .network import Layer, Network
+
+FIXTURE_TAKE = (0, 5)  # a seed and an index: a singer over an accompaniment, in a room
+FIXTURE_FRAMES = 40
+SILENT_FRAMES = 100  # longer than the network's memory, so that the loop is not heard
+
+
+def rounded(layer: Layer) -> bytes:
+    """Rounds a layer to 8 bits in place, and returns it as `Layer::read` in `src/lines/layer.rs` takes it."""
+    outputs, frames, width, inputs = layer.weight.shape
+    scales = layer.weight.data.abs().amax((1, 2, 3), keepdim=True) / 127
+    steps = (layer.weight.data / scales).round()
+    layer.weight.data = steps * scales
+    shape = struct.pack("<8H", outputs, frames, width, inputs, layer.step, layer.ahead, layer.stride, len(layer.bias))
+    floats = torch.cat([scales.flatten(), layer.bias.data.flatten()]).numpy().astype("<f4")
+    return shape + floats.tobytes() + steps.numpy().astype("i1").tobytes()
+
+
+@torch.no_grad()
+def fixture(network: Network) -> bytes:
+    """The samples in 16 bits, and then for each frame the path and the reader's settled outputs."""
+    samples = scenes.take(*FIXTURE_TAKE).samples[: FIXTURE_FRAMES * FRAME_LEN]
+    steps = np.round(samples / np.abs(samples).max() * 32767).astype("<i2")
+    x = torch.from_numpy(features(np.pad(steps / np.float32(32768), SILENT_FRAMES * FRAME_LEN)))[None]
+    path_cents, log_odds = follow(network.finder(x)[0])
+    rows = torch.cat([path_cents[0, :, None], network.reader(x, path_cents, log_odds)[0, 0]], 1)
+    return bytes(steps.tobytes() + rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes())
+
+
+def export(network: Network, folder: Path) -> None:
+    (folder / "weights.bin").write_bytes(b"".join(rounded(part) for part in network.modules() if isinstance(part, Layer)))
+    (folder / "fixture.bin").write_bytes(fixture(network))

@@ -1,0 +1,93 @@
+"""The truth of some takes, frame by frame, and how far the network's answers lie from it."""
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from .front import FRAME_LEN, HOP
+from .network import CELLS
+from .scenes import Take
+from .sound import BLOCK, POINTS, smoothed
+
+POINTS_PER_FRAME = FRAME_LEN // BLOCK
+MOST_LINES = 2
+LEAST_GAIN = 0.08
+LEAST_EXTENT_CENTS = 8
+ON_PATH_CENTS = 130
+# The units of the reader's outputs, which `src/lines/reader.rs` undoes.
+USUAL_EXTENT_CENTS = 50
+USUAL_RATE_HZ = 5.7
+RATE_SCALE = 4
+HEAD_WEIGHTS = torch.tensor([1.0, 0.3])
+
+
+def truth(takes: list[Take]) -> Tensor:
+    """(take, frame, line, value), with the values that `reader_losses` names."""
+    out = np.zeros((len(takes), POINTS // POINTS_PER_FRAME, MOST_LINES, 9), np.float32)
+    for rows, take in zip(out, takes, strict=True):
+        for place, line in enumerate(take.lines):
+            extent_cents = np.maximum(smoothed(line.extent_cents, 6), 2)
+            pitch_cents = smoothed(line.pitch_cents, 1)
+            values = (
+                line.gain > LEAST_GAIN,
+                line.extent_cents > max(LEAST_EXTENT_CENTS, 2 * line.flutter_cents),
+                line.trill,
+                line.centre_cents,
+                np.roll(pitch_cents, HOP // BLOCK),
+                pitch_cents,
+                np.log(extent_cents / USUAL_EXTENT_CENTS),
+                RATE_SCALE * np.log(smoothed(line.rate_hz, 10) / USUAL_RATE_HZ),
+                line.phase % (2 * np.pi),
+            )
+            rows[:, place] = np.stack(values, 1)[::POINTS_PER_FRAME]
+    return torch.from_numpy(out)
+
+
+def marks(lines: Tensor) -> tuple[Tensor, Tensor]:
+    """For each cell, how near a line is, and that line's offset in semitones."""
+    offsets = lines[..., 3, None] / 100 - torch.arange(CELLS)
+    nearness, line = (lines[..., 0, None] * (1.5 - 1.5 * offsets.abs()).clamp(0, 1)).max(2)
+    return nearness, offsets.gather(2, line[:, :, None])[:, :, 0]
+
+
+def over_heads(losses: Tensor) -> Tensor:
+    """Per frame."""
+    return losses.flatten(1).sum(1) @ HEAD_WEIGHTS / losses.shape[1:3].numel()
+
+
+def surprise(log_odds: Tensor, probability: Tensor) -> Tensor:
+    return functional.binary_cross_entropy_with_logits(log_odds, probability.expand_as(log_odds), reduction="none")
+
+
+def spread_loss(log_spread: Tensor, error: Tensor) -> Tensor:
+    """Laplace's likelihood. It teaches the spread alone, so that hard frames keep their weight."""
+    return 0.1 * (error.detach() * torch.exp(-log_spread) + log_spread)
+
+
+def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
+    nearness, offsets = marks(lines)
+    return {"mark": over_heads(surprise(found[..., 0], nearness)), "offset": over_heads(nearness * (found[..., 1] - offsets).abs())}
+
+
+def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor, is_accompanied: Tensor) -> dict[str, Tensor]:
+    distance, nearest = ((lines[..., 3] - path_cents[..., None]).abs() + 1e4 * (1 - lines[..., 0])).min(2)
+    on_path = (distance < ON_PATH_CENTS).float()
+    _, swings, trills, centre, earlier, pitch, extent, rate, phase = lines.take_along_dim(nearest[..., None, None], 2)[:, :, 0].unbind(2)
+    swings = swings * on_path
+    pitch_error = (read[..., 5:7] - (torch.stack([earlier, pitch], 2) - path_cents[..., None]) / 100).abs().mean(3)
+    extent_error, rate_error = (read[..., 8] - extent).abs(), (read[..., 10] - rate).abs()
+    losses = {
+        "line": surprise(read[..., 0], on_path),
+        "vibrato": surprise(read[..., 1], swings),
+        "trill": swings * surprise(read[..., 2], trills),
+        "accompanied": 0.2 * surprise(read[..., 3], is_accompanied[:, None]),
+        "centre": on_path * (read[..., 4] - (centre - path_cents) / 100).abs(),
+        "pitch": 2 * on_path * pitch_error,
+        "extent": 4 * swings * extent_error,
+        "rate": 1.5 * swings * rate_error,
+        "phase": swings * ((read[..., 12] - phase.cos()) ** 2 + (read[..., 13] - phase.sin()) ** 2),
+        "spreads": on_path * spread_loss(read[..., 7], pitch_error)
+        + swings * (spread_loss(read[..., 9], extent_error) + spread_loss(read[..., 11], rate_error)),
+    }
+    return {name: over_heads(loss) for name, loss in losses.items()}

@@ -1,0 +1,135 @@
+"""The finder, which marks every line, and the reader, which measures along one. `src/lines` has their twins.
+
+Tensors are (take, frame, place, channel), and time is a loop. Each network has a prompt head, which has heard nothing
+after its frame, and a settled one, which has heard a fixed number of frames more.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from .front import BIN_CENTS, BINS, BINS_PER_OCTAVE, CHANNELS
+
+CELLS = 72  # semitones
+PEAK_STRIDE = 3
+PEAKS = BINS // PEAK_STRIDE
+COMB_MULTIPLES = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12)
+PATCH_MULTIPLES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 22)
+PATCH_REACH_BINS = 20
+FINDER_OUTPUTS = ("line", "offset")
+READER_OUTPUTS = (
+    "line", "vibrato", "trill", "accompanied", "centre", "earlier_pitch", "pitch", "pitch_spread",
+    "extent", "extent_spread", "rate", "rate_spread", "cos", "sin",
+)  # fmt: skip
+PATH_CUES = 4
+
+
+class Layer(nn.Module):
+    """A convolution over `frames` frames that lie `step` apart, the last of them `ahead`, and over `width` places."""
+
+    def __init__(
+        self, inputs: int, outputs: int, frames: int = 1, step: int = 1, ahead: int = 0, width: int = 1, stride: int = 1, biases: int = 1, gain: float = 1.0
+    ) -> None:
+        super().__init__()
+        self.step, self.ahead, self.stride = step, ahead, stride
+        self.weight = nn.Parameter(torch.randn(outputs, frames, width, inputs) * gain / np.sqrt(frames * width * inputs))
+        self.bias = nn.Parameter(torch.zeros(biases, outputs))
+
+    def forward(self, x: Tensor) -> Tensor:
+        _, frames, width, _ = self.weight.shape
+        if frames == width == 1:
+            return functional.linear(x, self.weight.flatten(1)) + self.bias
+        past = (frames - 1) * self.step - self.ahead
+        looped = torch.cat([x[:, x.shape[1] - past :], x, x[:, : self.ahead]], 1).permute(0, 3, 1, 2)
+        is_shared = len(self.bias) == 1
+        y = functional.conv2d(
+            looped, self.weight.permute(0, 3, 1, 2), self.bias[0] if is_shared else None, (1, self.stride), (0, width // 2), (self.step, 1)
+        ).permute(0, 2, 3, 1)
+        return y if is_shared else y + self.bias
+
+
+class Block(Layer):
+    def __init__(self, channels: int, frames: int, step: int = 1, ahead: int = 0, width: int = 1) -> None:
+        super().__init__(channels, channels, frames, step, ahead, width, gain=0.5)
+
+    def forward(self, x: Tensor) -> Tensor:
+        return x + super().forward(x).relu_()
+
+
+def head(channels: int, outputs: int) -> Layer:
+    return Layer(channels, outputs, gain=0.05)
+
+
+class Finder(nn.Module):
+    """Finds peaks, gathers each semitone's harmonics among them, and follows those through time."""
+
+    def __init__(self, peak_channels: int = 16, channels: int = 32) -> None:
+        super().__init__()
+        self.peaks = Layer(CHANNELS, peak_channels, 2, width=7, stride=PEAK_STRIDE, biases=PEAKS, gain=2)
+        self.ridges = Block(peak_channels, 3, width=3)
+        self.comb = Layer(len(COMB_MULTIPLES) * peak_channels, channels, biases=CELLS)
+        self.past = nn.Sequential(Block(channels, 3), Block(channels, 2, 2, width=3))
+        self.rivals = Layer(channels, channels, gain=0.3)
+        self.context = Block(channels, 2, 6)
+        self.future = nn.Sequential(Block(channels, 3, 1, 2), Block(channels, 3, 4, 8))
+        self.settled, self.prompt = head(channels, len(FINDER_OUTPUTS)), head(channels, len(FINDER_OUTPUTS))
+        for layer in (self.settled, self.prompt):
+            layer.bias.data[0, 0] = -4
+
+    def forward(self, features: Tensor) -> Tensor:
+        """To (head, take, frame, cell, output)."""
+        octave = BINS_PER_OCTAVE // PEAK_STRIDE
+        peaks = functional.pad(self.ridges(self.peaks(features).relu_()), (0, 0, octave, 3 * octave))
+        starts = torch.tensor([octave + round(octave * np.log2(multiple)) for multiple in COMB_MULTIPLES])
+        teeth = peaks.index_select(2, (2 * torch.arange(CELLS)[:, None] + starts).flatten())
+        x = self.past(self.comb(teeth.view(*peaks.shape[:2], CELLS, -1)).relu_())
+        x = self.context(x + self.rivals(x.max(2, keepdim=True).values))
+        return torch.stack([self.settled(self.future(x)), self.prompt(x)])
+
+
+def patches(features: Tensor, path_cents: Tensor) -> Tensor:
+    """(take, frame, multiple, bins and channels): the spectra around some multiples of the path."""
+    padded = functional.pad(features, (0, 0, BINS_PER_OCTAVE, 5 * BINS_PER_OCTAVE))
+    places = path_cents[..., None] / BIN_CENTS + BINS_PER_OCTAVE * torch.tensor(PATCH_MULTIPLES).log2() + BINS_PER_OCTAVE - PATCH_REACH_BINS
+    starts = places.long() + padded.shape[2] * torch.arange(path_cents.numel()).view_as(path_cents)[..., None]
+    rows = padded.flatten().unfold(0, (2 * PATCH_REACH_BINS + 2) * CHANNELS, CHANNELS)[starts]
+    return torch.lerp(rows[..., :-CHANNELS], rows[..., CHANNELS:], places.frac()[..., None])
+
+
+def path_cues(path_cents: Tensor, log_odds: Tensor) -> Tensor:
+    """The path's move on two scales, its height, and what the finder made of it."""
+    move = path_cents - path_cents.roll(1, 1)
+    return torch.stack([2 * torch.tanh(move / 30), 2 * torch.tanh(move / 300), path_cents / 1800 - 2, torch.tanh(log_odds / 4)], 2)[:, :, None]
+
+
+class Reader(nn.Module):
+    """Reads each harmonic with the same weights, lets the clearest speak, and follows their verdict through time."""
+
+    def __init__(self, harmonic_channels: int = 48, channels: int = 80) -> None:
+        super().__init__()
+        self.patch = Layer((2 * PATCH_REACH_BINS + 1) * CHANNELS, harmonic_channels, biases=len(PATCH_MULTIPLES), gain=2)
+        self.cues = Layer(PATH_CUES, harmonic_channels, gain=0.3)
+        self.alone = Block(harmonic_channels, 3)
+        self.others = Layer(harmonic_channels, harmonic_channels, gain=0.3)
+        self.together = Block(harmonic_channels, 3, 2)
+        self.say = Layer(harmonic_channels, harmonic_channels, gain=0.3)
+        self.verdict = Layer(2 * harmonic_channels + PATH_CUES, channels)
+        self.past = nn.Sequential(Block(channels, 3), Block(channels, 3, 2), Block(channels, 3, 5))
+        self.future = nn.Sequential(*(Block(channels, 3, step, ahead) for step, ahead in ((1, 2), (3, 6), (8, 8), (4, 4), (1, 1))))
+        self.settled, self.prompt = head(channels, len(READER_OUTPUTS)), head(channels, len(READER_OUTPUTS))
+
+    def forward(self, features: Tensor, path_cents: Tensor, log_odds: Tensor) -> Tensor:
+        """To (head, take, frame, output)."""
+        cues = path_cues(path_cents, log_odds)
+        x = self.alone((self.patch(patches(features, path_cents)) + self.cues(cues)).relu_())
+        x = self.together(x + self.others(x.mean(2, keepdim=True)))
+        clearest = (x * self.say(x).softmax(2)).sum(2, keepdim=True)
+        x = self.past(self.verdict(torch.cat([clearest, x.mean(2, keepdim=True), cues], 3)))
+        return torch.stack([self.settled(self.future(x)), self.prompt(x)])[:, :, :, 0]
+
+
+class Network(nn.Module):
+    def __init__(self) -> None:
+        super().__init__()
+        self.finder, self.reader = Finder(), Reader()

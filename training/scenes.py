@@ -1,0 +1,144 @@
+"""Whole takes: soloists and an accompaniment, through a room, effects and a recorder. No recording is used."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from .accompaniment import accompany
+from .performance import Performance, perform
+from .soloist import render
+from .sound import (
+    ENVELOPE_HZ,
+    LENGTH_S,
+    POINTS,
+    SAMPLE_RATE_HZ,
+    SAMPLES,
+    SPECTRUM_HZ,
+    TIME_S,
+    Rng,
+    Samples,
+    Spectrum,
+    add_partials,
+    chance,
+    coloured_noise,
+    gain_of,
+    log_uniform,
+    normalised,
+    on_spectrum,
+    per_sample,
+    random_phases,
+    wander,
+)
+
+# A take draws its room and its backing from the latest POOL, and so many takes bring one new of each.
+POOL = 150
+TAKES_PER_ROOM = 4
+TAKES_PER_BACKING = 8
+SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
+
+
+@dataclass
+class Take:
+    samples: Samples
+    lines: list[Performance]
+    is_accompanied: bool
+
+
+@lru_cache(2 * POOL)
+def room(seed: int, index: int) -> Spectrum:
+    """A direct sound, early echoes, and a tail that decays at its own pace in each of three bands, in one slope or two."""
+    rng = np.random.default_rng([seed, 1, index])
+    decay_s, white = log_uniform(rng, 0.25, 6) if chance(rng, 0.5) else rng.uniform(1, 3), fft.rfft(rng.standard_normal(SAMPLES, np.float32))
+    lows, highs = 1 / (1 + (SPECTRUM_HZ / 400) ** 2), 1 / (1 + (2500 / (SPECTRUM_HZ + 1)) ** 2)
+    tail = np.zeros(SAMPLES, np.float32)
+    for band, ratio in ((lows, rng.uniform(0.7, 1.4)), (1 - lows - highs, 1.0), (highs, rng.uniform(0.4, 1))):
+        tail += fft.irfft(white * band) * np.exp(SAMPLE_TIME_S * np.float32(-6.9 / (decay_s * ratio)))
+    if chance(rng, 0.5):
+        tail *= 1 + np.float32(log_uniform(rng, 0.5, 8)) * np.exp(SAMPLE_TIME_S * np.float32(-1 / log_uniform(rng, 0.01, 0.08)))
+    tail *= np.clip((SAMPLE_TIME_S - np.float32(rng.uniform(0.001, 0.02))) / np.float32(log_uniform(rng, 0.002, 0.06)), 0, 1)
+    tail /= np.linalg.norm(tail)
+    count = int(rng.integers(2, 16))
+    tail[rng.integers(12, int(SAMPLE_RATE_HZ * min(0.1, decay_s / 8)), count)] += rng.normal(0, rng.uniform(0, 0.9) / np.sqrt(count), count)
+    colour = on_spectrum(10 ** (rng.uniform(0, 4) * wander(rng, rng.uniform(10, 100), 1025) / 20))
+    direct = gain_of(rng.uniform(-20, 8) if chance(rng, 0.85) else rng.uniform(8, 18))
+    response = fft.rfft(tail) * colour + np.float32(direct)
+    return np.asarray(response / np.sqrt(np.mean(np.abs(response) ** 2)), np.complex64)
+
+
+@lru_cache(2 * POOL)
+def backing(seed: int, index: int) -> tuple[Samples, float]:
+    """And its key. Most come with a room of their own, as a record does."""
+    rng = np.random.default_rng([seed, 2, index])
+    key_cents = rng.uniform(0, 1200)
+    samples = accompany(rng, key_cents)
+    if chance(rng, 0.6):
+        samples = normalised(fft.irfft(fft.rfft(samples) * room(seed, index * TAKES_PER_BACKING // TAKES_PER_ROOM)))
+    return samples, key_cents
+
+
+def with_repeats(rng: Rng, samples: Samples) -> Samples:
+    """A delay effect, or a voice doubled after some milliseconds."""
+    delay = int(SAMPLE_RATE_HZ * (rng.uniform(0.12, 0.5) if chance(rng, 0.75) else rng.uniform(0.01, 0.12)))
+    feedback = gain_of(rng.uniform(-16, -5))
+    return samples + sum(np.float32(feedback**repeat) * np.roll(samples, repeat * delay) for repeat in range(1, rng.integers(2, 6)))
+
+
+def disturbance(rng: Rng) -> Samples:
+    """Noise of some colour, and now and then hum or a metronome."""
+    colour = (1 + ENVELOPE_HZ / 100) ** -rng.uniform(0, 1.2) * np.exp(rng.uniform(0, 0.6) * wander(rng, 30, 1025))
+    out = coloured_noise(rng, colour) * np.float32(gain_of(-rng.uniform(0, 25) if chance(rng, 0.12) else -rng.uniform(25, 80)))
+    if chance(rng, 0.06):
+        k = np.arange(1, 16)
+        gains = gain_of(-rng.uniform(18, 45)) * rng.random(len(k)) / k ** rng.uniform(0.5, 2)
+        add_partials(out, 0, np.ones(POINTS + 1), float(rng.choice([50, 60])) * k, random_phases(rng, gains), np.zeros(len(k)))
+    if chance(rng, 0.04):
+        beep, hz = np.r_[0, np.ones(rng.integers(3, 20)), 0], log_uniform(rng, 400, 2500) * np.arange(1.0, 3)
+        weights, decays = random_phases(rng, gain_of(rng.uniform(-20, 5)) * np.array([1, rng.random() ** 3])), np.full(2, rng.uniform(0, 50))
+        for first in range(0, POINTS, int(rng.integers(70, 220))):
+            add_partials(out, first, beep, hz, weights, decays)
+    return out
+
+
+def record(rng: Rng, spectrum: Spectrum) -> Samples:
+    """A microphone and a line with their limits, a gain control, clipping, lost buffers, and the silence before a file."""
+    low_hz = log_uniform(rng, 150, 450) if chance(rng, 0.15) else log_uniform(rng, 15, 120)
+    high_hz = log_uniform(rng, 2500, 4000) if chance(rng, 0.15) else log_uniform(rng, 5000, 12000)
+    response = ((1 + (low_hz / (ENVELOPE_HZ + 1)) ** rng.choice([2, 4, 8])) * (1 + (ENVELOPE_HZ / high_hz) ** rng.choice([8, 40]))) ** -0.5
+    samples = fft.irfft(spectrum * on_spectrum(response))
+    if chance(rng, 0.1):
+        samples *= per_sample(10 ** (rng.uniform(1, 6) * wander(rng, rng.uniform(15, 60)) / 20))
+    if chance(rng, 0.04):
+        limit = samples.std() * rng.uniform(1.2, 3)
+        samples = np.clip(samples, -limit, limit)
+    for first in rng.integers(SAMPLES, size=3 * chance(rng, 0.04)):
+        samples[first : first + rng.integers(100, 400)] = 0
+    return np.asarray(samples, np.float32)
+
+
+def take(seed: int, index: int) -> Take:
+    """The same for the same arguments, whatever was drawn before."""
+    rng = np.random.default_rng([seed, 0, index])
+    music, key_cents = backing(seed, index // TAKES_PER_BACKING + int(rng.integers(POOL)))
+    if chance(rng, 0.3):
+        key_cents = rng.uniform(0, 1200)
+    lines = [perform(rng, key_cents + rng.normal(0, 6)) for _ in range(rng.choice(3, p=[0.06, 0.84, 0.1]))]
+    samples = np.zeros(SAMPLES, np.float32)
+    for place, line in enumerate(lines):
+        samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-place * rng.uniform(0, 6)))
+    if chance(rng, 0.08):
+        samples = with_repeats(rng, samples)
+    is_accompanied = chance(rng, 0.62 if lines else 0.95)
+    if is_accompanied:
+        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, -2, 6)))
+    spectrum = fft.rfft(samples)
+    if chance(rng, 0.62 if is_accompanied else 0.85):
+        spectrum *= room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
+    samples = record(rng, spectrum + fft.rfft(disturbance(rng)))
+    if chance(rng, 0.1):
+        is_heard = (TIME_S - rng.uniform(0, LENGTH_S)) % LENGTH_S > rng.uniform(0.3, 1.5)
+        samples *= per_sample(is_heard.astype(float))
+        for line in lines:
+            line.gain *= is_heard
+    return Take(samples, lines, is_accompanied)
