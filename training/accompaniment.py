@@ -90,21 +90,33 @@ def bass(rng: Rng, chart: Chart) -> Samples:
     return strings(rng, chart, rng.uniform(0, 1000), 1, log_uniform(rng, 0.3, 4))
 
 
-def section(rng: Rng, chart: Chart) -> Samples:
-    """Strings or a choir, several to a note and each with a vibrato of their own; or winds, one to a note and straight."""
+def unison(rng: Rng, notes: list[tuple[int, int, float]], players: int, extent_cents: float) -> Samples:
+    """So many players to each note, each with a pitch and a vibrato of their own."""
     out, envelope = np.zeros(SAMPLES + POINTS * BLOCK, np.float32), body(rng, rng.uniform(1, 6))[None].astype(np.complex64)
-    players = 1 if chance(rng, 0.25) else int(rng.integers(3, 7))
-    extent_cents, voices = log_uniform(rng, 6, 30) * (players > 1), int(rng.integers(1 + (players == 1), 5))
-    attack_s, wobbles = log_uniform(rng, 0.02, 0.2), wander(rng, 12, 4 * POINTS)
-    for first, length, cents in chart.notes(rng, rng.uniform(1000, 5000), voices, [[1, 2], [2, 4], [0.5, 1, 1]][rng.integers(3)]):
+    attack_s, wobbles, scatter_cents = log_uniform(rng, 0.02, 0.2), wander(rng, 12, 4 * POINTS), rng.uniform(4, 14) * (players > 1)
+    for first, length, cents in notes:
         gain = note_gain(length, attack_s, 0.06) * gain_of(rng.normal(0, 3))
         age_s, still = TIME_S[: len(gain)], np.zeros(len(gain))
         for _ in range(players):
             wobble = wobbles[rng.integers(3 * POINTS) :][: len(gain)]
             swing = extent_cents * rng.uniform(0.4, 1.3) * np.sin(2 * np.pi * rng.uniform(4.8, 7.2) * age_s + rng.uniform(0, 7) + 0.3 * wobble)
-            hz = hz_of(cents + swing + (players > 1) * rng.normal(0, 8) + 2 * wobble)
+            hz = hz_of(cents + swing + rng.normal(0, scatter_cents) + 2 * wobble)
             add_harmonics(out[first * BLOCK :], hz, gain, still, envelope, still, random_phases(rng, rng.uniform(0.4, 1, 16)))
     return out[:SAMPLES] + out[SAMPLES:]
+
+
+def section(rng: Rng, chart: Chart) -> Samples:
+    """Chords of strings or a choir, or of winds, which play one to a note and straight."""
+    players = 1 if chance(rng, 0.25) else int(rng.integers(3, 7))
+    voices, beats = int(rng.integers(1 + (players == 1), 5)), [[1, 2], [2, 4], [0.5, 1, 1]][rng.integers(3)]
+    return unison(rng, list(chart.notes(rng, rng.uniform(1000, 5000), voices, beats)), players, log_uniform(rng, 6, 30) * (players > 1))
+
+
+def tune(rng: Rng, chart: Chart) -> Samples:
+    """An orchestra's own melody, which a whole section plays, and often in octaves."""
+    notes = list(chart.notes(rng, rng.uniform(3000, 5400), 1, [[1, 2], [0.5, 1, 1, 2], [2, 3]][rng.integers(3)]))
+    doubled = [(first, length, cents - 1200) for first, length, cents in notes] * chance(rng, 0.5)
+    return unison(rng, notes + doubled, int(rng.integers(6, 11)), rng.uniform(12, 40))
 
 
 def drums(rng: Rng, chart: Chart) -> Samples:
@@ -129,7 +141,9 @@ ENSEMBLES: list[list[Callable[[Rng, Chart], Samples]]] = [
     [struck, struck],
     [struck, struck, bass],
     [section, section],
-    [section, section, section],
+    [tune, section],
+    [tune, tune, section, bass],
+    [tune, section, section],
     [section, section, struck, bass],
     [struck, bass, drums],
     [struck, struck, pad, bass, drums],

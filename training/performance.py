@@ -91,12 +91,15 @@ def intone(rng: Rng, notes: list[Note], style: Style) -> Curve:
     """The centre: each note with its error, its scoop and its fall, joined by glides that may overshoot."""
     freedom = {Style.INSTRUMENT: 0.3, Style.TRAINED_VOICE: 1.0, Style.POP_VOICE: 1.5, Style.SPEECH: 3.0}[style] * rng.uniform(0.2, 1.2)
     centre = np.full(POINTS, notes[0].cents)
-    for note in notes:
+    for note, last in zip(notes, [notes[0], *notes], strict=False):
         cents = note.cents + freedom * (rng.normal(0, 14) + rng.normal(0, 14) * (note.age_s / max(note.length_s, 0.5) - 0.5))
         if chance(rng, 0.6 if note.follows_rest else 0.3):
             cents += freedom * rng.normal(-70, 90) * np.exp(-note.age_s / rng.uniform(0.025, 0.12))
         if chance(rng, 0.25):
             cents += freedom * rng.normal(-70, 90) * np.exp(-note.age_s[::-1] / rng.uniform(0.025, 0.1))
+        if style is not Style.INSTRUMENT and chance(rng, 0.4):  # it overshoots a step, or dips at a consonant
+            height = rng.uniform(0, 0.3) * np.clip(note.cents - last.cents, -700, 700) if chance(rng, 0.6) else -log_uniform(rng, 50, 400)
+            cents += height * np.exp(-0.5 * ((note.age_s - rng.uniform(0.04, 0.1) * (height > 0)) / rng.uniform(0.02, 0.05)) ** 2)
         centre[max(note.points.start - 12 * note.follows_rest, 0) :] = cents[0]
         centre[note.points], centre[note.points.stop :] = cents, cents[-1]
     if style is Style.INSTRUMENT:
@@ -122,11 +125,11 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     """Vibrato and trills, and the flutter that every sound has."""
     is_voice, usual_cents = played.style is not Style.INSTRUMENT, usual_extent_cents(rng, played.style)
     is_constant = chance(rng, 0.15 if played.style is Style.POP_VOICE else 0.55)
-    trill_share, roughness = 0.6 * chance(rng, 0.02 if is_voice else 0.18), rng.uniform(0.15, 1)
+    trill_share, roughness = 0.9 * chance(rng, 0.01 if is_voice else 0.25), rng.uniform(0.15, 1)
     rate_hz = np.full(POINTS, log_uniform(rng, 2.2, 10.5) if chance(rng, 0.17) else np.clip(rng.normal(5.7, 0.75), 3.5, 9))
     for note in (note for note in notes if note.length_s > SHORTEST_VIBRATO_S):
         rate_hz[note.points] *= np.exp(rng.normal(0, 0.04 * roughness) + 0.15 * roughness * rng.random() * np.exp(-note.age_s[::-1] / 0.25))
-        if note.length_s > 0.6 and chance(rng, trill_share):
+        if note.length_s > 0.5 and chance(rng, trill_share):
             played.trill[note.points], played.extent_cents[note.points] = 1, rng.choice([50, 100]) * rng.uniform(0.9, 1.1)
         elif is_constant or chance(rng, 0.8):
             growth = np.clip((note.age_s - rng.uniform(0, 0.45) * note.length_s) / log_uniform(rng, 0.05, 0.6), 0, 1)
@@ -137,7 +140,7 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     played.rate_hz = smoothed(rate_hz, 10) * np.exp(roughness * (0.06 * wander(rng, rng.uniform(20, 70)) + 0.05 * wander(rng, 10)))
     phase = played.phase = 2 * np.pi * np.cumsum(played.rate_hz) / POINT_RATE_HZ + rng.uniform(0, 7)
     swing = np.cos(phase) + roughness * (rng.uniform(0, 0.2) * np.cos(2 * phase + rng.uniform(0, 7)) + rng.normal(0, 0.05) * np.cos(3 * phase))
-    square = np.tanh(rng.uniform(2.5, 8) * (np.cos(phase) + rng.uniform(-0.25, 0.25)))
+    square = np.tanh(log_uniform(rng, 1.8, 8) * (np.cos(phase) + rng.uniform(-0.25, 0.25)))
     played.flutter_cents = log_uniform(rng, 1, 11) if is_voice else log_uniform(rng, 0.3, 3.5)
     flutter = played.flutter_cents * (wander(rng, 4) + rng.uniform(0.2, 0.8) * wander(rng, 0.8))
     played.pitch_cents = played.centre_cents + played.extent_cents * np.where(played.trill > 0, square, swing) + flutter
@@ -166,6 +169,8 @@ def add_level(rng: Rng, notes: list[Note], played: Performance) -> None:
             played.hiss[max(note.points.start - 70, 0) : max(note.points.start - 15, 0)] = log_uniform(rng, 0.005, 0.08)
     depth = np.minimum(1, played.extent_cents / 40) if played.extent_cents.any() or chance(rng, 0.8) else 1.5
     tremolo_db = rng.uniform(0, 3) * rng.random() * depth * np.cos(played.phase + rng.uniform(0, 7))
+    fingering_db = rng.normal(0, 2.5) * np.tanh(3 * np.cos(played.phase)) - rng.uniform(0, 10) * np.exp(-8 * np.cos(played.phase + 0.2) ** 2)
+    tremolo_db += played.trill * fingering_db
     shimmer_db = rng.uniform(0, 2) * wander(rng, 25) + rng.uniform(0, 0.7) * wander(rng, 2)
     played.gain = smoothed(played.gain, rng.uniform(0.8, 4)) * 10 ** ((tremolo_db + shimmer_db) / 20) * signal.windows.tukey(POINTS, 0.008)
     played.gain /= np.sqrt(np.mean(played.gain[played.gain > 0.01] ** 2))

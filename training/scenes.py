@@ -75,6 +75,8 @@ def backing(seed: int, index: int) -> tuple[Samples, float]:
     samples = accompany(rng, key_cents)
     if chance(rng, 0.6):
         samples = normalised(fft.irfft(fft.rfft(samples) * room(seed, index * TAKES_PER_BACKING // TAKES_PER_ROOM)))
+    if chance(rng, 0.25):  # loud but dark, so that a soloist shows only in the upper harmonics
+        samples = np.float32(2.5) * normalised(fft.irfft(fft.rfft(samples) / (1 + (SPECTRUM_HZ / log_uniform(rng, 400, 1200)) ** 2)))
     return samples, key_cents
 
 
