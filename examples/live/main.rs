@@ -77,7 +77,13 @@ fn feed_stream(block_len: usize, display: &mut Display) -> Outcome {
         }
         display.out.flush()?;
     }
-    if frame_count == 0 { Err("the stream holds no samples").in_file(name) } else { Ok(()) }
+    if frame_count == 0 {
+        return Err("the stream holds no samples").in_file(name);
+    }
+    if !stream.losses().is_none() {
+        cli::warn(name, stream.losses());
+    }
+    Ok(())
 }
 
 /// Where readings go: to the meter if there is one, and otherwise out as JSON.

@@ -1,9 +1,11 @@
 //! The syntax of Matroska: EBML's elements (RFC 8794), and the lacing of packets in a block.
+//!
+//! Symphonia keeps its own private.
 
 use super::big_endian;
 
 const NO_LACING: u8 = 0;
-pub const XIPH_LACING: u8 = 1;
+const XIPH_LACING: u8 = 1;
 const FIXED_LACING: u8 = 2;
 
 /// The bytes of a number whose leading zeros tell its length.

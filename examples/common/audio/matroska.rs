@@ -1,19 +1,18 @@
 //! WebM and Matroska (RFC 9559).
 //!
-//! A browser writes no lengths, and a recording may stop anywhere. Symphonia's reader refuses a file that has lost its
-//! index, and does not tell the encoder's delay and padding.
+//! A browser writes no lengths, and a recording may stop anywhere. Symphonia's reader gives up at the first damage,
+//! drops the padding that a block states, and rounds the encoder's delay to a millisecond. To mend that from outside
+//! would take this same walk through the elements.
 
 use std::io;
 
-use symphonia::core::codecs::{
-    CODEC_TYPE_AAC, CODEC_TYPE_FLAC, CODEC_TYPE_MP3, CODEC_TYPE_OPUS, CODEC_TYPE_PCM_F32LE, CODEC_TYPE_PCM_S16LE,
-    CODEC_TYPE_PCM_S24LE, CODEC_TYPE_PCM_S32LE, CODEC_TYPE_VORBIS, CodecParameters,
-};
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::*;
 
-use super::codec::{Codec, parameters};
-use super::ebml::{XIPH_LACING, child, children, take_id, take_number, unlaced};
+use super::codec::{Codec, in_byte_order, parameters};
+use super::ebml::{child, children, take_id, take_number, unlaced};
 use super::tags::unexplained_len;
-use super::timeline::Timeline;
+use super::timeline::{Edit, Timeline};
 use super::{big_endian, cut_short, damaged, invalid, joined_files, unknown_encoding};
 
 pub const MAGIC: &[u8; 4] = b"\x1A\x45\xDF\xA3";
@@ -163,7 +162,7 @@ impl<'a> Segment<'a> {
             // No checksum guards a stamp. One that is later than the next is damaged.
             let is_in_order = later.next().is_none_or(|next| next.time >= block.time);
             if is_in_order && block.time >= 0 {
-                part.align(part.len_of(block.time as f64 * tick_s), part.position())?;
+                part.align(part.len_of(block.time as f64 * tick_s))?;
             }
             let start = part.position();
             block.packets.iter().try_for_each(|packet| part.decode(packet).map(drop))?;
@@ -171,14 +170,16 @@ impl<'a> Segment<'a> {
         }
         part.interrupt(junk_len + self.junk_len);
         // Vorbis's delay is its first packet, which gives no samples.
-        let delay_ns = child(entry, CODEC_DELAY).filter(|_| codec.codec != CODEC_TYPE_VORBIS).map_or(0, big_endian);
+        let delay_ns = child(entry, CODEC_DELAY).filter(|_| codec.codec != CODEC_ID_VORBIS).map_or(0, big_endian);
         let kept = part.len_of(1e-9 * delay_ns as f64) as usize..part.position() - padding_len;
-        part.end(kept);
-        Ok(())
+        let film_start = self.blocks.iter().filter(|block| block.track != track && tracks.contains(&block.track));
+        let film_start_s = film_start.map(|block| block.time.max(0)).min().map(|time| time as f64 * tick_s);
+        let lead_len = film_start_s.map_or(0, |start_s| part.lead_len(start_s));
+        part.end(Edit { lead_len, kept })
     }
 }
 
-fn codec_parameters(entry: &[u8]) -> io::Result<CodecParameters> {
+fn codec_parameters(entry: &[u8]) -> io::Result<AudioCodecParameters> {
     let setting = |id: u32| child(child(entry, AUDIO)?, id);
     let sample_rate_hz = match setting(SAMPLING_FREQUENCY) {
         Some(bytes) if bytes.len() == 4 => f32::from_bits(big_endian(bytes) as u32).into(),
@@ -189,22 +190,30 @@ fn codec_parameters(entry: &[u8]) -> io::Result<CodecParameters> {
         return Err(invalid("the sound is encrypted or packed, and cannot be read"));
     }
     let name = String::from_utf8_lossy(child(entry, CODEC_ID).unwrap_or_default());
-    let (codec, header) = match (name.trim_end_matches('\0'), bits) {
-        ("A_OPUS", _) => (CODEC_TYPE_OPUS, private.to_vec()),
-        ("A_VORBIS", _) => match unlaced(private, XIPH_LACING).as_deref() {
-            Some(&[identification, _comments, setup]) => (CODEC_TYPE_VORBIS, [identification, setup].concat()),
-            _ => return Err(damaged()),
-        },
-        // The stream's information, after the magic and the header of its block.
-        ("A_FLAC", _) => (CODEC_TYPE_FLAC, private.get(8..).ok_or_else(damaged)?.to_vec()),
-        ("A_AAC", _) => (CODEC_TYPE_AAC, private.to_vec()),
-        ("A_MPEG/L3", _) => (CODEC_TYPE_MP3, Vec::new()),
-        ("A_PCM/FLOAT/IEEE", Some(32)) => (CODEC_TYPE_PCM_F32LE, Vec::new()),
-        ("A_PCM/INT/LIT", Some(16)) => (CODEC_TYPE_PCM_S16LE, Vec::new()),
-        ("A_PCM/INT/LIT", Some(24)) => (CODEC_TYPE_PCM_S24LE, Vec::new()),
-        ("A_PCM/INT/LIT", Some(32)) => (CODEC_TYPE_PCM_S32LE, Vec::new()),
-        (name, _) => return Err(invalid(format!("the sound is encoded as {name:?}, which cannot be read"))),
+    let pcm = |is_float: bool| match (is_float, bits) {
+        (false, Some(8)) => Some(CODEC_ID_PCM_U8),
+        (false, Some(16)) => Some(CODEC_ID_PCM_S16BE),
+        (false, Some(24)) => Some(CODEC_ID_PCM_S24BE),
+        (false, Some(32)) => Some(CODEC_ID_PCM_S32BE),
+        (true, Some(32)) => Some(CODEC_ID_PCM_F32LE),
+        (true, Some(64)) => Some(CODEC_ID_PCM_F64LE),
+        _ => None,
     };
-    let described = parameters(codec, sample_rate_hz.round() as u32, setting(CHANNELS).map_or(1, big_endian), &header);
-    Ok(CodecParameters { bits_per_sample: bits.map(|bits| bits as u32), ..described })
+    let name = name.trim_end_matches('\0');
+    let codec = match name {
+        "A_OPUS" => Some(CODEC_ID_OPUS),
+        "A_VORBIS" => Some(CODEC_ID_VORBIS),
+        "A_FLAC" => Some(CODEC_ID_FLAC),
+        "A_ALAC" => Some(CODEC_ID_ALAC),
+        "A_AAC" => Some(CODEC_ID_AAC),
+        "A_MPEG/L3" => Some(CODEC_ID_MP3),
+        "A_PCM/FLOAT/IEEE" => pcm(true),
+        "A_PCM/INT/BIG" => pcm(false),
+        "A_PCM/INT/LIT" => pcm(false).map(|codec| in_byte_order(codec, true)),
+        _ => None,
+    };
+    let codec = codec.ok_or_else(|| invalid(format!("the sound is encoded as {name:?}, which cannot be read")))?;
+    // FLAC's decoder takes the stream's information, which follows the magic and the header of its block.
+    let header = if codec == CODEC_ID_FLAC { private.get(8..).ok_or_else(damaged)? } else { private };
+    Ok(parameters(codec, sample_rate_hz.round() as u32, setting(CHANNELS).map_or(1, big_endian), header))
 }

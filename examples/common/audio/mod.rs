@@ -1,10 +1,12 @@
 //! Reading sound files, told apart by content and not by name.
 //!
-//! Plain WAV is read straight into memory. In any other file a format's module finds the packets, a [`codec`] decodes
-//! them, and the [`timeline`] puts them at their times and counts what is lost.
+//! Plain WAV is read straight into memory. In any other file Symphonia finds the packets, a [`codec`] decodes them,
+//! and the [`timeline`] puts them at their times and counts what is lost. A format's module does only what Symphonia 0.6
+//! leaves undone, and opens by saying what that is.
 
-mod caf;
+mod apple;
 mod channel;
+mod chunks;
 mod codec;
 mod container;
 mod decoder;
@@ -78,14 +80,11 @@ impl Recording {
         Self::decode(Cursor::new(bytes), byte_len)
     }
 
-    fn decode(mut source: impl MediaSource + 'static, byte_len: u64) -> io::Result<(Self, Losses)> {
+    fn decode(source: impl MediaSource, byte_len: u64) -> io::Result<(Self, Losses)> {
         if byte_len == 0 {
             return Err(invalid("the file is empty"));
         }
-        let (recording, losses) = match wav::read(&mut source, byte_len)? {
-            Some(read) => read,
-            None => decoder::read(source, byte_len)?,
-        };
+        let (recording, losses) = decoder::read(source, byte_len)?;
         if recording.channels.first().is_none_or(|channel| channel.is_empty()) {
             return Err(invalid("the file holds no samples"));
         }
@@ -121,7 +120,7 @@ fn cut_short() -> io::Error {
 }
 
 fn unknown_encoding() -> io::Error {
-    invalid("the file holds no sound in a known encoding")
+    invalid("the file holds no sound in an encoding that can be read")
 }
 
 /// The number in the last eight of `bytes`, or in fewer.

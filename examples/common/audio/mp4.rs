@@ -1,66 +1,134 @@
-//! What Symphonia leaves undone in an M4A file: checking its tables, and applying its edit list.
+//! M4A, MP4 and QuickTime films.
+//!
+//! Symphonia ignores the edit list, which holds the encoder's delay and a late start of the sound. It also ignores the
+//! time of a first fragment, the byte order of plain samples, and a second file that is joined to the first.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{bytes, invalid};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::io::MediaSource;
 
-/// What is known of an MP4 file before it is decoded.
+use super::codec::{Codec, in_byte_order};
+use super::container::Track;
+use super::timeline::{Edit, Timeline};
+use super::{big_endian, bytes, opus};
+
+/// A description of sound is about a tenth of this.
+const MAX_DESCRIPTION_LEN: u64 = 1024;
+
+/// What a track's boxes say, and Symphonia does not.
 #[derive(Default)]
-pub struct Inspection {
-    /// The part of the decoded stream that is the recording, if the file says so. An AAC encoder puts a thousand
-    /// samples or more before the sound, which would make every time late.
-    pub edit_s: Option<Range<f64>>,
-    /// Whether the file breaks off inside a box.
-    pub is_cut_short: bool,
-    /// The bytes of another file that is joined to it.
-    pub joined_len: u64,
+struct Inspection {
+    /// How long after the film's start it is first played.
+    lead_s: f64,
+    /// The stretches of its own time that a player plays. An AAC encoder puts a thousand samples or more before the
+    /// sound, which would make every time late.
+    played_s: Vec<Range<f64>>,
+    /// Its own time at its first packet.
+    first_s: f64,
+    is_little_endian: Option<bool>,
 }
 
-pub fn inspect(source: &mut (impl Read + Seek), byte_len: u64) -> io::Result<Inspection> {
-    let Some(movie) = find(source, 0..byte_len, &[b"moov"]) else { return Ok(Inspection::default()) };
-    let (mut rest, mut edit_s) = (movie.clone(), None);
-    while let Some(track) = find(source, rest.clone(), &[b"trak"]) {
-        check_tables(source, &track, byte_len)?;
-        rest.start = track.end;
-        edit_s = edit_s.or_else(|| edit(source, movie.clone(), track));
+/// It is read as it is decoded, since it may be a long film.
+pub fn read(mut source: impl MediaSource, byte_len: u64, timeline: &mut Timeline) -> io::Result<()> {
+    let movie = find(&mut source, 0..byte_len, &[b"moov"]).unwrap_or_default();
+    let tracks = find_all(&mut source, movie.clone(), b"trak");
+    let inspections: Vec<_> = tracks.into_iter().map(|track| inspect(&mut source, byte_len, &movie, track)).collect();
+    let earliest_s = inspections.iter().map(|track| track.first_s).fold(f64::INFINITY, f64::min);
+    let joined = find_all(&mut source, 0..byte_len, b"ftyp").get(1).map_or(0, |content| byte_len - (content.start - 8));
+    timeline.losses.skipped_byte_count += joined as usize;
+
+    source.rewind()?;
+    let mut track = Track::open(source)?;
+    let Inspection { lead_s, played_s, first_s, is_little_endian } =
+        inspections.into_iter().nth(track.index).unwrap_or_default();
+    if let Some(is_little_endian) = is_little_endian {
+        track.parameters.codec = in_byte_order(track.parameters.codec, is_little_endian);
     }
-    let mut end = movie.end;
-    while let Some((_, content)) = next_box(source, end..byte_len).filter(|(kind, _)| kind != b"ftyp") {
-        end = content.end;
+    if track.parameters.codec == CODEC_ID_OPUS {
+        track.parameters.extra_data.iter_mut().for_each(|header| opus::convert_mp4_header(header));
     }
-    let joined_len = if next_box(source, end..byte_len).is_some() { byte_len - end } else { 0 };
-    Ok(Inspection { edit_s, is_cut_short: end > byte_len, joined_len })
+    let codec = Codec::new(&track.parameters)?;
+    let delay_len = codec.delay_len;
+    timeline.losses.has_unapplied_cuts = played_s.len() > 1;
+    let mut part = timeline.begin(codec)?;
+    let stretch_len = track.decode(&mut part)?.lead_len;
+
+    let played_s = if let [only] = &played_s[..] { only.clone() } else { 0.0..f64::INFINITY };
+    // A piece from the middle of a broadcast starts with its earliest track.
+    let [start, end] = [played_s.start.max(earliest_s), played_s.end]
+        .map(|time_s| part.len_of(time_s - first_s).saturating_sub(stretch_len as i64));
+    let mut lead_len = part.len_of(lead_s).saturating_sub(start.min(0)) as usize;
+    let kept = start.max(0) as usize..end.max(0) as usize;
+    if lead_len > 0 {
+        // Opus's delay is dropped in any case. Where the edit list keeps it, it takes up some of the film's time.
+        lead_len += delay_len.saturating_sub(kept.start);
+    }
+    part.end(Edit { lead_len, kept })
 }
 
-/// Symphonia reserves memory for as many entries as a table claims, and failing to get it ends the process.
-fn check_tables(source: &mut (impl Read + Seek), track: &Range<u64>, byte_len: u64) -> io::Result<()> {
-    for (table, count_offset) in [(b"stts", 4), (b"stsc", 4), (b"stsz", 8), (b"stco", 4), (b"co64", 4)] {
-        if find(source, track.clone(), &[b"mdia", b"minf", b"stbl", table]).is_some() {
-            source.seek_relative(count_offset)?;
-            if bytes(source).is_ok_and(|count| u64::from(u32::from_be_bytes(count)) > byte_len) {
-                return Err(invalid(
-                    "the file is damaged or cut short: a table has more entries than the file has bytes",
-                ));
+fn inspect(source: &mut (impl Read + Seek), byte_len: u64, movie: &Range<u64>, track: Range<u64>) -> Inspection {
+    let (lead_s, played_s) = edit_list(source, movie.clone(), track.clone()).unwrap_or_default();
+    let first_s = first_fragment_s(source, byte_len, track.clone()).unwrap_or(0.0);
+    Inspection { lead_s, played_s, first_s, is_little_endian: is_little_endian(source, track) }
+}
+
+/// The byte order of the encodings whose names leave it open. They are big-endian unless an `enda` box says otherwise.
+fn is_little_endian(source: &mut (impl Read + Seek), track: Range<u64>) -> Option<bool> {
+    let content = find(source, track, &[b"mdia", b"minf", b"stbl", b"stsd"])?;
+    let mut description = Vec::new();
+    source.take(MAX_DESCRIPTION_LEN.min(content.end - content.start)).read_to_end(&mut description).ok()?;
+    matches!(description.get(12..16)?, b"in24" | b"in32" | b"fl32" | b"fl64")
+        .then(|| description.windows(6).any(|found| found == b"enda\0\x01"))
+}
+
+/// The pause before a track, and the stretches that are played.
+fn edit_list(source: &mut (impl Read + Seek), movie: Range<u64>, track: Range<u64>) -> Option<(f64, Vec<Range<f64>>)> {
+    let movie_ticks_per_s = header_number(source, movie, &[b"mvhd"])?;
+    let track_ticks_per_s = header_number(source, track.clone(), &[b"mdia", b"mdhd"])?;
+    let content = find(source, track, &[b"edts", b"elst"])?;
+    let mut list = source.take(content.end - content.start);
+    let [version, ..] = bytes::<8>(&mut list).ok()?;
+    let (mut lead_s, mut played_s) = (0.0, Vec::new());
+    while let (Some(duration), Some(start), Ok(_speed)) =
+        (time_field(&mut list, version), time_field(&mut list, version), bytes::<4>(&mut list))
+    {
+        let (duration_s, start_s) = (duration.max(0.0) / movie_ticks_per_s, start / track_ticks_per_s);
+        if start_s >= 0.0 {
+            // A fragmented file does not know its duration.
+            played_s.push(start_s..if duration_s > 0.0 { start_s + duration_s } else { f64::INFINITY });
+        } else if played_s.is_empty() {
+            lead_s += duration_s;
+        }
+    }
+    Some((lead_s, played_s))
+}
+
+/// The time of a track's first fragment, if all of its packets are in fragments.
+fn first_fragment_s(source: &mut (impl Read + Seek), byte_len: u64, track: Range<u64>) -> Option<f64> {
+    let id = header_number(source, track.clone(), &[b"tkhd"])?;
+    let ticks_per_s = header_number(source, track.clone(), &[b"mdia", b"mdhd"])?;
+    find(source, track, &[b"mdia", b"minf", b"stbl", b"stts"])?;
+    bytes(source).ok().filter(|&no_entries| no_entries == [0; 8])?;
+    let mut rest = 0..byte_len;
+    loop {
+        let fragment = find(source, rest.clone(), &[b"moof"])?;
+        rest.start = fragment.end;
+        for run in find_all(source, fragment, b"traf") {
+            find(source, run.clone(), &[b"tfhd"])?;
+            if big_endian(&bytes::<8>(source).ok()?[4..]) as f64 == id {
+                find(source, run, &[b"tfdt"])?;
+                let [version, ..] = bytes::<4>(source).ok()?;
+                return Some(time_field(source, version)?.max(0.0) / ticks_per_s);
             }
         }
     }
-    Ok(())
 }
 
-fn edit(source: &mut (impl Read + Seek), movie: Range<u64>, track: Range<u64>) -> Option<Range<f64>> {
-    let _is_sound = find(source, track.clone(), &[b"mdia", b"minf", b"smhd"])?;
-    let movie_ticks_per_s = timescale(source, movie, &[b"mvhd"])?;
-    let track_ticks_per_s = timescale(source, track.clone(), &[b"mdia", b"mdhd"])?;
-
-    find(source, track, &[b"edts", b"elst"])?;
-    let [version, ..] = bytes::<4>(source).ok()?;
-    // Several entries are a montage, which is left as it was recorded.
-    bytes(source).ok().filter(|&count| u32::from_be_bytes(count) == 1)?;
-    let duration_s = time_field(source, version)? / movie_ticks_per_s;
-    let start_s = time_field(source, version)? / track_ticks_per_s;
-    // A fragmented file does not know its duration.
-    (start_s >= 0.0).then_some(start_s..if duration_s > 0.0 { start_s + duration_s } else { f64::INFINITY })
+/// The contents of all the boxes of a kind.
+fn find_all(source: &mut (impl Read + Seek), mut within: Range<u64>, kind: &[u8; 4]) -> Vec<Range<u64>> {
+    std::iter::from_fn(|| find(source, within.clone(), &[kind]).inspect(|content| within.start = content.end)).collect()
 }
 
 /// Descends through the boxes of `path`, and leaves `source` at the start of the last one's content.
@@ -85,10 +153,12 @@ fn next_box(source: &mut (impl Read + Seek), within: Range<u64>) -> Option<([u8;
         1 => u64::from_be_bytes(bytes(source).ok()?),
         len => len.into(),
     };
-    Some((kind, source.stream_position().ok()?..within.start.checked_add(len.max(8))?))
+    let start = source.stream_position().ok()?;
+    Some((kind, start..within.start.checked_add(len)?.max(start)))
 }
 
-fn timescale(source: &mut (impl Read + Seek), within: Range<u64>, header: &[&[u8; 4]]) -> Option<f64> {
+/// The number after the two dates of a header: a time scale, or a track's identifier.
+fn header_number(source: &mut (impl Read + Seek), within: Range<u64>, header: &[&[u8; 4]]) -> Option<f64> {
     find(source, within, header)?;
     let [version, ..] = bytes::<4>(source).ok()?;
     let _created_and_modified = (time_field(source, version)?, time_field(source, version)?);

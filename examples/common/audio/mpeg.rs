@@ -1,14 +1,15 @@
 //! Bare MPEG frames: MP3, and AAC with ADTS headers.
 //!
 //! Such a file has no index and no times, and two of them are often just joined. Every frame is read, whatever a
-//! header says of the length.
+//! header says of the length. Symphonia's readers take junk for frames and pass over the rest without a word, which
+//! makes all later times early, and they keep the encoder's delay and padding between joined files.
 
 use std::io;
 
 use super::codec::{Codec, parameters};
 use super::mpeg_frame::{Frame, Summary};
 use super::tags::{after_tags, unexplained_len};
-use super::timeline::Timeline;
+use super::timeline::{Edit, Timeline};
 
 /// Random bytes look like one header every 16 kB, and like three in a row next to never.
 const FRAMES_TO_SYNCHRONISE: usize = 3;
@@ -105,7 +106,7 @@ fn decode_part(frames: &[Found], summary: Option<Summary>, timeline: &mut Timeli
             part.interrupt(junk_len);
             reservoir_len = 0;
         }
-        part.align((number * format.frame_len) as i64, part.position())?;
+        part.align((number * format.frame_len) as i64)?;
         if frame.borrowed_len() > reservoir_len {
             part.prime(frame.packet())?;
             reservoir_len += frame.lendable_len();
@@ -114,7 +115,7 @@ fn decode_part(frames: &[Found], summary: Option<Summary>, timeline: &mut Timeli
         }
         count = number + 1;
     }
-    part.align((count * format.frame_len) as i64, part.position())?;
+    part.align((count * format.frame_len) as i64)?;
 
     let (delay_len, padding_len) = summary.and_then(|summary| summary.trim).unwrap_or((first.usual_delay_len(), 0));
     let stated_end = stated_count.filter(|&stated| stated >= count).map(|stated| stated * format.frame_len);
@@ -123,8 +124,7 @@ fn decode_part(frames: &[Found], summary: Option<Summary>, timeline: &mut Timeli
     if stated_count.is_some_and(|stated| stated > count + 1) {
         part.miss(end.saturating_sub(part.position()));
     }
-    part.end(delay_len..end);
-    Ok(())
+    part.end(Edit { lead_len: 0, kept: delay_len..end })
 }
 
 /// How many frames a byte of junk stands for: as many as the summary misses if that can be, and otherwise the mean.

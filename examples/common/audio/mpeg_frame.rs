@@ -1,6 +1,14 @@
 //! One frame of MP3 (ISO/IEC 11172-3 and 13818-3) or of AAC with an ADTS header (ISO/IEC 13818-7).
+//!
+//! Symphonia keeps its parsers of these headers private.
 
-use symphonia::core::codecs::{CODEC_TYPE_AAC, CODEC_TYPE_MP3, CodecType};
+use std::io::Cursor;
+
+use symphonia::core::codecs::audio::AudioCodecId;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3};
+use symphonia::core::formats::FormatReader;
+use symphonia::core::io::{MediaSourceStream, ReadOnlySource};
+use symphonia::default::formats::MpaReader;
 
 use super::big_endian;
 
@@ -16,7 +24,7 @@ const LAME_DELAY_LEN: usize = 576;
 /// What the frames of one recording share.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Format {
-    pub codec: CodecType,
+    pub codec: AudioCodecId,
     pub sample_rate_hz: u32,
     pub channel_count: u8,
     /// The samples in a frame.
@@ -55,13 +63,13 @@ impl<'a> Frame<'a> {
                 let (frame_len, side_lens) = if is_mpeg1 { (1152, [32, 17]) } else { (576, [17, 9]) };
                 let channel_count = 2 - u8::from(is_mono);
                 let byte_len = frame_len / 8 * 1000 * kilobits as usize / sample_rate_hz as usize + field(22, 1);
-                let format = Format { codec: CODEC_TYPE_MP3, sample_rate_hz, channel_count, frame_len };
+                let format = Format { codec: CODEC_ID_MP3, sample_rate_hz, channel_count, frame_len };
                 (format, 4 + checksum_len, side_lens[usize::from(is_mono)], byte_len)
             }
             // With a single block of AAC in it, as every encoder writes.
             (7, 2 | 3, 0) if field(54, 2) == 0 => {
                 let (sample_rate_hz, channel_count) = (*AAC_RATES_HZ.get(field(18, 4))?, field(23, 3) as u8);
-                let format = Format { codec: CODEC_TYPE_AAC, sample_rate_hz, channel_count, frame_len: 1024 };
+                let format = Format { codec: CODEC_ID_AAC, sample_rate_hz, channel_count, frame_len: 1024 };
                 (format, 7 + checksum_len, 0, field(30, 13))
             }
             _ => return None,
@@ -71,7 +79,7 @@ impl<'a> Frame<'a> {
     }
 
     fn is_mp3(&self) -> bool {
-        self.format.codec == CODEC_TYPE_MP3
+        self.format.codec == CODEC_ID_MP3
     }
 
     /// What the decoder takes.
@@ -98,24 +106,20 @@ impl<'a> Frame<'a> {
 
     pub fn summary(&self) -> Option<Summary> {
         // It stands where the side information would end without a checksum.
-        let (side, mut rest) = self.bytes.split_at(4 + self.side_len);
-        if !self.is_mp3() || side[self.header_len..].iter().any(|&byte| byte != 0) {
+        let (side, rest) = self.bytes.split_at(4 + self.side_len);
+        let is_named = matches!(rest.get(..4), Some(b"Xing" | b"Info")) || self.bytes.get(36..40) == Some(b"VBRI");
+        if !self.is_mp3() || !is_named || side[self.header_len..].iter().any(|&byte| byte != 0) {
             return None;
         }
-        let number = |bytes: &[u8]| big_endian(bytes) as usize;
-        if self.bytes.get(36..40) == Some(b"VBRI") {
-            return Some(Summary { frame_count: self.bytes.get(50..54).map(number), trim: None });
-        }
-        rest.split_off(..4).filter(|id| matches!(*id, b"Xing" | b"Info"))?;
-        let flags = number(rest.split_off(..4)?);
-        let [frame_count, _byte_count, _seek_table, _quality] = [(1, 4), (2, 4), (4, 100), (8, 4)]
-            .map(|(flag, len)| rest.split_off(..if flags & flag == 0 { 0 } else { len }));
-        let is_lames = [b"LAME", b"Lavc", b"Lavf"].iter().any(|encoder| rest.starts_with(*encoder));
-        let trim = rest.get(21..24).filter(|_| is_lames).map(number);
+        let stream = MediaSourceStream::new(Box::new(ReadOnlySource::new(Cursor::new(self.bytes))), Default::default());
+        let reader = MpaReader::try_new(stream, Default::default()).ok()?;
+        let track = reader.tracks().first()?;
+        let [delay_len, padding_len] = [track.delay, track.padding].map(|len| len.unwrap_or(0) as usize);
+        // An encoder that wrote to a pipe could not go back to fill it in.
+        let sound_len = track.num_frames.filter(|&len| len > 0);
         Some(Summary {
-            // An encoder that wrote to a pipe could not go back to fill it in.
-            frame_count: frame_count.map(number).filter(|&count| count > 0),
-            trim: trim.map(|both| ((both >> 12) + DECODER_DELAY_LEN, (both & 0xFFF).saturating_sub(DECODER_DELAY_LEN))),
+            frame_count: sound_len.map(|len| (delay_len + len as usize + padding_len) / self.format.frame_len),
+            trim: (delay_len > 0).then_some((delay_len, padding_len)),
         })
     }
 }

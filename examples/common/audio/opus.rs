@@ -1,4 +1,4 @@
-//! Opus, and its identification header (RFC 7845, section 5.1).
+//! Opus, which Symphonia cannot decode, and its identification header (RFC 7845, section 5.1).
 
 use std::io;
 

@@ -1,12 +1,10 @@
-//! A WAV stream, read as it arrives from a recorder.
+//! A WAV stream, read as it arrives from a recorder. Symphonia would wait for whole packets, and stop at a guessed length.
 
 use std::io::{self, BufRead, Read};
 
+use super::chunks::is_placeholder;
 use super::wav::{Converter, Format, chunk_header, is_wav};
-use super::{Channel, bytes, invalid};
-
-/// A recorder that writes to a pipe cannot know its length. It states 0, or about 2 or 4 GB.
-const LEAST_PLACEHOLDER_LEN: u64 = 0x7F00_0000;
+use super::{Channel, Losses, bytes, invalid};
 
 /// The samples of a WAV file of integers or floats, from a source that cannot seek.
 pub struct WavStream<R> {
@@ -34,7 +32,7 @@ impl<R: BufRead> WavStream<R> {
             _ => error,
         })?;
         let convert = format.converter().ok_or_else(|| invalid("a stream's samples must be integers or floats"))?;
-        let bytes_left = (1..LEAST_PLACEHOLDER_LEN).contains(&len).then_some(len);
+        let bytes_left = (!is_placeholder(len)).then_some(len);
         Ok(Self { source, format, convert, bytes_left, pending: Vec::new(), samples: [Vec::new().into()] })
     }
 
@@ -46,9 +44,14 @@ impl<R: BufRead> WavStream<R> {
         self.format.sample_rate_hz
     }
 
+    /// What a stream that has ended lacks of its stated length.
+    pub fn losses(&self) -> Losses {
+        self.format.shortfall(self.bytes_left.unwrap_or(0))
+    }
+
     /// Waits for a frame, and gives all the whole frames that have arrived, interleaved. `None` ends the stream.
     pub fn next_samples(&mut self) -> io::Result<Option<&[f32]>> {
-        let frame_bytes = self.format.channel_count * self.format.sample_bytes;
+        let frame_bytes = self.format.frame_bytes();
         while self.pending.len() < frame_bytes {
             if !self.receive()? {
                 return Ok(None);

@@ -1,4 +1,6 @@
 //! The tags that programs put before, after and between files of any format.
+//!
+//! Their lengths tell them from lost sound. Symphonia passes over both alike.
 
 /// The length of the ID3 or APE tag that `bytes` start with. It may run past their end.
 pub fn tag_len(bytes: &[u8]) -> Option<usize> {
