@@ -9,6 +9,7 @@ use vibrato_dsp::signal::{NoteName, Tuning};
 use crate::common::cli::{Blame, Outcome};
 use crate::common::output::protect_inputs;
 use crate::common::texture::TextureFlags;
+use crate::input::{contour, notes};
 
 /// Finds the notes in recordings of a voice or an instrument, alone or accompanied, and measures their vibrato.
 #[derive(Debug, clap::Parser)]
@@ -17,18 +18,25 @@ pub struct Arguments {
     /// WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A. With none, a synthesised phrase is analysed
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// In place of sound, another tracker's tables of time in seconds, hertz, and perhaps confidence
+    /// In place of sound, another tracker's tables of time, pitch, and perhaps confidence
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["files", "pitch_range", "texture"])]
     pub contour: Vec<PathBuf>,
     /// Take a contour's rows under this confidence, from 0 to 1, for unvoiced
     #[arg(long, value_name = "X", requires = "contour", conflicts_with = "files")]
     pub min_confidence: Option<f64>,
-    /// Take the notes of one file from labels: start and end in seconds, and perhaps a name
+    #[command(flatten)]
+    pub columns: contour::Columns,
+    /// Take the notes of one file from a table of starts, ends and perhaps names, or from a TextGrid
     #[arg(long, value_name = "FILE")]
     pub notes: Option<PathBuf>,
-    /// Also write the notes of one file as such labels, to correct and give back
+    #[command(flatten)]
+    pub selection: notes::Selection,
+    /// Also write the notes of one file as Audacity's labels, to correct and give back
     #[arg(long, value_name = "OUT.txt")]
     pub labels: Option<PathBuf>,
+    /// Also write the notes and the vibratos of one file as a TextGrid, for Praat
+    #[arg(long, value_name = "OUT.TextGrid")]
+    pub textgrid: Option<PathBuf>,
     /// Print one row for each file, in place of one for each note
     #[arg(long)]
     pub summary: bool,
@@ -91,16 +99,21 @@ impl Arguments {
     /// Refuses files that cannot go together or be written, before the work starts.
     pub fn check_files(&self) -> Outcome {
         let count = self.inputs().len();
-        for (option, verb, path) in
-            [("--plot", "draws", &self.plot), ("--notes", "suits", &self.notes), ("--labels", "writes", &self.labels)]
-        {
+        for (option, verb, path) in [
+            ("--plot", "draws", &self.plot),
+            ("--notes", "suits", &self.notes),
+            ("--labels", "writes", &self.labels),
+            ("--textgrid", "writes", &self.textgrid),
+        ] {
             if path.is_some() && count > 1 {
                 return Err(format!("{verb} one file, but {count} were given")).in_option(option);
             }
         }
-        for (option, whose, wanted, path) in
-            [("--plot", "picture's", "svg", &self.plot), ("--labels", "labels'", "txt", &self.labels)]
-        {
+        for (option, whose, wanted, path) in [
+            ("--plot", "picture's", "svg", &self.plot),
+            ("--labels", "labels'", "txt", &self.labels),
+            ("--textgrid", "TextGrid's", "TextGrid", &self.textgrid),
+        ] {
             let Some(path) = path else { continue };
             // Or `--plot a.wav b.wav` would draw over a recording.
             if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted)) {

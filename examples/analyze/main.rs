@@ -49,6 +49,9 @@ fn analyze(arguments: Arguments, out: &mut Stdout) -> Outcome {
     if let Some(path) = &arguments.labels {
         write_file(path, |file| input::labels::write(file, &report))?;
     }
+    if let Some(path) = &arguments.textgrid {
+        write_file(path, |file| input::textgrid::write(file, &report))?;
+    }
     printer.print(&report)?;
     Ok(printer.finish()?)
 }

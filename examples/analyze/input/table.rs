@@ -1,9 +1,6 @@
 //! Rows of cells under whatever titles and header, each with its line in the file.
 
-use std::path::Path;
-
 use super::cells::{self, is_error, is_missing, is_number};
-use super::text::{self, Text};
 
 /// A message quotes no more of a cell than this.
 const QUOTED_LEN: usize = 40;
@@ -42,15 +39,12 @@ pub struct Table {
     pub head: Vec<Row>,
     pub rows: Vec<Row>,
     pub separator: char,
-    /// Whether bytes that are not UTF-8 were read as Latin-1.
-    pub is_guessed: bool,
 }
 
 impl Table {
     /// Empty rows are passed over, as are comments after `#` and Audacity's lines of frequencies after `\`.
-    pub fn read(path: &Path) -> Result<Self, String> {
-        let Text { lines, is_guessed } = text::decode(&std::fs::read(path).map_err(|error| error.to_string())?)?;
-        let separator = cells::separator(&lines);
+    pub fn new(lines: &[String]) -> Self {
+        let separator = cells::separator(lines);
         let (mut head, mut rows) = (Vec::new(), Vec::new());
         for (text, line) in lines.iter().zip(1..) {
             // NumPy writes its header as a comment.
@@ -66,30 +60,24 @@ impl Table {
                 rows.push(row);
             }
         }
-        Ok(Self { head, rows, separator, is_guessed })
+        Self { head, rows, separator }
     }
 
-    /// The column of each kind that the header names, if it names the first kind and another.
-    ///
-    /// A kind lists words that its heading may hold or, if they have over two letters, begin a word with. A heading
-    /// that suits several kinds, as `end time` does, goes to the last.
-    pub fn named_columns<const N: usize>(&self, kinds: [&[&str]; N]) -> Option<(&Row, [Option<usize>; N])> {
-        self.head.iter().rev().find_map(|header| {
-            // Between spaces, a unit in brackets would count as a column.
-            let headings = header.cells.iter().filter(|cell| self.separator != ' ' || !cell.starts_with(['(', '[']));
-            let kind_of = |heading: &String| {
-                let heading = heading.to_lowercase();
-                let words = || heading.split(|character: char| !character.is_alphanumeric());
-                let has = |name: &&str| words().any(|word| word == *name || (name.len() > 2 && word.starts_with(name)));
-                kinds.iter().rposition(|names| names.iter().any(has))
-            };
-            let found: Vec<Option<usize>> = headings.map(kind_of).collect();
-            let columns = std::array::from_fn(|kind| found.iter().position(|&other| other == Some(kind)));
-            // A title that happens to hold such words stands over no column of theirs.
-            let width = self.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-            let fits = self.separator != ' ' || found.len() <= width;
-            (fits && columns[0].is_some() && columns[1..].iter().any(Option::is_some)).then_some((header, columns))
-        })
+    /// The columns up to the last that holds anything.
+    pub fn width(&self) -> usize {
+        let last = |row: &Row| row.cells.iter().rposition(|cell| !cell.is_empty());
+        self.rows.iter().filter_map(last).max().map_or(0, |last| last + 1)
+    }
+
+    /// Where the values begin. Sonic Annotator may put the sound's name before its first row, and R and pandas number
+    /// the rows under an empty heading.
+    pub fn first_column(&self) -> usize {
+        let Some((first, later)) = self.rows.split_first() else { return 0 };
+        let is_file = first.cell(0).rsplit_once('.').is_some_and(|(_, ending)| ending.starts_with(char::is_alphabetic));
+        let is_named = is_file && later.iter().all(|row| ["", first.cell(0)].contains(&row.cell(0)));
+        let is_numbered = self.head.last().is_some_and(|header| header.cell(0).is_empty())
+            && self.rows.iter().all(|row| row.cell(0).parse::<u64>().is_ok());
+        usize::from((is_named || is_numbered) && self.width() > 2)
     }
 
     /// A column's numbers, with NaN where there is none. `what` names one of them in a message.
@@ -107,9 +95,9 @@ impl Table {
         self.rows.iter().map(number).collect()
     }
 
-    /// [`Self::numbers`] of a column that must have one in every row.
-    pub fn times_s(&self, column: usize, what: &str) -> Result<Vec<f64>, String> {
-        let times_s = self.numbers(column, what)?;
+    /// The times in a column that must have one in every row, and in which `per_second` make a second.
+    pub fn times_s(&self, column: usize, per_second: f64, what: &str) -> Result<Vec<f64>, String> {
+        let times_s: Vec<f64> = self.numbers(column, what)?.iter().map(|time| time / per_second).collect();
         let missing = times_s.iter().position(|time_s| time_s.is_nan());
         missing.map_or(Ok(times_s), |row| Err(format!("line {}: {what} is missing", self.rows[row].line)))
     }
@@ -121,26 +109,22 @@ impl Table {
             None => "the file is empty".to_owned(),
         }
     }
+}
 
-    /// The library's error, with the line in place of the row's index.
-    pub fn explain(&self, error: vibrato_dsp::Error) -> String {
-        match error {
-            vibrato_dsp::Error::InvalidEntry { index, .. } => {
-                format!(
-                    "line {}: {}",
-                    self.rows[index].line,
-                    error.to_string().replacen(&format!(" at index {index}"), "", 1)
-                )
-            }
-            other => other.to_string(),
+/// The library's error, with the line in place of the row's index.
+pub fn explain(error: vibrato_dsp::Error, line_of: impl Fn(usize) -> usize) -> String {
+    match error {
+        vibrato_dsp::Error::InvalidEntry { index, .. } => {
+            format!("line {}: {}", line_of(index), error.to_string().replacen(&format!(" at index {index}"), "", 1))
         }
+        other => other.to_string(),
     }
 }
 
-pub fn fault(row: &Row, column: usize, what: &str, cause: &str) -> String {
+fn fault(row: &Row, column: usize, what: &str, cause: &str) -> String {
     format!("line {}: {what} {:?} {cause}", row.line, quoted(row.cell(column)))
 }
 
-fn quoted(cell: &str) -> String {
+pub fn quoted(cell: &str) -> String {
     cell.chars().take(QUOTED_LEN).collect()
 }

@@ -1,5 +1,7 @@
 //! From a text file's bytes to its lines.
 
+use std::path::Path;
+
 /// A file's text, and whether its encoding had to be guessed.
 pub struct Text {
     pub lines: Vec<String>,
@@ -8,10 +10,12 @@ pub struct Text {
 
 /// Reads UTF-8, UTF-16 or UTF-32, with any line end. Other bytes are read as Latin-1: that may misspell a name, but never
 /// a number.
-pub fn decode(bytes: &[u8]) -> Result<Text, String> {
+pub fn read(path: &Path) -> Result<Text, String> {
+    let bytes = &std::fs::read(path).map_err(|error| error.to_string())?[..];
     let mut is_guessed = false;
     let text = match bytes {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => return Err("a workbook; save its sheet as CSV".into()),
+        _ if bytes.starts_with(b"ooBinaryFile") => return Err("Praat's binary form; save it as a text file".into()),
         [0xFF, 0xFE, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, ..] => utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
