@@ -24,7 +24,8 @@ impl Header {
         Self { line, kinds: headings.iter().map(kind_of).collect(), headings }
     }
 
-    /// The last row over the values that names two kinds, or else the very last if it has a word for each column.
+    /// The last row over the values that names two kinds, or else the very last if it has a word for each column
+    /// and is no sentence.
     pub fn find(table: &Table, kinds: &[Kind]) -> Option<Self> {
         let width = table.width();
         let headers = table.head.iter().map(|row| Self::new(Some(row.line), headings(row, table.separator), kinds));
@@ -32,7 +33,7 @@ impl Header {
         let mut headers: Vec<Self> =
             headers.filter(|header| table.separator != ' ' || header.headings.len() <= width).collect();
         let last = headers.pop()?;
-        let is_wide = last.headings.len() >= width.max(2);
+        let is_wide = table.separator != ' ' && last.headings.len() >= width.max(2);
         let is_worded = is_wide && !last.headings.iter().any(|heading| heading.starts_with(char::is_numeric));
         let is_telling = |header: &Self| kinds.iter().filter(|&&kind| header.first(kind).is_some()).count() > 1;
         // A row of units may stand under the names.

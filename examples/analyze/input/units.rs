@@ -85,7 +85,9 @@ impl PitchUnit {
         };
         let is_log = has(&["loghz", "loghertz"]) || (has(&["log"]) && has(HERTZ) && !has(&["2", "e"]));
         Ok(Some(match () {
-            () if has(CENTS) && has(&["midi*"]) => Self::Steps { per_octave: 1200.0, reference_hz: midi_to_hz(0.0) },
+            () if has(&["midicent*"]) || (has(CENTS) && has(&["midi"])) => {
+                Self::Steps { per_octave: 1200.0, reference_hz: midi_to_hz(0.0) }
+            }
             () if words.iter().any(|word| word.contains("midi")) => Self::Midi,
             () if has(CENTS) => steps(CENTS, 1200.0)?,
             () if has(SEMITONES) => steps(SEMITONES, 12.0)?,

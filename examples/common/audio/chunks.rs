@@ -1,6 +1,7 @@
 //! The chunks of AIFF and CAF, put right in memory before Symphonia reads them.
 //!
-//! Symphonia refuses such a file if it breaks off, if its length was never filled in, or if anything follows it.
+//! Symphonia refuses such a file if it breaks off, if its length was never filled in, if anything follows it, or if it
+//! dislikes a chunk that the sound does not need.
 
 use std::ops::Range;
 
@@ -16,6 +17,8 @@ pub struct Layout {
     /// A chunk is padded to a multiple of this.
     pub alignment: usize,
     pub sound_id: &'static [u8; 4],
+    /// The other chunks that decoding needs.
+    pub needed_ids: &'static [&'static [u8; 4]],
 }
 
 pub struct Chunks {
@@ -25,7 +28,7 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    /// Gives the sound its true length, and takes off all that follows the last whole chunk.
+    /// Gives the sound its true length, hides the chunks that it does not need, and takes off all that follows the last whole chunk.
     pub fn mend(bytes: &mut Vec<u8>, layout: &Layout, timeline: &mut Timeline) -> Self {
         let (mut chunks, mut end) = (Self { contents: Vec::new(), lacking_ratio: 0.0 }, layout.file_header_len);
         while let Some(header) = bytes.get(end..end + 4 + layout.len_bytes) {
@@ -42,6 +45,8 @@ impl Chunks {
                 bytes[end + 4..start].copy_from_slice(&len.to_be_bytes()[8 - layout.len_bytes..]);
             } else if !is_chunk_id(id) || id == bytes[..4] || stated_len > there {
                 break;
+            } else if !layout.needed_ids.contains(&&id) {
+                bytes[end..end + 4].copy_from_slice(b"free");
             }
             chunks.contents.push((id, start..start + len as usize));
             end = (start + len as usize).next_multiple_of(layout.alignment);

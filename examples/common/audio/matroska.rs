@@ -169,12 +169,15 @@ impl<'a> Segment<'a> {
             padding_len = (part.len_of(1e-9 * block.padding_ns as f64) as usize).min(part.position() - start);
         }
         part.interrupt(junk_len + self.junk_len);
-        // Vorbis's delay is its first packet, which gives no samples.
-        let delay_ns = child(entry, CODEC_DELAY).filter(|_| codec.codec != CODEC_ID_VORBIS).map_or(0, big_endian);
-        let kept = part.len_of(1e-9 * delay_ns as f64) as usize..part.position() - padding_len;
+        let delay_s = 1e-9 * child(entry, CODEC_DELAY).map_or(0, big_endian) as f64;
+        // Vorbis's delay is its first packet, which gives no samples but has a stamp.
+        let (decoded_s, passed_s) = if codec.codec == CODEC_ID_VORBIS { (0.0, delay_s) } else { (delay_s, 0.0) };
+        let kept = part.len_of(decoded_s) as usize..part.position() - padding_len;
         let film_start = self.blocks.iter().filter(|block| block.track != track && tracks.contains(&block.track));
         let film_start_s = film_start.map(|block| block.time.max(0)).min().map(|time| time as f64 * tick_s);
-        let lead_len = film_start_s.map_or(0, |start_s| part.lead_len(start_s));
+        // Stamps are rounded to a tick, so a shorter lead is none.
+        let lead_len = film_start_s.map(|start_s| part.lead_len(start_s + passed_s));
+        let lead_len = lead_len.filter(|&len| len as i64 > part.len_of(tick_s)).unwrap_or(0);
         part.end(Edit { lead_len, kept })
     }
 }

@@ -35,6 +35,7 @@ pub fn read(mut source: impl MediaSource, byte_len: u64, timeline: &mut Timeline
     let movie = find(&mut source, 0..byte_len, &[b"moov"]).unwrap_or_default();
     let tracks = find_all(&mut source, movie.clone(), b"trak");
     let inspections: Vec<_> = tracks.into_iter().map(|track| inspect(&mut source, byte_len, &movie, track)).collect();
+    let is_film = inspections.len() > 1;
     let earliest_s = inspections.iter().map(|track| track.first_s).fold(f64::INFINITY, f64::min);
     let joined = find_all(&mut source, 0..byte_len, b"ftyp").get(1).map_or(0, |content| byte_len - (content.start - 8));
     timeline.losses.skipped_byte_count += joined as usize;
@@ -59,7 +60,7 @@ pub fn read(mut source: impl MediaSource, byte_len: u64, timeline: &mut Timeline
     // A piece from the middle of a broadcast starts with its earliest track.
     let [start, end] = [played_s.start.max(earliest_s), played_s.end]
         .map(|time_s| part.len_of(time_s - first_s).saturating_sub(stretch_len as i64));
-    let mut lead_len = part.len_of(lead_s).saturating_sub(start.min(0)) as usize;
+    let mut lead_len = if is_film { part.len_of(lead_s).saturating_sub(start.min(0)) as usize } else { 0 };
     let kept = start.max(0) as usize..end.max(0) as usize;
     if lead_len > 0 {
         // Opus's delay is dropped in any case. Where the edit list keeps it, it takes up some of the film's time.
