@@ -5,7 +5,9 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::support::{EXTENT_CENTS, Encoding, NOTE_HZ, RATE_HZ, Scratch, fixture, note_wav, printed};
+use crate::support::{
+    EXTENT_CENTS, Encoding, NOTE_HZ, RATE_HZ, SAMPLE_RATE_HZ, Scratch, fixture, note, note_wav, printed,
+};
 
 pub fn analyze() -> Command {
     Command::new(env!("CARGO_BIN_EXE_analyze"))
@@ -137,7 +139,7 @@ fn many_files_come_out_in_order_and_past_a_bad_one() {
     let names: Vec<String> = (0..12).map(|index| format!("{index}.wav")).collect();
     for (index, name) in names.iter().enumerate() {
         // The later ones are shorter, and so are done sooner.
-        scratch.file(name, &note_wav()[..32_000 - 2_400 * index]);
+        scratch.file(name, &Encoding::Integer(16).wav(&[&note(SAMPLE_RATE_HZ)[..16_000 - 1_200 * index]]));
     }
     scratch.file("4.wav", b"no sound");
     let run = |format| analyze().current_dir(&scratch.0).args(&names).arg(format).output().unwrap();

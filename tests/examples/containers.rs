@@ -132,4 +132,9 @@ fn a_cafs_packet_table_takes_the_encoders_delay_off() {
     let (bare, (recording, losses)) = (scratch.salvage(&adts).0, scratch.salvage(&file));
     assert!(losses.is_none() && recording.channels[0][..] == bare.channels[0][1024..17_024]);
     assert!(snr_db(&recording.channels[0], &note(SAMPLE_RATE_HZ)) > 28.0);
+
+    // libsndfile pads the table, and a layout of channels is no reason to refuse a file.
+    table.extend([0; 3]);
+    let chunks = [caf_chunk(b"chan", &[9; 5]), caf_chunk(b"pakt", &table), caf_data(&packets.concat())];
+    assert!(scratch.salvage(&caf(b"aac ", [0, 0, 1024, 1, 0], &chunks)) == (recording, losses));
 }

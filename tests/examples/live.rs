@@ -10,7 +10,7 @@ use crate::support::{
     EXTENT_CENTS, Encoding, RATE_HZ, SAMPLE_RATE_HZ, Scratch, assert_fails, chunk, note, note_wav, printed, riff,
 };
 
-fn live() -> Command {
+pub fn live() -> Command {
     Command::new(env!("CARGO_BIN_EXE_live"))
 }
 

@@ -1,5 +1,6 @@
 //! No sound is dropped in silence: joined, headerless and damaged files.
 
+use std::fs::File;
 use std::process::Output;
 
 use serde_json::Value;
@@ -8,7 +9,8 @@ use crate::analyze::analyze;
 use crate::common::Noise;
 use crate::edit::edit;
 use crate::example_code::audio::Recording;
-use crate::support::{NOTE_HZ, RATE_HZ, Scratch, assert_fails, fixture_bytes, note, note_wav, printed, snr_db};
+use crate::live::live;
+use crate::support::{NOTE_HZ, RATE_HZ, Scratch, assert_fails, fixture_bytes, note, note_wav, printed, snr_db, warned};
 
 /// The samples of a file that loses nothing.
 fn whole(scratch: &Scratch, bytes: &[u8]) -> Vec<f32> {
@@ -122,12 +124,33 @@ fn what_cannot_be_placed_in_time_is_counted() {
     stale[40..44].copy_from_slice(&20_000_u32.to_le_bytes());
     assert_eq!(scratch.salvage(&stale).1.skipped_byte_count, 12_000);
 
-    for name in ["note.mp3", "note.flac", "opus.mp4"] {
+    for name in ["note.mp3", "note.flac", "opus.mp4", "note.aiff", "mu-law.wav"] {
         let bytes = fixture_bytes(name);
         let (recording, losses) = scratch.salvage(&bytes[..bytes.len() * 2 / 3]);
         let duration_s = recording.channels[0].len() as f64 / f64::from(recording.sample_rate_hz);
         assert!((duration_s + losses.missing_s - 1.0).abs() < 1e-3, "{name}: {losses}");
     }
+}
+
+#[test]
+fn a_fragmented_film_that_breaks_off_gives_its_start_and_tells_of_a_loss() {
+    let (scratch, bytes) = (Scratch::new("short-film"), fixture_bytes("films/fragments.mp4"));
+    let (recording, losses) = scratch.salvage(&bytes[..bytes.len() - 1500]);
+    let samples = &recording.channels[0];
+    assert!(
+        samples.len() > 12_000 && whole(&scratch, &bytes).starts_with(samples) && losses.missing_s > 0.1,
+        "{losses}"
+    );
+}
+
+#[test]
+fn a_wav_that_breaks_off_tells_how_much_is_missing() {
+    let scratch = Scratch::new("short-wav");
+    let (path, words) =
+        (scratch.file("short.wav", &note_wav()[..44 + 24_000]), ["ends 0.250 s before its stated length"]);
+    warned(analyze().arg(&path), &words);
+    warned(live().arg(&path).arg("--json"), &words);
+    warned(live().args(["-", "--json"]).stdin(File::open(&path).unwrap()), &words);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::analyze::{analyze, assert_near, json, len};
 use crate::support::{EXTENT_CENTS, RATE_HZ, Scratch, assert_fails, fixture, printed};
 
 /// Three seconds, 10 ms apart: ±50 cents at 6 Hz about 1100 Hz, a rest from 1 to 1.5 s, and ±80 cents at 5 Hz about 330 Hz.
-fn rows(row: impl Fn(String, Option<String>) -> String) -> String {
+pub fn rows(row: impl Fn(String, Option<String>) -> String) -> String {
     let line = |frame: i32| {
         let time_s = f64::from(frame) / 100.0;
         let [centre_hz, extent_cents, rate_hz] = if frame < 100 { [1100.0, 50.0, 6.0] } else { [330.0, 80.0, 5.0] };
@@ -25,22 +25,22 @@ fn plain(separator: &str, unvoiced: &str) -> String {
     rows(|time, hz| format!("{time}{separator}{}", hz.unwrap_or(unvoiced.to_owned())))
 }
 
-fn crepe() -> String {
+pub fn crepe() -> String {
     "time,frequency,confidence\n".to_owned()
         + &rows(|time, hz| format!("{time},{}", hz.map_or("97.3,0.04".into(), |hz| hz + ",0.9")))
 }
 
-fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+pub fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
-fn contour(path: &Path) -> Command {
+pub fn contour(path: &Path) -> Command {
     let mut run = analyze();
     run.arg("--contour").arg(path);
     run
 }
 
-fn findings(report: &Value) -> [&Value; 3] {
+pub fn findings(report: &Value) -> [&Value; 3] {
     [&report["pitch"]["f0_hz"], &report["notes"], &report["vibratos"]]
 }
 
@@ -99,7 +99,7 @@ fn a_bad_contour_is_one_line_with_its_line_and_cause() {
         ("t,hz\n0.00,440\n0.02,440\n0.01,440\n", ["line 4", "later than the one before"]),
         ("0.00,440,0.9\n0.01,440,95\n", ["line 2", "confidence is 95"]),
         ("0,00;440,5\n0,01;1.234\n", ["line 2", "decimal mark"]),
-        ("time,pitch_midi\n0.00,69\n0.01,69\n", ["line 1", "hertz"]),
+        ("time,pitch_bark\n0.00,4\n0.01,4\n", ["line 1", "unknown unit"]),
         ("File type = \"ooTextFile\"\nxmin = 0\n", ["Praat", "spreadsheet"]),
         ("0.0,440\n0.1,440\n0.2,440\n", ["frame_rate_hz is 10", "above 24"]),
     ] {
@@ -170,7 +170,7 @@ fn a_bad_note_names_its_line_and_one_without_pitch_is_told_of() {
         run.arg(fixture("note.flac")).arg("--notes").arg(scratch.file("notes.txt", text.as_bytes()));
         run
     };
-    assert_fails(&mut with_notes("0.1\t0.4\n0.5\t0.5\tpoint\n"), 1, &["notes.txt", "line 2", "after its start"]);
+    assert_fails(&mut with_notes("0.1\t0.4\n0.6\t0.5\tbackwards\n"), 1, &["notes.txt", "line 2", "after its start"]);
     assert_fails(&mut with_notes("0.1\t0.6\n\n0.4\t0.9\n"), 1, &["line 3", "outside the note from 0.1 to 0.6"]);
     for damaged in ["NaN", "", "#VALUE!", "about 0.1", "inf"] {
         assert_fails(&mut with_notes(&format!("{damaged}\t0.4\tla\n0.5\t0.9\tlo\n")), 1, &["line 1", "the start"]);

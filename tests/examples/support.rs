@@ -136,6 +136,15 @@ pub fn printed(run: &mut Command) -> String {
     String::from_utf8(stdout).unwrap()
 }
 
+/// What a run printed, after checking that it succeeded with one warning that has each of `words` in it.
+pub fn warned(run: &mut Command, words: &[&str]) -> String {
+    let Output { status, stdout, stderr } = run.output().unwrap();
+    let message = String::from_utf8(stderr).unwrap();
+    assert!(status.success() && message.starts_with("warning: ") && message.lines().count() == 1, "{run:?}: {message}");
+    assert!(words.iter().all(|word| message.contains(word)), "{run:?}: {message}");
+    String::from_utf8(stdout).unwrap()
+}
+
 /// Checks that a run prints nothing but one line of error with each of `words` in it, and exits with `code`.
 pub fn assert_fails(run: &mut Command, code: i32, words: &[&str]) {
     let Output { status, stdout, stderr } = run.output().unwrap();

@@ -19,7 +19,7 @@ const KINDS: [Kind; 5] = [VALUE, START, END, DURATION, NAME];
 /// C0 as a MIDI number, which is lower than any pitch in hertz.
 const LEAST_PITCH: f64 = 12.0;
 /// Chosen: how far a last note may be drawn past the end of its recording.
-const MAX_OVERHANG_S: f64 = 1.0;
+const MAX_OVERHANG_S: f64 = 0.5;
 const AUDACITY_DECIMALS: usize = 6;
 /// Tony, Sonic Visualiser and Sonic Annotator write times to a nanosecond.
 const SONIC_DECIMALS: usize = 9;

@@ -11,7 +11,7 @@ use symphonia::core::units::Timestamp;
 use symphonia::default::get_codecs;
 
 use super::opus::{self, Opus};
-use super::{damaged, invalid};
+use super::{MAX_CHANNELS, damaged, invalid};
 
 /// The most samples in a packet, which is FLAC's limit. A decoder reserves memory for as many as a header states.
 const MAX_PACKET_LEN: u64 = 1 << 16;
@@ -66,6 +66,9 @@ impl Codec {
         }
         if let Some(len) = parameters.max_frames_per_packet.filter(|&len| len > MAX_PACKET_LEN) {
             return Err(invalid(format!("the file is damaged: it states packets of {len} samples")));
+        }
+        if let Some(count) = parameters.channels.as_ref().map(Channels::count).filter(|&count| count > MAX_CHANNELS) {
+            return Err(invalid(format!("the file is damaged: it states {count} channels")));
         }
         let mut parameters = parameters.clone();
         // CAF states their 8 bits, where the decoder wants to be told of 16 or of none.

@@ -36,6 +36,8 @@ pub use channel::Channel;
 pub use losses::Losses;
 
 const FORMATS: &str = "WAV, AIFF, CAF, FLAC, Ogg, WebM, MP3, AAC or M4A";
+/// A decoder reserves memory for as many as a header states.
+const MAX_CHANNELS: usize = 256;
 
 /// A decoded file. Full scale is ±1.
 #[derive(Debug, Clone, PartialEq)]

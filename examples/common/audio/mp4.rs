@@ -1,7 +1,8 @@
 //! M4A, MP4 and QuickTime films.
 //!
 //! Symphonia ignores the edit list, which holds the encoder's delay and a late start of the sound. It also ignores the
-//! time of a first fragment, the byte order of plain samples, and a second file that is joined to the first.
+//! time of a first fragment, the byte order of plain samples, and a second file that is joined to the first. It
+//! finds no sound at all in a file that breaks off.
 
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -11,8 +12,9 @@ use symphonia::core::io::MediaSource;
 
 use super::codec::{Codec, in_byte_order};
 use super::container::Track;
+use super::tags::unexplained_len;
 use super::timeline::{Edit, Timeline};
-use super::{big_endian, bytes, opus};
+use super::{big_endian, bytes, bytes_from, cut_short, opus};
 
 /// A description of sound is about a tenth of this.
 const MAX_DESCRIPTION_LEN: u64 = 1024;
@@ -30,6 +32,35 @@ struct Inspection {
     is_little_endian: Option<bool>,
 }
 
+/// A file that claims to end where its boxes say. Reading still stops at its true end.
+struct AsStated<S> {
+    source: S,
+    stated_len: u64,
+}
+
+impl<S: Read> Read for AsStated<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.source.read(buffer)
+    }
+}
+
+impl<S: Seek> Seek for AsStated<S> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = self.source.seek(to)?;
+        Ok(if to == SeekFrom::End(0) { self.stated_len } else { position })
+    }
+}
+
+impl<S: MediaSource> MediaSource for AsStated<S> {
+    fn is_seekable(&self) -> bool {
+        true
+    }
+
+    fn byte_len(&self) -> Option<u64> {
+        self.source.byte_len()
+    }
+}
+
 /// It is read as it is decoded, since it may be a long film.
 pub fn read(mut source: impl MediaSource, byte_len: u64, timeline: &mut Timeline) -> io::Result<()> {
     let movie = find(&mut source, 0..byte_len, &[b"moov"]).unwrap_or_default();
@@ -37,11 +68,27 @@ pub fn read(mut source: impl MediaSource, byte_len: u64, timeline: &mut Timeline
     let inspections: Vec<_> = tracks.into_iter().map(|track| inspect(&mut source, byte_len, &movie, track)).collect();
     let is_film = inspections.len() > 1;
     let earliest_s = inspections.iter().map(|track| track.first_s).fold(f64::INFINITY, f64::min);
-    let joined = find_all(&mut source, 0..byte_len, b"ftyp").get(1).map_or(0, |content| byte_len - (content.start - 8));
-    timeline.losses.skipped_byte_count += joined as usize;
+    let (mut stated_len, mut is_fragmented) = (0, false);
+    while let Some((kind, content)) = next_box(&mut source, stated_len..byte_len) {
+        if &kind == b"ftyp" && stated_len > 0 {
+            timeline.losses.skipped_byte_count += (byte_len - stated_len) as usize;
+            break;
+        }
+        if &kind != b"mdat" && content.end > byte_len {
+            timeline.losses.skipped_byte_count += unexplained_len(&bytes_from(&mut source, stated_len)?);
+            break;
+        }
+        (stated_len, is_fragmented) = (content.end, is_fragmented || &kind == b"moof");
+    }
+    if movie.is_empty() || movie.end > byte_len {
+        return Err(cut_short());
+    }
 
     source.rewind()?;
-    let mut track = Track::open(source)?;
+    let mut track = Track::open(AsStated { source, stated_len })?;
+    if is_fragmented {
+        track.lacking_ratio = stated_len.saturating_sub(byte_len) as f64 / byte_len as f64;
+    }
     let Inspection { lead_s, played_s, first_s, is_little_endian } =
         inspections.into_iter().nth(track.index).unwrap_or_default();
     if let Some(is_little_endian) = is_little_endian {

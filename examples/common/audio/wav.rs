@@ -10,7 +10,7 @@ use super::chunks::{is_chunk_id, is_placeholder};
 use super::container::Track;
 use super::tags::unexplained_len;
 use super::timeline::Timeline;
-use super::{Channel, Losses, Recording, bytes, bytes_from, damaged, invalid, mpeg};
+use super::{Channel, Losses, MAX_CHANNELS, Recording, bytes, bytes_from, damaged, invalid, mpeg};
 
 const INTEGER: u16 = 1;
 const FLOAT: u16 = 3;
@@ -20,7 +20,6 @@ const MS_ADPCM: u16 = 2;
 const IMA_ADPCM: u16 = 0x11;
 const MP3: u16 = 0x55;
 const EXTENSIBLE: u16 = 0xFFFE;
-const MAX_CHANNELS: usize = 256;
 /// Writers miscount their last chunk by a few bytes.
 const MAX_UNNOTICED_BYTES: u64 = 16;
 /// Small enough to stay in the cache between reading and converting.
