@@ -184,6 +184,9 @@ fn each_programs_notes_keep_their_times_without_a_header() {
         // A row's number or a pitch may come first.
         ("1,0.1,0.9\n2,1.6,2.2\n", value!([null, null])),
         ("85.0 0.1 0.9\n64.0 1.6 2.2\n", value!([null, null])),
+        // A quoted name may hold a line break, but Audacity's quotes are part of its names.
+        ("label,start,end\n\"la\nla\",0.1,0.9\nlo,1.6,2.2\n", value!(["la\nla", "lo"])),
+        ("0.1\t0.9\t\"la\n1.6\t2.2\tlo\"\n", value!(["la", "lo\""])),
         ("pitch,Onset (ms),duration_ms\n1100,100,800\n330,1600,600\n", value!([null, null])),
     ] {
         let expected = value!([[100, 900, labels[0]], [1600, 2200, labels[1]]]);

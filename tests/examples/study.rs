@@ -99,6 +99,8 @@ fn a_bad_contour_is_one_line_with_its_line_and_cause() {
         ("t,hz\n0.00,440\n0.02,440\n0.01,440\n", ["line 4", "later than the one before"]),
         ("0.00,440,0.9\n0.01,440,95\n", ["line 2", "confidence is 95"]),
         ("0,00;440,5\n0,01;1.234\n", ["line 2", "decimal mark"]),
+        ("0.00;990\n0.01;1.010\n", ["line 2", "thousands"]),
+        ("ms;hz\n1,000;440\n1,010;440\n", ["line 2", "thousands"]),
         ("time,pitch_bark\n0.00,4\n0.01,4\n", ["line 1", "unknown unit"]),
         ("File type = \"ooTextFile\"\nxmin = 0\n", ["Praat", "spreadsheet"]),
         ("0.0,440\n0.1,440\n0.2,440\n", ["frame_rate_hz is 10", "above 24"]),

@@ -4,6 +4,8 @@
 const SEPARATORS: [char; 5] = [' ', '|', ',', ';', '\t'];
 /// About so many lines, spread over the file, decide the separator.
 const SAMPLE_LEN: usize = 1_000;
+/// The most lines that a quoted cell may run over.
+const MAX_CELL_LINES: usize = 20;
 /// What trackers, spreadsheets and statistics programs write for no value, in lower case.
 const MISSING: [&str; 11] = ["", "nan", "-nan", "--undefined--", "undefined", "na", "n/a", "#n/a", "null", "none", "-"];
 
@@ -21,6 +23,18 @@ pub fn separator(lines: &[String]) -> char {
         })
     };
     SEPARATORS.into_iter().max_by_key(score).unwrap_or(',')
+}
+
+/// How many lines the first row takes, which is more than one if a quoted cell holds line breaks. A line that starts
+/// with a number is a row of its own, since Audacity writes a label's quotes as they are.
+pub fn row_len(lines: &[String], separator: char) -> usize {
+    let has_odd_quotes = |line: &String| line.matches('"').count() % 2 == 1;
+    let opens_cell = |line: &String| line.starts_with('"') || line.contains(&format!("{separator}\""));
+    if !lines.first().is_some_and(|first| has_odd_quotes(first) && opens_cell(first)) {
+        return 1;
+    }
+    let later = lines[1..].iter().take(MAX_CELL_LINES);
+    later.take_while(|line| !is_number(&split(line, separator)[0])).position(has_odd_quotes).map_or(1, |last| last + 2)
 }
 
 /// The trimmed cells of a line, without the quotes that protect a separator within one.
@@ -52,6 +66,12 @@ pub fn is_error(cell: &str) -> bool {
 
 pub fn is_number(cell: &str) -> bool {
     number(cell).is_some()
+}
+
+/// Whether a number's only mark could part the thousands, as in `1,250`.
+pub fn may_be_thousands(cell: &str) -> bool {
+    let parts = cell.split_once(['.', ',']).filter(|(whole, _)| !whole.starts_with('0'));
+    parts.is_some_and(|(whole, rest)| (1..=3).contains(&whole.len()) && rest.len() == 3)
 }
 
 /// A finite number, and its decimal mark if it has one. A mark before that one parts the thousands.

@@ -124,7 +124,7 @@ impl Reader<'_> {
         }
         let per_second = self.header.map_or(Ok(1.0), |header| header.per_second(time))?;
         let (time_s, f0_hz) = (table.times_s(time, per_second, "the time")?, self.pitches_hz(pitch)?);
-        if table.width() <= pitch {
+        if table.rows.iter().all(|row| row.cells.len() <= pitch) {
             return Err(format!("line {}: a time and a pitch are needed, but it has one column", table.rows[0].line));
         }
         let confidence = match self.options.confidence_column.as_deref() {
@@ -189,6 +189,12 @@ impl Reader<'_> {
 
     fn pitches_hz(&mut self, column: usize) -> Result<Vec<f64>, String> {
         let values = self.table.numbers(column, "the pitch")?;
+        // Among whole hertz, `1.100` is no pitch of 1.1.
+        if values.iter().any(|&value| value > MAX_MIDI)
+            && !values.iter().any(|&value| value > MAX_MIDI && value.fract() != 0.0)
+        {
+            self.table.refuse_thousands(column, "the pitch")?;
+        }
         if let Some(unit) = self.options.pitch_unit {
             return Ok(unit.to_hz(&values));
         }

@@ -46,7 +46,11 @@ impl Table {
     pub fn new(lines: &[String]) -> Self {
         let separator = cells::separator(lines);
         let (mut head, mut rows) = (Vec::new(), Vec::new());
-        for (text, line) in lines.iter().zip(1..) {
+        let mut next = 0;
+        while next < lines.len() {
+            let (line, len) = (next + 1, cells::row_len(&lines[next..], separator));
+            let text = &lines[next..next + len].join("\n");
+            next += len;
             // NumPy writes its header as a comment.
             let comment = text.trim_start().strip_prefix(['#', '\\']);
             let comment = comment.filter(|_| !is_error(&cells::split(text, separator)[0]));
@@ -97,9 +101,22 @@ impl Table {
 
     /// The times in a column that must have one in every row, and in which `per_second` make a second.
     pub fn times_s(&self, column: usize, per_second: f64, what: &str) -> Result<Vec<f64>, String> {
+        if per_second > 1.0 {
+            self.refuse_thousands(column, what)?;
+        }
         let times_s: Vec<f64> = self.numbers(column, what)?.iter().map(|time| time / per_second).collect();
         let missing = times_s.iter().position(|time_s| time_s.is_nan());
         missing.map_or(Ok(times_s), |row| Err(format!("line {}: {what} is missing", self.rows[row].line)))
+    }
+
+    /// Refuses a column that may be of whole numbers, if every mark in it could part the thousands.
+    pub fn refuse_thousands(&self, column: usize, what: &str) -> Result<(), String> {
+        let has_mark = |row: &&Row| cells::number(row.cell(column)).is_some_and(|(_, mark)| mark.is_some());
+        let mut marked = self.rows.iter().filter(has_mark);
+        match marked.clone().next().filter(|_| marked.all(|row| cells::may_be_thousands(row.cell(column)))) {
+            Some(row) => Err(fault(row, column, what, "may have a mark for the thousands; save it without one")),
+            None => Ok(()),
+        }
     }
 
     /// The message for a file in which no line holds `wanted`.

@@ -15,13 +15,13 @@ const TOP_HZ: f64 = 5200.0;
 pub(super) struct Resolution {
     window_len: usize,
     pub hop_frames: usize,
-    plan: &'static LazyLock<HannPowers>,
+    plan: fn() -> &'static HannPowers,
 }
 
 /// Chosen: 40 ms every 10 ms, in which the bins' levels follow a vibrato's cycle.
-pub(super) const SHORT: Resolution = Resolution { window_len: 512, hop_frames: 2, plan: &SHORT_PLAN };
+pub(super) const SHORT: Resolution = Resolution { window_len: 512, hop_frames: 2, plan: || &SHORT_PLAN };
 /// Chosen: 160 ms every 20 ms, about a cycle, in which a harmonic fills its band.
-pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 4, plan: &LONG_PLAN };
+pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 4, plan: || &LONG_PLAN };
 
 static SHORT_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(SHORT.window_len));
 static LONG_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(LONG.window_len));
@@ -54,7 +54,7 @@ impl Resolution {
 
     /// Shows `take` each row of [`Self::powers`] in turn.
     pub fn for_each_row(self, signal: &Signal, frames: Range<usize>, mut take: impl FnMut(&[f32])) {
-        let (mut transform, mut row) = (HannPowers::clone(self.plan), vec![0.0; self.bin_count()]);
+        let (mut transform, mut row) = (HannPowers::clone((self.plan)()), vec![0.0; self.bin_count()]);
         for frame in frames.step_by(self.hop_frames) {
             transform
                 .measure(signal.samples_from((frame * FRAME_LEN) as isize - self.window_len as isize / 2), &mut row);
