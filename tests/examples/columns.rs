@@ -149,6 +149,39 @@ fn a_contour_that_is_in_doubt_says_so() {
 }
 
 #[test]
+fn an_empty_cell_or_a_space_between_tabs_shifts_no_column() {
+    let scratch = Scratch::new("tabbed-contours");
+    let expected = in_hertz(&scratch);
+    for (header, pattern) in [
+        ("time\tremark\tf0\trms", "T\t\tP\t0.02"),
+        ("time\tremark\tf0", "T\ttake 2\tP"),
+        // These tabs only line the columns up.
+        ("time\tf0", "T\t\tP"),
+        ("", "T P\t1"),
+    ] {
+        println!("{pattern:?}");
+        assert_same_pitches(&json(&mut table(&scratch, header, pattern, |hz| hz)), &expected);
+    }
+    let with_rests = rows(|time, hz| format!("{time}\t{}\t0.9", hz.unwrap_or_default()));
+    assert_same_pitches(&json(&mut contour(&scratch.file("rests.tsv", with_rests.as_bytes()))), &expected);
+
+    assert_fails(&mut table(&scratch, "time\trms\tf0", "T s\t0.02\tP", |hz| hz), 1, &["line 2", "is no number"]);
+    assert_fails(&mut table(&scratch, "time rms f0", "T s 0.02 P", |hz| hz), 1, &["line 2", "4 cells stand under 3"]);
+    warned(&mut table(&scratch, "time,rms,f0", "T,0.02,", |hz| hz), &["column 3 holds no pitch"]);
+}
+
+#[test]
+fn rs_row_numbers_are_no_column() {
+    let scratch = Scratch::new("row-numbers");
+    for separator in [" ", ",", "\t"] {
+        let [header, pattern] = ["\"time\" \"f0\"", "\"7\" T P"].map(|line| line.replace(' ', separator));
+        assert_same_pitches(&json(&mut table(&scratch, &header, &pattern, |hz| hz)), &in_hertz(&scratch));
+        let text = "\"start\" \"duration\"\n\"1\" 0.1 0.8\n\"2\" 1.6 0.6\n".replace(' ', separator);
+        assert_eq!(notes_of(&json(&mut with_notes(&scratch, &text))), value!([[100, 900, null], [1600, 2200, null]]));
+    }
+}
+
+#[test]
 fn sonic_annotators_name_of_the_sound_is_no_column() {
     let scratch = Scratch::new("annotator-contour");
     let text = "\"take.wav\"".to_owned() + &rows(|time, hz| format!(",{time},{}", hz.unwrap_or("-1".into())));
@@ -187,6 +220,7 @@ fn each_programs_notes_keep_their_times_without_a_header() {
         // A quoted name may hold a line break, but Audacity's quotes are part of its names.
         ("label,start,end\n\"la\nla\",0.1,0.9\nlo,1.6,2.2\n", value!(["la\nla", "lo"])),
         ("0.1\t0.9\t\"la\n1.6\t2.2\tlo\"\n", value!(["la", "lo\""])),
+        ("label\tstart\tend\tpitch\n\t0.1\t0.9\t1100\nlo\t1.6\t2.2\t330\n", value!([null, "lo"])),
         ("pitch,Onset (ms),duration_ms\n1100,100,800\n330,1600,600\n", value!([null, null])),
     ] {
         let expected = value!([[100, 900, labels[0]], [1600, 2200, labels[1]]]);

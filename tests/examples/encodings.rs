@@ -40,7 +40,7 @@ fn each_encoding_gives_both_channels_to_its_own_precision() {
 
 #[test]
 fn any_other_encoding_is_refused_as_such() {
-    for (name, path) in files_in("refused", 9) {
+    for (name, path) in files_in("refused", 10) {
         assert_fails(analyze().arg(path), 1, &[&name, "be read"]);
     }
 }

@@ -11,18 +11,40 @@ const MISSING: [&str; 11] = ["", "nan", "-nan", "--undefined--", "undefined", "n
 
 /// The separator that sets two numbers side by side in the most lines.
 pub fn separator(lines: &[String]) -> char {
+    let sample: Vec<&str> = lines.iter().step_by(lines.len() / SAMPLE_LEN + 1).map(String::as_str).collect();
     let score = |&separator: &char| {
-        let sample = lines.iter().step_by(lines.len() / SAMPLE_LEN + 1);
         // Between tabs a comma is a decimal mark, also if the cell after it is empty.
-        let sample =
-            sample.filter(|line| separator != ',' || !line.split(',').nth(1).is_some_and(|cell| cell.contains('\t')));
-        sample.fold((0, 0), |(side_by_side, count), line| {
+        let is_split =
+            |line: &&&str| separator != ',' || !line.split(',').nth(1).is_some_and(|cell| cell.contains('\t'));
+        sample.iter().filter(is_split).fold((0, 0), |(side_by_side, count), line| {
             let are_numbers: Vec<bool> = split(line, separator).iter().map(|cell| is_number(cell)).collect();
             let has_pair = are_numbers.windows(2).any(|pair| pair == [true; 2]);
             (side_by_side + usize::from(has_pair), count + are_numbers.iter().filter(|&&is| is).count())
         })
     };
-    SEPARATORS.into_iter().max_by_key(score).unwrap_or(',')
+    let is_tabbed = is_tabbed(&sample);
+    SEPARATORS.into_iter().filter(|&separator| separator != ' ' || !is_tabbed).max_by_key(score).unwrap_or(',')
+}
+
+/// Whether each tab ends a cell. Taken for white space, an empty cell or one of two words would then shift the later
+/// columns. Tabs that only line the columns up leave as many numbers in each row, and no heading without a cell.
+fn is_tabbed(lines: &[&str]) -> bool {
+    let number_count = |cells: &[String]| cells.iter().filter(|cell| is_number(cell)).count();
+    let filled_count = |cells: &Vec<String>| cells.iter().filter(|cell| !cell.is_empty()).count();
+    let (rows, head): (Vec<&str>, Vec<&str>) =
+        lines.iter().partition(|line| line.contains('\t') && number_count(&split(line, ' ')) > 0);
+    let has_spaced_numbers = |line: &&str| {
+        let mut cells = line.split('\t').take(2).map(|cell| split(cell, ' '));
+        cells.any(|words| words.len() > 1 && words.iter().take(2).all(|word| is_number(word)))
+    };
+    if rows.is_empty() || lines.iter().any(has_spaced_numbers) {
+        return false;
+    }
+    let has_gaps = rows.iter().any(|line| line.trim_end().contains("\t\t") || line.starts_with('\t'));
+    let [rows, head] = [rows, head].map(|lines| lines.iter().map(|line| split(line, '\t')).collect::<Vec<_>>());
+    let is_lined_up = rows.iter().all(|row| number_count(row) == number_count(&rows[0]))
+        && head.iter().map(filled_count).max() <= rows.iter().map(filled_count).min();
+    !(has_gaps && is_lined_up)
 }
 
 /// How many lines the first row takes, which is more than one if a quoted cell holds line breaks. A line that starts

@@ -122,6 +122,9 @@ impl Reader<'_> {
         if time == pitch {
             return Err(format!("column {} cannot hold both the time and the pitch", time + 1));
         }
+        if let Some(header) = self.header.filter(|_| time.max(pitch) > first + 1) {
+            header.check_widths(table)?;
+        }
         let per_second = self.header.map_or(Ok(1.0), |header| header.per_second(time))?;
         let (time_s, f0_hz) = (table.times_s(time, per_second, "the time")?, self.pitches_hz(pitch)?);
         if table.rows.iter().all(|row| row.cells.len() <= pitch) {
@@ -189,6 +192,9 @@ impl Reader<'_> {
 
     fn pitches_hz(&mut self, column: usize) -> Result<Vec<f64>, String> {
         let values = self.table.numbers(column, "the pitch")?;
+        if values.iter().all(|value| value.is_nan()) {
+            self.doubts.push(format!("column {} holds no pitch, so there are no notes", column + 1));
+        }
         // Among whole hertz, `1.100` is no pitch of 1.1.
         if values.iter().any(|&value| value > MAX_MIDI)
             && !values.iter().any(|&value| value > MAX_MIDI && value.fract() != 0.0)

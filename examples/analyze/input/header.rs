@@ -89,6 +89,20 @@ impl Header {
         columns.filter(|(likeness, _)| likeness.contains(&true)).max().map(|(_, Reverse(column))| column)
     }
 
+    /// Refuses a row that has not one cell for each heading. Between spaces, nothing else shows that its cells have shifted.
+    pub fn check_widths(&self, table: &Table) -> Result<(), String> {
+        let count = self.headings.len();
+        let cell_count = |row: &Row| row.cells.iter().filter(|cell| !cell.is_empty()).count();
+        match table.rows.iter().find(|row| table.separator == ' ' && cell_count(row) != count) {
+            Some(row) => Err(format!(
+                "line {}: {} cells stand under {count} headings; part them with commas or tabs",
+                row.line,
+                cell_count(row)
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// How many of a column's units make a second.
     pub fn per_second(&self, column: usize) -> Result<f64, String> {
         units::per_second(self.heading(column)).map_err(|cause| self.about(column, cause))

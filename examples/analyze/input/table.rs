@@ -64,7 +64,22 @@ impl Table {
                 rows.push(row);
             }
         }
-        Self { head, rows, separator }
+        let mut table = Self { head, rows, separator };
+        table.head_row_numbers(lines);
+        table
+    }
+
+    /// R's `write.table` gives its quoted row numbers no heading, not even an empty one.
+    fn head_row_numbers(&mut self, lines: &[String]) {
+        let Some(header) = self.head.last_mut() else { return };
+        let is_numbered = |row: &Row| {
+            let is_quoted =
+                lines[row.line - 1].matches('"').count() < 2 * row.cells.len() && lines[row.line - 1].starts_with('"');
+            is_quoted && row.cell(0).parse::<u64>().is_ok() && row.cells.len() == header.cells.len() + 1
+        };
+        if !self.rows.is_empty() && self.rows.iter().all(is_numbered) {
+            header.cells.insert(0, String::new());
+        }
     }
 
     /// The columns up to the last that holds anything.

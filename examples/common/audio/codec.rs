@@ -116,6 +116,8 @@ pub fn unreadable(error: Error) -> io::Error {
         Error::Unsupported(what) => invalid(format!("damaged, or encoded in a way that cannot be read ({what})")),
         Error::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => super::cut_short(),
         Error::IoError(error) => error,
+        // Symphonia calls some good files malformed, such as a film with samples of 8 bits.
+        Error::DecodeError(what) => invalid(format!("the file is damaged, or its encoding cannot be read ({what})")),
         other => invalid(format!("the file is damaged ({other})")),
     }
 }
