@@ -1,4 +1,4 @@
-//! `LiveAnalyzer` and `VibratoEffect` in blocks of 64 samples at 48 kHz: their speed, and how long the slowest blocks take.
+//! `LiveAnalyzer`, `VibratoEffect` and `LiveScaler` in blocks of 64 samples at 48 kHz: their speed, and how long the slowest blocks take.
 //!
 //! A callback is judged by its worst blocks, which a mean hides, so each block is timed here and not by criterion.
 
@@ -8,6 +8,7 @@ mod common;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
+use vibrato_dsp::edit::LiveScaler;
 use vibrato_dsp::model::VibratoEffect;
 use vibrato_dsp::{LiveAnalyzer, VibratoModel};
 
@@ -53,16 +54,24 @@ fn time<T: Clone>(name: &str, stage: &T, samples: &[f64], process: fn(&mut T, &m
     }
     times.sort();
     let speed = REPEATS as f64 * SOUND_S / times.iter().sum::<Duration>().as_secs_f64();
-    println!("{name:22} {speed:16.0} {:17.0} µs", 1e6 * times[times.len() * 999 / 1000].as_secs_f64());
+    let [rare, worst] = [times.len() * 999 / 1000, times.len() - 1].map(|index| 1e6 * times[index].as_secs_f64());
+    println!("{name:22} {speed:16.0} {rare:17.0} µs {worst:7.0} µs");
 }
 
 fn main() {
     println!("A block of {BLOCK_LEN} samples lasts {:.0} µs.", 1e6 * BLOCK_LEN as f64 / SAMPLE_RATE_HZ);
-    println!("{:22} {:>16} {:>20}", "sound", "times real time", "99.9th percentile");
+    println!("{:22} {:>16} {:>20} {:>10}", "sound", "times real time", "99.9th percentile", "worst");
     let (live, sounds) = (LiveAnalyzer::new(SAMPLE_RATE_HZ).unwrap(), sounds());
     for (name, samples) in &sounds {
         time(name, &live, samples, |live, block| live.push(block, |reading| _ = black_box(reading)).unwrap());
     }
     let effect = VibratoEffect::new(&VibratoModel::preset("pav02").unwrap(), SAMPLE_RATE_HZ).unwrap();
     time("the effect, with pav02", &effect, &sounds[0].1, |effect, block| effect.process(block).unwrap());
+
+    println!("The scaler, removing the vibrato:");
+    let mut scaler = LiveScaler::new(SAMPLE_RATE_HZ, 1).unwrap();
+    scaler.set_extent_scale(0.0).unwrap();
+    for (name, samples) in &sounds {
+        time(name, &scaler, samples, |scaler, block| scaler.process(&mut [block]).unwrap());
+    }
 }

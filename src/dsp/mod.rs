@@ -5,6 +5,7 @@ pub(crate) mod blur;
 pub(crate) mod cepstrum;
 pub(crate) mod correlator;
 pub(crate) mod curve;
+pub(crate) mod delay_line;
 pub(crate) mod fft;
 mod filter;
 pub(crate) mod hann_powers;

@@ -5,16 +5,19 @@ use std::ops::{ControlFlow, Range};
 
 use super::belonging::{check_contour, check_covers, check_length};
 use super::excursion::Excursion;
+use super::ornament::runs;
 use super::pattern::{Overtones, Pattern};
 use super::plan::{Plan, overlap};
 use super::render::render;
+use super::skipped::SkippedSpan;
+use super::stretch::{Stretch, Survey};
 use crate::analyzer::Analysis;
 use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
 use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
-use crate::signal::{Audio, PitchTrack, Sample, cents_between};
-use crate::vibrato::{Basis, Vibrato};
+use crate::signal::{Audio, Sample, cents_between};
+use crate::vibrato::Vibrato;
 
 const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=20.0;
 const MAX_EXTENT_SCALE: f64 = 10.0;
@@ -37,7 +40,9 @@ const FALL_CYCLES: f64 = 0.5;
 /// formants stay, and the swing in loudness and timbre goes or comes with the swing in pitch. Melody, glides, timing,
 /// breath and consonants are kept, and samples outside the edited spans keep their bits.
 ///
-/// A vibrato whose phase a room hides is left alone, and [`skipped_spans_s`](Self::skipped_spans_s) lists it.
+/// Ornaments, runs, scoops and trills stay as they were sung, and [`skipped`](Self::skipped) lists those that the analysis
+/// counts as vibrato. In a mix only the soloist moves. In a room that [hides the contour](crate::vibrato::Basis::Bands),
+/// each harmonic's own swing is scaled, with its reverberation.
 ///
 /// The default changes nothing. The settings combine: a model can be put in at half its extent and another rate.
 ///
@@ -66,6 +71,7 @@ pub struct VibratoEditor {
     /// In order, and apart from each other.
     spans_s: Vec<Range<f64>>,
     checks_analysis: bool,
+    keeps_ornaments: bool,
 }
 
 impl Default for VibratoEditor {
@@ -79,6 +85,7 @@ impl Default for VibratoEditor {
             ramp_s: 0.2,
             spans_s,
             checks_analysis: true,
+            keeps_ornaments: true,
         }
     }
 }
@@ -165,6 +172,13 @@ impl VibratoEditor {
         Self { checks_analysis, ..self }
     }
 
+    /// Sets whether ornaments, runs, scoops and trills are [left alone](Self::skipped), as they are by default. Turn that
+    /// off for a vibrato so uneven or so square that it is taken for one.
+    #[must_use]
+    pub fn with_ornaments_kept(self, keeps_ornaments: bool) -> Self {
+        Self { keeps_ornaments, ..self }
+    }
+
     /// The edited samples, as many as `audio` has. For several channels, analyse their mix and edit each with that
     /// analysis: all then follow the same contour in the same phase.
     ///
@@ -215,25 +229,23 @@ impl VibratoEditor {
         Ok(spans_s)
     }
 
-    /// The times, in order, that these settings ask for but [`Self::edit`] leaves alone.
-    ///
-    /// Their vibrato rests on the [bands](Basis::Bands): a room hides its phase, and an edit would add a second vibrato
-    /// to it. Where a vibrato is put in, the whole of such a note is left.
-    pub fn skipped_spans_s(&self, analysis: &Analysis) -> Vec<Range<f64>> {
-        let hidden_s: Vec<Range<f64>> = if self.pattern.is_some() {
-            voiced_parts(analysis)
-                .filter(|(_, vibratos)| !vibratos.iter().all(has_phase))
-                .map(|(voiced_s, _)| voiced_s)
-                .collect()
-        } else {
-            let hidden = analysis.vibratos().iter().filter(|vibrato| self.changes_vibratos() && !has_phase(vibrato));
-            hidden.map(|vibrato| vibrato.start_s()..vibrato.end_s()).collect()
+    /// What these settings ask to change but [`Self::edit`] leaves alone, in order, and why.
+    pub fn skipped(&self, analysis: &Analysis) -> Vec<SkippedSpan> {
+        let chosen = |SkippedSpan { time_s, reason }| {
+            self.overlaps_s(time_s).map(move |time_s| SkippedSpan { time_s, reason })
         };
-        hidden_s.into_iter().flat_map(|whole_s| self.chosen_within(whole_s)).collect()
+        self.survey(analysis).skipped.into_iter().flat_map(chosen).collect()
     }
 
-    fn changes_vibratos(&self) -> bool {
-        self.extent_scale != 1.0 || self.rate_hz.is_some()
+    /// The times of [`Self::skipped`].
+    pub fn skipped_spans_s(&self, analysis: &Analysis) -> Vec<Range<f64>> {
+        self.skipped(analysis).iter().map(SkippedSpan::time_s).collect()
+    }
+
+    fn survey<'a>(&self, analysis: &'a Analysis) -> Survey<'a> {
+        let changes_vibratos = self.extent_scale != 1.0 || self.rate_hz.is_some() || self.pattern.is_some();
+        let vibratos = if changes_vibratos { analysis.vibratos() } else { &[] };
+        Survey::new(analysis.pitch(), vibratos, self.keeps_ornaments)
     }
 
     fn for_each_plan(&self, analysis: &Analysis, mut visit: impl FnMut(&Plan) -> Result<()>) -> Result<()> {
@@ -244,80 +256,79 @@ impl VibratoEditor {
             plan.rejoin();
             visit(&plan)
         };
+        let survey = self.survey(analysis);
         if let Some(pattern) = &self.pattern {
-            for (voiced_s, vibratos) in voiced_parts(analysis).filter(|(_, vibratos)| vibratos.iter().all(has_phase)) {
-                for chosen_s in self.chosen_within(voiced_s.clone()) {
-                    finish(self.plan_note(analysis.pitch(), voiced_s.clone(), vibratos, chosen_s, pattern)?)?;
+            for note_s in plain_parts_s(analysis, &survey.skipped) {
+                let stretches = survey.stretches_within(&note_s);
+                for chosen_s in self.chosen_within(note_s.clone()) {
+                    finish(self.plan_note(analysis, note_s.clone(), stretches, chosen_s, pattern)?)?;
                 }
             }
-        } else if self.changes_vibratos() {
-            // A new rate leaves each vibrato at its own phase, so those cannot be joined.
-            let joins =
-                |a: &Vibrato, b: &Vibrato| self.rate_hz.is_none() && a.basis() == b.basis() && runs_on(analysis, a, b);
-            for vibratos in analysis.vibratos().chunk_by(joins).filter(|vibratos| has_phase(&vibratos[0])) {
-                for chosen_s in self.chosen_within(time_of(vibratos)) {
-                    finish(self.plan_vibratos(analysis.pitch(), vibratos, chosen_s)?)?;
-                }
+            return Ok(());
+        }
+        // A new rate leaves each vibrato at its own phase, so those cannot be joined.
+        for stretches in survey.stretches.chunk_by(|a, b| self.rate_hz.is_none() && runs_on(analysis, a, b)) {
+            let whole_s = stretches[0].time_s().start..stretches[stretches.len() - 1].time_s().end;
+            for chosen_s in self.chosen_within(whole_s.clone()) {
+                let mut plan = Plan::new(analysis, whole_s.clone(), chosen_s, stretches);
+                stretches.iter().try_for_each(|stretch| self.change(&mut plan, stretch))?;
+                finish(plan)?;
             }
         }
         Ok(())
     }
 
-    fn chosen_within(&self, whole_s: Range<f64>) -> impl Iterator<Item = Range<f64>> {
+    fn overlaps_s(&self, whole_s: Range<f64>) -> impl Iterator<Item = Range<f64>> {
         let later = &self.spans_s[self.spans_s.partition_point(|span| span.end <= whole_s.start)..];
         let touching = &later[..later.partition_point(|span| span.start < whole_s.end)];
-        touching.iter().map(move |span| overlap(span, &whole_s)).filter(|span| span.end - span.start >= MIN_EDIT_S)
+        touching.iter().map(move |span| overlap(span, &whole_s))
+    }
+
+    fn chosen_within(&self, whole_s: Range<f64>) -> impl Iterator<Item = Range<f64>> {
+        self.overlaps_s(whole_s).filter(|span| span.end - span.start >= MIN_EDIT_S)
     }
 
     fn check_extent(&self, extent_cents: f64) -> Result<f64> {
         check_range("the edited extent in cents", self.extent_scale * extent_cents, 0.0..=MAX_EXTENT_CENTS)
     }
 
-    /// Changes a vibrato that is there, or several that run on into each other.
-    fn plan_vibratos(&self, pitch: &PitchTrack, vibratos: &[Vibrato], chosen_s: Range<f64>) -> Result<Plan> {
-        let mut plan = Plan::new(pitch, time_of(vibratos), chosen_s, vibratos);
-        vibratos.iter().try_for_each(|vibrato| self.change(&mut plan, vibrato))?;
-        Ok(plan)
-    }
-
-    fn change(&self, plan: &mut Plan, vibrato: &Vibrato) -> Result<()> {
-        self.check_extent(vibrato.extent_cents())?;
-        let curves = vibrato.curves();
-        let first = curves.wave().grid().frames_within(&plan.edited_s, curves.wave().len() - 1).start;
-        match self.rate_hz {
-            None => plan.replace(vibrato, |frame| Excursion::measured(curves, frame) * self.extent_scale),
-            Some(rate_hz) => {
-                let (overtones, phase_rad) = (Overtones::measure(curves), curves.phase_rad());
-                let speed = rate_hz / vibrato.rate_hz().max(*RATES_HZ.start());
-                plan.replace(vibrato, |frame| {
-                    let phase_rad = phase_rad[first] + speed * (phase_rad[frame] - phase_rad[first]);
-                    overtones.excursion(self.extent_scale * curves.extent().values()[frame], phase_rad)
-                });
-            }
-        }
+    /// Changes a vibrato that is there.
+    fn change(&self, plan: &mut Plan, stretch: &Stretch<'_>) -> Result<()> {
+        self.check_extent(stretch.vibrato.extent_cents())?;
+        let Some(rate_hz) = self.rate_hz else {
+            plan.replace(stretch, self.extent_scale, |_| Excursion::default());
+            return Ok(());
+        };
+        let (overtones, phase_rad) = (Overtones::measure(stretch.vibrato), stretch.phase_rad());
+        let first_rad = phase_rad[stretch.frame_from(plan.edited_s.start)];
+        let speed = rate_hz / stretch.vibrato.rate_hz().max(*RATES_HZ.start());
+        plan.replace(stretch, 0.0, |frame| {
+            let phase_rad = first_rad + speed * (phase_rad[frame] - first_rad);
+            overtones.excursion(self.extent_scale * stretch.extents_cents[frame], phase_rad)
+        });
         Ok(())
     }
 
     /// Takes a note's vibratos out, and puts a pattern in.
     fn plan_note(
         &self,
-        pitch: &PitchTrack,
+        analysis: &Analysis,
         note_s: Range<f64>,
-        vibratos: &[Vibrato],
+        stretches: &[Stretch<'_>],
         chosen_s: Range<f64>,
         pattern: &Pattern,
     ) -> Result<Plan> {
         self.check_extent(pattern.mean_extent_cents())?;
         let rate_hz = self.rate_hz.unwrap_or(pattern.mean_rate_hz());
         let onset_s = (note_s.start + self.delay_s).max(chosen_s.start);
-        let old_start_s = (vibratos.iter().map(|vibrato| overlap(&(vibrato.start_s()..vibrato.end_s()), &chosen_s)))
+        let old_start_s = (stretches.iter().map(|stretch| overlap(&stretch.time_s(), &chosen_s)))
             .find(|span| !span.is_empty())
             .map(|span| span.start);
         let edited_s = old_start_s.map_or(onset_s, |start_s| start_s.min(onset_s))..chosen_s.end;
-        let mut plan = Plan::new(pitch, note_s, edited_s, vibratos);
-        vibratos.iter().for_each(|vibrato| plan.replace(vibrato, |_| Excursion::default()));
+        let mut plan = Plan::new(analysis, note_s, edited_s, stretches);
+        stretches.iter().for_each(|stretch| plan.replace(stretch, 0.0, |_| Excursion::default()));
         if old_start_s.is_some() || (chosen_s.end - onset_s) * rate_hz >= MIN_ADDED_CYCLES {
-            let rad_per_hz = TAU * rate_hz / pattern.mean_rate_hz() / pitch.frame_rate_hz();
+            let rad_per_hz = TAU * rate_hz / pattern.mean_rate_hz() / analysis.pitch().frame_rate_hz();
             let (mut phase_rad, fall_s) = (pattern.first_phase_rad(), FALL_CYCLES / rate_hz);
             plan.add(onset_s..chosen_s.end, self.ramp_s.max(fall_s), fall_s, |time_s| {
                 let (rate_hz, excursion, gain_db) = pattern.at(time_s - onset_s, phase_rad);
@@ -330,29 +341,22 @@ impl VibratoEditor {
 }
 
 /// Whether only an attack parts two vibratos, on one pitch. An edit that stopped there would leave a flick of the old one.
-fn runs_on(analysis: &Analysis, first: &Vibrato, second: &Vibrato) -> bool {
-    let [first_hz, second_hz] = [first, second].map(|vibrato| analysis.notes()[vibrato.note_index()].pitch_hz());
-    (second.start_s() - first.end_s()) * analysis.pitch().frame_rate_hz() < 1.5
+fn runs_on(analysis: &Analysis, first: &Stretch<'_>, second: &Stretch<'_>) -> bool {
+    let [first_hz, second_hz] = [first, second].map(|stretch| analysis.notes()[stretch.vibrato.note_index()].pitch_hz());
+    (second.time_s().start - first.time_s().end) * analysis.pitch().frame_rate_hz() < 1.5
         && cents_between(first_hz, second_hz).abs() < SAME_PITCH_CENTS
+        && first.is_diffuse() == second.is_diffuse()
 }
 
-fn time_of(vibratos: &[Vibrato]) -> Range<f64> {
-    vibratos[0].start_s()..vibratos[vibratos.len() - 1].end_s()
-}
-
-/// The times and the vibratos of each note, or of each voiced part of one: a note with given bounds may hold rests.
-fn voiced_parts(analysis: &Analysis) -> impl Iterator<Item = (Range<f64>, &[Vibrato])> {
+/// The times of the notes, cut at what is `skipped` and at rests, which a note with given bounds may hold.
+fn plain_parts_s(analysis: &Analysis, skipped: &[SkippedSpan]) -> Vec<Range<f64>> {
     let pitch = analysis.pitch();
-    analysis.notes().iter().enumerate().flat_map(move |(index, note)| {
-        let (frames, mut later) =
-            (pitch.grid().frames_within(&(note.start_s()..note.end_s()), pitch.len()), analysis.vibratos_of(index));
-        pitch.voiced_frames_within(frames).map(move |part| {
-            let count = later.partition_point(|vibrato| vibrato.start_s() < pitch.time_s(part.end));
-            (pitch.time_s(part.start)..pitch.time_s(part.end - 1), later.split_off(..count).unwrap_or_default())
-        })
-    })
-}
-
-fn has_phase(vibrato: &Vibrato) -> bool {
-    vibrato.basis() == Basis::Contour
+    let frames = |time_s: Range<f64>| pitch.grid().frames_within(&time_s, pitch.len());
+    let mut is_plain: Vec<bool> = pitch.f0_hz().iter().map(Option::is_some).collect();
+    skipped.iter().for_each(|span| is_plain[frames(span.time_s())].fill(false));
+    let parts_s = |note: Range<usize>| {
+        let time_s = move |frame: usize| pitch.time_s(note.start + frame);
+        runs(&is_plain[note.start..note.end], true).map(move |part| time_s(part.start)..time_s(part.end - 1))
+    };
+    analysis.notes().iter().map(|note| frames(note.start_s()..note.end_s())).flat_map(parts_s).collect()
 }

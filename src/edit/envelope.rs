@@ -3,6 +3,7 @@
 use super::partials::Partials;
 use super::periodicity::SILENT_POWER;
 use super::rows::Rows;
+use crate::dsp::curve::catmull_rom;
 
 /// A harmonic that is missing, as every other one is in a clarinet, says nothing about the envelope beside it. So none
 /// counts as more than 10 dB under the weaker of its neighbours, or 24 dB under the stronger. These are shares of power.
@@ -81,6 +82,5 @@ fn locate(multiple: f32, count: usize) -> (usize, f32) {
 fn read(levels: &[f32], multiple: f32) -> f32 {
     let last = levels.len() - 1;
     let (k, x) = locate(multiple, levels.len());
-    let [a, b, c, d] = [k.saturating_sub(1), k, k + 1, k + 2].map(|k| levels[k.min(last)]);
-    b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
+    catmull_rom([k.saturating_sub(1), k, k + 1, k + 2].map(|k| levels[k.min(last)].into()), x.into()) as f32
 }

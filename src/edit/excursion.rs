@@ -2,8 +2,7 @@
 
 use std::ops::{Add, Mul};
 
-use crate::signal::{cents_between, cents_to_ratio};
-use crate::vibrato::VibratoCurves;
+use crate::signal::cents_to_ratio;
 
 /// How far the pitch is from its centre, and which way it is going.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -15,14 +14,6 @@ pub(super) struct Excursion {
 }
 
 impl Excursion {
-    /// Where the contour itself is in one frame, with all of its irregularity.
-    pub fn measured(curves: &VibratoCurves, frame: usize) -> Self {
-        Self {
-            cents: cents_between(curves.centre().values()[frame], curves.wave().values()[frame]),
-            later_cents: -curves.extent().values()[frame] * curves.phase_rad()[frame].sin(),
-        }
-    }
-
     /// The pitch over the centre's.
     pub fn ratio(self) -> f32 {
         cents_to_ratio(self.cents) as f32

@@ -1,13 +1,17 @@
 //! Audio with its vibrato changed, and the split into harmonics and residual that this rests on.
 //!
 //! [`VibratoEditor`] removes, scales, retimes or replaces the vibrato that an [`Analysis`](crate::Analysis) found.
-//! [`HarmonicSplit`] takes a recording apart for changes of your own.
+//! [`LiveScaler`] scales it in real time. [`HarmonicSplit`] takes a recording apart for changes of your own.
 
 mod belonging;
 mod contour;
+mod diffuse;
 mod editor;
 mod envelope;
 mod excursion;
+mod isolation;
+mod live;
+mod ornament;
 mod partials;
 mod pattern;
 mod periodicity;
@@ -15,7 +19,16 @@ mod plan;
 mod render;
 mod response;
 mod rows;
+mod skipped;
 mod split;
+mod stretch;
 
 pub use editor::VibratoEditor;
+pub use live::LiveScaler;
+pub use skipped::{SkipReason, SkippedSpan};
 pub use split::HarmonicSplit;
+
+fn knob(name: &str, default: f64) -> f64 {
+    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
+}

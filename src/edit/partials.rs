@@ -101,8 +101,7 @@ impl Partials {
     /// Measures the harmonics over `samples`, which is not empty.
     pub fn measure(audio: Audio<'_>, contour: &Contour, samples: &Range<usize>) -> Result<Self> {
         let framing = Framing::new(contour, samples)?;
-        let period_len = transform_len(1.06 * framing.longest_period());
-        let (points, scale) = resample(audio, contour, &framing, period_len);
+        let Warped { points, period_len, scale, .. } = Warped::over(audio, contour, &framing);
         let weights = framing.weights(&NARROW, period_len);
         let (hop_len, mut fft) = (weights.width(), RealFft::<f32>::new(period_len));
         let count = ((TOP.end * framing.longest_period()) as usize).max(1);
@@ -160,7 +159,7 @@ impl Partials {
 }
 
 /// The least length that transforms quickly, and that fills whole vectors.
-fn transform_len(least: f64) -> usize {
+pub(super) fn transform_len(least: f64) -> usize {
     let power = (least.ceil() as usize).max(LANES).next_power_of_two();
     if power >= 4 * LANES && 0.75 * power as f64 >= least { power / 4 * 3 } else { power }
 }
@@ -170,22 +169,40 @@ fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
     sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b);
 }
 
-/// The audio at `period_len` points a period, from `REACH` frames before the first on, and the scale of the points.
-fn resample(audio: Audio<'_>, contour: &Contour, framing: &Framing, period_len: usize) -> (Vec<f32>, f64) {
-    let first_cycle = framing.first_cycle - (REACH * framing.periods_per_frame) as f64;
-    let mut points = vec![0.0; (framing.samples.len() + LANES - 1) * framing.periods_per_frame * period_len];
-    let (mut reader, step) = (contour.samples(), (period_len as f64).recip());
-    let margin = Interpolator::<4>::REACH as isize + 2;
-    let start = reader.at(first_cycle) as isize - margin;
-    let end = reader.at(first_cycle + points.len() as f64 * step) as isize + margin;
+/// Audio at a fixed number of points in each period of a contour.
+pub(super) struct Warped {
+    pub points: Vec<f32>,
+    pub period_len: usize,
+    /// The phase of the first point, a whole number of cycles.
+    pub first_cycle: f64,
+    /// The amplitude in the audio of a point of 1.
+    pub scale: f64,
+}
 
-    let (mean, reach) = audio.mean_and_reach(start.max(0) as usize..end.max(0) as usize);
-    let scale = reach.max(1e-290);
-    let mut input = vec![0.0; (end - start) as usize];
-    // The sum's rounding turns what would be denormal, and so slow, into zero.
-    audio.read_mapped(start, &mut input, |sample| (sample - mean) * scale.recip() + 1024.0 - 1024.0);
-    SHARP.read(&input, &mut points, |index| reader.at(first_cycle + index as f64 * step) - start as f64);
-    (points, scale)
+impl Warped {
+    /// Covers `samples`, which is not empty, and about 0.1 s on each side.
+    pub fn new(audio: Audio<'_>, contour: &Contour, samples: &Range<usize>) -> Result<Self> {
+        Ok(Self::over(audio, contour, &Framing::new(contour, samples)?))
+    }
+
+    /// Starts `REACH` frames before the first.
+    fn over(audio: Audio<'_>, contour: &Contour, framing: &Framing) -> Self {
+        let period_len = transform_len(1.06 * framing.longest_period());
+        let first_cycle = framing.first_cycle - (REACH * framing.periods_per_frame) as f64;
+        let mut points = vec![0.0; (framing.samples.len() + LANES - 1) * framing.periods_per_frame * period_len];
+        let (mut reader, step) = (contour.samples(), (period_len as f64).recip());
+        let margin = Interpolator::<4>::REACH as isize + 2;
+        let start = reader.at(first_cycle) as isize - margin;
+        let end = reader.at(first_cycle + points.len() as f64 * step) as isize + margin;
+
+        let (mean, reach) = audio.mean_and_reach(start.max(0) as usize..end.max(0) as usize);
+        let scale = reach.max(1e-290);
+        let mut input = vec![0.0; (end - start) as usize];
+        // The sum's rounding turns what would be denormal, and so slow, into zero.
+        audio.read_mapped(start, &mut input, |sample| (sample - mean) * scale.recip() + 1024.0 - 1024.0);
+        SHARP.read(&input, &mut points, |index| reader.at(first_cycle + index as f64 * step) - start as f64);
+        Self { points, period_len, first_cycle, scale }
+    }
 }
 
 fn synthesise(

@@ -4,17 +4,23 @@ use num_complex::Complex;
 
 use super::excursion::Excursion;
 use crate::model::VibratoModel;
-use crate::vibrato::{Vibrato, VibratoCurves};
+use crate::signal::cents_between;
+use crate::vibrato::{Basis, Vibrato, VibratoCurves};
 
 /// The second and third harmonics of a vibrato's wave, relative to the first. They make it pointed, flat or skewed.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Overtones([Complex<f64>; 2]);
 
 impl Overtones {
-    pub fn measure(curves: &VibratoCurves) -> Self {
+    /// A room hides the shape, and leaves a sine.
+    pub fn measure(vibrato: &Vibrato) -> Self {
+        if vibrato.basis() != Basis::Contour {
+            return Self::default();
+        }
+        let curves = vibrato.curves();
         let (mut sums, mut power) = ([Complex::ZERO; 2], f64::MIN_POSITIVE);
         for (frame, (&phase_rad, &extent)) in curves.phase_rad().iter().zip(curves.extent().values()).enumerate() {
-            let rest = Excursion::measured(curves, frame).cents - extent * phase_rad.cos();
+            let rest = cents_between(curves.centre().values()[frame], curves.wave().values()[frame]) - extent * phase_rad.cos();
             for (multiple, sum) in [2.0, 3.0].into_iter().zip(&mut sums) {
                 *sum += Complex::from_polar(2.0 * rest * extent, -multiple * phase_rad);
             }
@@ -45,7 +51,7 @@ impl Pattern {
             curves: curves.clone(),
             rate_hz: vibrato.rate_hz(),
             extent_cents: vibrato.extent_cents(),
-            overtones: Overtones::measure(curves),
+            overtones: Overtones::measure(vibrato),
         }
     }
 

@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use super::contour::Contour;
 use super::excursion::Excursion;
+use super::stretch::{Stretch, voiced_around};
+use crate::analyzer::Analysis;
 use crate::dsp::curve::smooth_step;
-use crate::signal::{Grid, PitchTrack, cents_between, cents_to_ratio};
-use crate::vibrato::Vibrato;
+use crate::pitch::Texture;
+use crate::signal::{Grid, cents_between, cents_to_ratio};
 
 /// An edit fades in and out over this share of a cycle: the least where the old and the new contour meet, and the most
 /// where they are an extent apart.
@@ -22,11 +24,13 @@ pub(super) struct Step {
     pub old: Excursion,
     pub new: Excursion,
     pub gain_db: f64,
+    /// In a room the old swing is not known, and `old` is zero. This share of it goes, or under 0 is added.
+    pub lost_share: f64,
 }
 
 impl Step {
     pub fn changes_something(&self) -> bool {
-        self.old != self.new || self.gain_db != 0.0
+        self.old != self.new || self.gain_db != 0.0 || self.lost_share != 0.0
     }
 }
 
@@ -44,47 +48,61 @@ pub(super) struct Plan {
     pub edited_s: Range<f64>,
     /// The length of a cycle of the vibrato that is there.
     pub cycle_s: f64,
+    /// Its greatest extent.
+    pub widest_cents: f64,
+    /// Whether a room has smeared the harmonics. The contour is then the vibrato's centre.
+    pub is_diffuse: bool,
+    pub is_accompanied: bool,
 }
 
 impl Plan {
-    /// A plan that changes nothing yet. `whole_s` is voiced, and holds `edited_s` and the `vibratos`.
-    pub fn new(pitch: &PitchTrack, whole_s: Range<f64>, edited_s: Range<f64>, vibratos: &[Vibrato]) -> Self {
-        let (f0_hz, whole) = (pitch.f0_hz(), pitch.grid().frames_within(&whole_s, pitch.len()));
-        let context = (CONTEXT_S * pitch.frame_rate_hz()) as usize;
-        let before = f0_hz[..whole.start].iter().rev().take(context).take_while(|hz| hz.is_some()).count();
-        let after = f0_hz[whole.end..].iter().take(context).take_while(|hz| hz.is_some()).count();
-        let pitches_hz: Vec<f64> = f0_hz[whole.start - before..whole.end + after].iter().flatten().copied().collect();
-        let longest = vibratos.iter().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s()));
-        let grid = pitch.grid().skipping(whole.start - before);
-        let frames = |vibrato: &Vibrato| grid.frames_within(&(vibrato.start_s()..vibrato.end_s()), pitches_hz.len());
-        let joint = |pair: &[Vibrato]| Some(frames(&pair[0]).end).filter(|&end| end == frames(&pair[1]).start);
+    /// A plan that changes nothing yet. `whole_s` is voiced, and holds `edited_s` and the `stretches`.
+    pub fn new(analysis: &Analysis, whole_s: Range<f64>, edited_s: Range<f64>, stretches: &[Stretch<'_>]) -> Self {
+        let pitch = analysis.pitch();
+        let whole = pitch.grid().frames_within(&whole_s, pitch.len());
+        let planned = voiced_around(pitch, whole, (CONTEXT_S * pitch.frame_rate_hz()) as usize);
+        let grid = pitch.grid().skipping(planned.start);
+        let pitches_hz: Vec<f64> = pitch.f0_hz()[planned].iter().flatten().copied().collect();
+        let frames = |stretch: &Stretch<'_>| grid.frames_within(&stretch.time_s(), pitches_hz.len());
+        let joint = |pair: &[Stretch<'_>]| Some(frames(&pair[0]).end).filter(|&end| end == frames(&pair[1]).start);
         Self {
             grid,
-            joints: vibratos.windows(2).filter_map(joint).collect(),
+            joints: stretches.windows(2).filter_map(joint).collect(),
+            cycle_s: stretches.iter().max_by_key(|stretch| frames(stretch).len()).map_or(0.2, Stretch::cycle_s),
+            widest_cents: stretches.iter().flat_map(|stretch| &stretch.extents_cents).copied().fold(0.0, f64::max),
+            is_diffuse: stretches.iter().any(Stretch::is_diffuse) || super::knob("DF", 0.0) > 0.0,
+            is_accompanied: analysis.texture() == Some(Texture::Accompanied),
             steps: vec![Step::default(); pitches_hz.len()],
             pitches_hz,
-            cycle_s: longest.map_or(0.2, cycle_s),
             whole_s,
             edited_s,
         }
     }
 
-    /// Puts `excursion(frame)` in the place of a vibrato, whose own frames are counted.
-    pub fn replace(&mut self, vibrato: &Vibrato, excursion: impl Fn(usize) -> Excursion) {
-        let (curves, span_s) = (vibrato.curves(), vibrato.start_s()..vibrato.end_s());
-        let frames = self.grid.frames_within(&span_s, self.steps.len());
-        let edited = self.grid.frames_within(&overlap(&span_s, &self.edited_s), self.steps.len());
-        for (index, step) in self.steps[frames.clone()].iter_mut().enumerate() {
-            step.old = Excursion::measured(curves, index);
-            step.new = step.old;
+    /// Multiplies a stretch's swing by `kept_share`, and adds `added(frame)` to it. Its own frames are counted.
+    pub fn replace(&mut self, stretch: &Stretch<'_>, kept_share: f64, added: impl Fn(usize) -> Excursion) {
+        let frames = self.grid.frames_within(&stretch.time_s(), self.steps.len());
+        let edited = self.grid.frames_within(&overlap(&stretch.time_s(), &self.edited_s), self.steps.len());
+        for (index, frame) in frames.clone().enumerate() {
+            if self.is_diffuse {
+                self.pitches_hz[frame] = stretch.centre_hz(index);
+            } else {
+                (self.steps[frame].old, self.steps[frame].new) = (stretch.excursion(index), stretch.excursion(index));
+            }
         }
         let Some(last) = edited.clone().next_back() else { return };
+        let target = |frame: usize, old: Excursion| old * kept_share + added(frame - frames.start);
+        let cycle_frames = stretch.cycle_s() * self.grid.frame_rate_hz;
         // Where the sound begins or ends there is no pitch to meet, and a fade would only leave a flick of the old one.
+        // In a room the sound rings on.
         let fade_frames = |frame: usize, voiced_beyond: usize| {
-            let jump_cents = excursion(frame - frames.start).cents - self.steps[frame].old.cents;
-            let jump = (jump_cents.abs() / vibrato.extent_cents().max(1.0)).min(1.0);
+            if self.is_diffuse {
+                return FADE_CYCLES.end * cycle_frames;
+            }
+            let old = self.steps[frame].old;
+            let jump = ((target(frame, old).cents - old.cents).abs() / stretch.vibrato.extent_cents().max(1.0)).min(1.0);
             let cycles = FADE_CYCLES.start + jump * (FADE_CYCLES.end - FADE_CYCLES.start);
-            (cycles * cycle_s(vibrato) * self.grid.frame_rate_hz).min(voiced_beyond as f64)
+            (cycles * cycle_frames).min(voiced_beyond as f64)
         };
         let (rise, fall) = (fade_frames(edited.start, edited.start), fade_frames(last, self.steps.len() - 1 - last));
         // Nor is there any where the edit goes on in the next vibrato.
@@ -96,7 +114,8 @@ impl Plan {
         let ramp = |frames: usize, length: f64| if length > 0.0 { smooth_step(frames as f64 / length) } else { 1.0 };
         for frame in edited.clone() {
             let (step, share) = (&mut self.steps[frame], ramp(frame - edited.start, rise) * ramp(last - frame, fall));
-            step.new = step.old * (1.0 - share) + excursion(frame - frames.start) * share;
+            step.new = step.old * (1.0 - share) + target(frame, step.old) * share;
+            step.lost_share = if self.is_diffuse { share * (1.0 - kept_share) } else { 0.0 };
         }
     }
 
@@ -154,12 +173,9 @@ impl Plan {
             old: before.old * early + after.old * late,
             new: before.new * early + after.new * late,
             gain_db: before.gain_db * early + after.gain_db * late,
+            lost_share: before.lost_share * early + after.lost_share * late,
         }
     }
-}
-
-fn cycle_s(vibrato: &Vibrato) -> f64 {
-    vibrato.rate_hz().clamp(1.0, 30.0).recip()
 }
 
 /// 0 outside `range`, and 1 inside it but for a rise at its start and a fall at its end.

@@ -5,8 +5,11 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use super::contour::Contour;
+use super::diffuse;
 use super::envelope::{Ceiling, Envelope, MAX_GAIN};
 use super::excursion::Excursion;
+use super::isolation::isolate;
+use super::knob;
 use super::partials::Partials;
 use super::periodicity::Periodicity;
 use super::plan::{Plan, Step, fade};
@@ -52,7 +55,12 @@ pub(super) fn render<S: Sample>(
         if samples.is_empty() {
             continue;
         }
-        let (change, scale) = change(plan, &contours, audio, &seen, &samples)?;
+        let (change, scale) = if plan.is_diffuse {
+            let anchors = [start_s + 0.5 * rise_s, end_s - 0.5 * fall_s].map(|time_s| time_s * sample_rate_hz);
+            diffuse::change(plan, &contours, audio, &seen, &samples, anchors)?
+        } else {
+            change(plan, &contours, audio, &seen, &samples)?
+        };
         for (sample, change) in samples.clone().zip(change) {
             let change =
                 f64::from(change) * scale * fade(sample as f64 / sample_rate_hz, &(start_s..end_s), rise_s, fall_s);
@@ -75,7 +83,9 @@ fn change(
 ) -> Result<(Vec<f32>, f64)> {
     let sample_rate_hz = audio.sample_rate_hz();
     let mut partials = Partials::measure(audio, old, seen)?;
-    let bands = Periodicity::measure(&partials, sample_rate_hz);
+    let mut bands = Periodicity::measure(&partials, sample_rate_hz);
+    if knob("I", 1.0) > 0.0 { isolate(&mut partials, sample_rate_hz); }
+    if knob("I", 1.0) > 1.0 { bands = Periodicity::measure(&partials, sample_rate_hz); }
     let steps: Vec<Step> = partials.frame_samples().iter().map(|at| plan.step_at(at / sample_rate_hz)).collect();
     let ratios: Vec<f32> = steps.iter().map(|step| step.old.ratio()).collect();
     let frames_per_cycle = partials.frames_in(plan.cycle_s * sample_rate_hz).max(1.0);

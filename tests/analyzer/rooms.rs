@@ -3,9 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::vibrato::{Basis, Vibrato};
-use vibrato_dsp::{Audio, VibratoModel};
 
 use super::support::*;
 use crate::common::convolution::{convolved, resampled, with_tail};
@@ -291,20 +289,6 @@ fn a_trill_keeps_its_two_pitches_far_from_the_player() {
         near!(cents(440.0, low_hz), 0.0, 15.0);
         near!(cents(493.88, high_hz), 0.0, 15.0);
     }
-}
-
-#[test]
-fn the_editor_leaves_alone_what_the_room_hides() {
-    let samples = far_off(&NOTES[6].samples, 1);
-    let (audio, analysis) = (Audio::new(&samples, SAMPLE_RATE_HZ).unwrap(), analyze(&samples));
-    let found = only_vibrato(&analysis);
-    let editor = VibratoEditor::default;
-    for editor in [editor().with_extent_scale(0.0).unwrap(), editor().with_model(VibratoModel::random(1)).unwrap()] {
-        let [skipped_s] = &editor.skipped_spans_s(&analysis)[..] else { panic!("{}", outline(&analysis)) };
-        assert!(skipped_s.start <= found.start_s() && found.end_s() <= skipped_s.end + 1e-9);
-        assert!(editor.edit::<f64>(audio, &analysis).unwrap() == samples);
-    }
-    assert!(editor().skipped_spans_s(&analysis).is_empty());
 }
 
 #[test]

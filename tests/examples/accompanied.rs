@@ -1,4 +1,4 @@
-//! What `analyze` and `edit` say of an accompaniment, and their flags for it.
+//! What `analyze` and `edit` make of an accompaniment, and the flags for it.
 
 use crate::analyze::{analyze, assert_near, json};
 use crate::common::accompaniment::chords;
@@ -25,9 +25,7 @@ fn every_output_says_what_the_sound_was_taken_for() {
     assert!(printed(analyze().arg(&mix).arg("--csv")).contains(",accompanied,"));
     assert_fails(analyze().arg(&mix).args(["--solo", "--accompanied"]), 2, &["--solo", "--accompanied"]);
 
-    for (options, is_warned) in [("--extent-scale 0.5", true), ("--extent-scale 0.5 --solo", false)] {
-        let edited = edit(&mix, &scratch.0.join("out.wav"), options).output().unwrap();
-        assert!(edited.status.success());
-        assert_eq!(String::from_utf8_lossy(&edited.stderr).contains("bends the accompaniment"), is_warned);
-    }
+    let output = scratch.0.join("out.wav");
+    printed(&mut edit(&mix, &output, "--extent-scale 0.5"));
+    assert_near(&json(analyze().arg(&output))["vibratos"][0]["extent_cents"], 35.0, 2.0);
 }

@@ -31,9 +31,7 @@ fn every_output_marks_what_the_room_hides() {
     assert!(table.lines().any(|line| line.contains("E4") && line.ends_with("(room)")), "{table}");
     assert!(fs::read_to_string(picture).unwrap().contains("hidden by the room"));
 
-    let edited = edit(&room, &scratch.0.join("out.wav"), "--extent-scale 0").output().unwrap();
-    assert!(
-        edited.status.success()
-            && String::from_utf8_lossy(&edited.stderr).contains("the room hides the vibrato's phase")
-    );
+    let output = scratch.0.join("out.wav");
+    assert!(printed(&mut edit(&room, &output, "--extent-scale 0")).contains("in 1 span"));
+    assert_eq!(json(analyze().arg(&output))["vibratos"], json!([]));
 }

@@ -10,18 +10,17 @@
 //!
 //! That holds for a constant extent and rate, and bounds the delay whatever they do. `trim` allows for their movement.
 
-mod delay_line;
 mod trim;
 
 use std::f64::consts::TAU;
 use std::fmt;
 
-use self::delay_line::{DelayLine, REACH};
 use self::trim::Trim;
 use super::controls::{Depth, Setting};
 use super::modulator::Waveform;
 use super::vibrato_model::{MAX_CENTS, RATES_HZ};
 use super::{Modulator, VibratoModel};
+use crate::dsp::delay_line::{DelayLine, REACH};
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::{MAX_OUTPUT_LEN, MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ};
 use crate::signal::{CENTS_PER_UNIT, Sample, check_block, usable_or_silent};

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::dsp::sinc::Interpolator;
+use super::sinc::Interpolator;
 
 type Kernel = Interpolator<8>;
 /// The least delay that can be read, in samples.
-pub(super) const REACH: usize = Kernel::REACH;
+pub(crate) const REACH: usize = Kernel::REACH;
 const TAPS: usize = 2 * REACH;
 /// What the kernel is shown: its taps, and a sample on each side.
 const WINDOW_LEN: usize = TAPS + 2;
@@ -17,7 +17,7 @@ const TRANSITION: f64 = 6.41 / TAPS as f64;
 const FAINTEST: f64 = 1e-20;
 
 #[derive(Clone)]
-pub(super) struct DelayLine {
+pub(crate) struct DelayLine {
     kernel: Arc<Kernel>,
     passband: f64,
     /// A ring, and after it a copy of its first samples, so that no window wraps.
@@ -28,7 +28,16 @@ pub(super) struct DelayLine {
 impl DelayLine {
     /// A line of up to `max_delay` samples that can be read at up to `max_speed` samples a sample without aliasing.
     pub fn new(max_delay: usize, max_speed: f64) -> Self {
-        let cutoff = 0.5 / max_speed - 0.5 * TRANSITION;
+        Self::with_cutoff(max_delay, 0.5 / max_speed - 0.5 * TRANSITION)
+    }
+
+    /// A line that leaves the sound as it is at a whole delay. A pitch that rises takes the very top past half of the
+    /// sample rate, from where it folds back by no more than it rose.
+    pub fn full_band(max_delay: usize) -> Self {
+        Self::with_cutoff(max_delay, 0.5)
+    }
+
+    fn with_cutoff(max_delay: usize, cutoff: f64) -> Self {
         Self {
             kernel: Arc::new(Kernel::kaiser(cutoff, BETA)),
             passband: cutoff - 0.5 * TRANSITION,
