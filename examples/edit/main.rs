@@ -12,7 +12,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::process::ExitCode;
 
-use vibrato_dsp::edit::{SkippedSpan, VibratoEditor};
+use vibrato_dsp::edit::{SkipReason, SkippedSpan, VibratoEditor};
+use vibrato_dsp::pitch::Texture;
+use vibrato_dsp::vibrato::{Basis, Vibrato};
 use vibrato_dsp::{Analysis, Audio};
 
 use arguments::Arguments;
@@ -41,13 +43,16 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
         }
         _ => (live::scale(&mut recording, arguments.extent_scale.unwrap_or(1.0), input)?, Vec::new()),
     };
-    if let Some(((path, before), analysis)) = before.zip(analysis) {
+    if let Some(((path, before), analysis)) = before.zip(analysis.as_ref()) {
         let after = recording.clone().into_mono();
-        plot::figure(&arguments.describe(), before.audio()?, &analysis, after.audio()?, &spans_s)?.save(path)?;
+        plot::figure(&arguments.describe(), before.audio()?, analysis, after.audio()?, &spans_s)?.save(path)?;
     }
     write_wav(&arguments.output, &recording.channels, recording.sample_rate_hz)?;
 
     warn_of(&skipped, input);
+    if !arguments.live && analysis.is_some_and(|analysis| is_partly_hidden(&analysis, &spans_s)) {
+        cli::warn(input, "accompanied and reverberant: only harmonics that stand clear of the rest were changed");
+    }
     let edited_s: f64 = spans_s.iter().map(|span| span.end - span.start).sum();
     let summary = match spans_s.len() {
         0 if !skipped.is_empty() => "could change nothing, so this is a copy".to_owned(),
@@ -86,6 +91,15 @@ fn warn_of(skipped: &[SkippedSpan], input: &Path) {
         }
     }
     for (reason, times) in lines {
-        cli::warn(input, format!("left alone as {reason}, which --ornaments-too would edit: {}", times.join(", ")));
+        let cure = if reason == SkipReason::Hidden { "" } else { ", which --ornaments-too would edit" };
+        cli::warn(input, format!("left alone as {reason}{cure}: {}", times.join(", ")));
     }
+}
+
+/// Whether any of the edited spans is both accompanied and reverberant.
+fn is_partly_hidden(analysis: &Analysis, spans_s: &[Range<f64>]) -> bool {
+    let is_edited =
+        |found: &Vibrato| spans_s.iter().any(|span| span.start < found.end_s() && found.start_s() < span.end);
+    analysis.texture() == Some(Texture::Accompanied)
+        && analysis.vibratos().iter().any(|found| found.basis() == Basis::Bands && is_edited(found))
 }

@@ -18,7 +18,6 @@ use num_complex::Complex;
 use rustfft::FftPlanner;
 
 use super::contour::Contour;
-use super::knob;
 use super::partials::{Warped, transform_len};
 use super::periodicity::SILENT_POWER;
 use super::plan::{Plan, Step, fade};
@@ -60,13 +59,16 @@ pub(super) fn change(
     let mut fft = RealFft::<f32>::new(period_count * period_len);
     // The points reach well past `seen`. They are faded out there, because the transform joins their ends.
     let taper = 0.5 * (old.cycles().at(seen.start as f64) - first_cycle) * period_len as f64;
-    let tapered = |(point, index): (&f32, u32)| point * fade(index.into(), &(0.0..warped.points.len() as f64), taper, taper) as f32;
+    let tapered = |(point, index): (&f32, u32)| {
+        point * fade(index.into(), &(0.0..warped.points.len() as f64), taper, taper) as f32
+    };
     let spectrum = fft.forward_of(warped.points.iter().zip(0..).map(tapered)).to_vec();
 
     let len = POINTS_PER_PERIOD * period_count;
     let point_at = |sample: f64| (old.cycles().at(sample) - first_cycle) * POINTS_PER_PERIOD as f64;
     let mut reader = old.samples();
-    let step_at = |point| plan.step_at(reader.at(first_cycle + point as f64 / POINTS_PER_PERIOD as f64) / sample_rate_hz);
+    let step_at =
+        |point| plan.step_at(reader.at(first_cycle + point as f64 / POINTS_PER_PERIOD as f64) / sample_rate_hz);
     let periods = old.cycles().at(seen.end as f64) - old.cycles().at(seen.start as f64);
     let pitch_hz = periods * sample_rate_hz / seen.len() as f64;
     let scaler = Scaler {
@@ -80,16 +82,20 @@ pub(super) fn change(
     let [mut before, mut after] = [(); 2].map(|()| vec![Complex::<f32>::ZERO; spectrum.len()]);
     let offset = |slot: usize| if 2 * slot < len { slot as isize } else { slot as isize - len as isize };
     for band in bands(plan, &spectrum, period_count, pitch_hz, sample_rate_hz) {
-        let bin = |slot| (band.number * period_count).checked_add_signed(offset(slot)).filter(|&bin| bin < spectrum.len());
+        let bin =
+            |slot| (band.number * period_count).checked_add_signed(offset(slot)).filter(|&bin| bin < spectrum.len());
         let mut values = vec![Complex::ZERO; len];
         for (slot, bin) in (0..len).filter_map(|slot| Some((slot, bin(slot)?))) {
-            values[slot] = spectrum[bin] * (band.gain(offset(slot) as f64 / period_count as f64) / fft.len() as f64) as f32;
+            values[slot] =
+                spectrum[bin] * (band.gain(offset(slot) as f64 / period_count as f64) / fft.len() as f64) as f32;
             before[bin] += values[slot];
         }
         inverse.process(&mut values);
         scaler.scale(&mut values);
         forward.process(&mut values);
-        (0..len).filter_map(|slot| Some((slot, bin(slot)?))).for_each(|(slot, bin)| after[bin] += values[slot] / len as f32);
+        (0..len)
+            .filter_map(|slot| Some((slot, bin(slot)?)))
+            .for_each(|(slot, bin)| after[bin] += values[slot] / len as f32);
     }
 
     let [before, mut after] = [(before, old), (after, new)].map(|(spectrum, contour)| {
@@ -122,8 +128,8 @@ impl Band {
 
 /// The bands that stand over the noise, in a spectrum with `spacing` bins from one harmonic to the next.
 fn bands(plan: &Plan, spectrum: &[Complex<f32>], spacing: usize, pitch_hz: f64, sample_rate_hz: f64) -> Vec<Band> {
-    let swing = cents_to_ratio(knob("EM", EXTENT_MARGIN) * plan.widest_cents) - 1.0;
-    let reach = |number: usize| (number as f64 * swing + knob("RR", REACH_RATES) / (plan.cycle_s * pitch_hz) + 0.5 * EDGE).min(0.5);
+    let swing = cents_to_ratio(EXTENT_MARGIN * plan.widest_cents) - 1.0;
+    let reach = |number: usize| (number as f64 * swing + REACH_RATES / (plan.cycle_s * pitch_hz) + 0.5 * EDGE).min(0.5);
     let density = |from: f64, to: f64| {
         let bins = spectrum.get((from * spacing as f64) as usize..=(to * spacing as f64) as usize)?;
         Some(f64::from(bins.iter().map(Complex::norm_sqr).sum::<f32>() / bins.len() as f32 + SILENT_POWER))
@@ -134,12 +140,13 @@ fn bands(plan: &Plan, spectrum: &[Complex<f32>], spacing: usize, pitch_hz: f64, 
         if to - from < EDGE { None } else { density(from, to) }
     };
     let numbers = 1..=((HIGHEST_HZ.min(HIGHEST_SHARE * sample_rate_hz) / pitch_hz) as usize).max(1);
-    let quietest = numbers.clone().flat_map(|number| [inside(number), gap_under(number + 1)]).flatten().fold(f64::MAX, f64::min);
+    let quietest =
+        numbers.clone().flat_map(|number| [inside(number), gap_under(number + 1)]).flatten().fold(f64::MAX, f64::min);
     let band = |number: usize| {
         // Where the bands meet there is no telling an accompaniment from them.
         let noise = if plan.is_accompanied { gap_under(number)?.midpoint(gap_under(number + 1)?) } else { quietest };
         let clear_db = 10.0 * (inside(number)? / noise).log10();
-        let presence = smooth_step((clear_db - knob("CL", CLEAR_DB.start)) / (CLEAR_DB.end - CLEAR_DB.start));
+        let presence = smooth_step((clear_db - CLEAR_DB.start) / (CLEAR_DB.end - CLEAR_DB.start));
         (presence > 0.0).then(|| Band { number, reach: reach(number), presence })
     };
     numbers.filter_map(band).collect()

@@ -14,6 +14,7 @@ use super::stretch::{Stretch, Survey};
 use crate::analyzer::Analysis;
 use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
+use crate::pitch::Texture;
 use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{Audio, Sample, cents_between};
@@ -23,6 +24,9 @@ const RATES_HZ: std::ops::RangeInclusive<f64> = 1.0..=20.0;
 const MAX_EXTENT_SCALE: f64 = 10.0;
 /// The widest vibrato that an edit makes.
 const MAX_EXTENT_CENTS: f64 = 1200.0;
+/// In a room each harmonic swings in its own way, and much more of that is a blur and no vibrato. So past this scale,
+/// which is chosen, the old swing is removed and one along the vibrato's curves is put in.
+const MAX_DIFFUSE_SCALE: f64 = 1.25;
 /// The furthest that a model's level components take the level.
 const MAX_SWING_DB: f64 = 40.0;
 /// A shorter stretch has no room for the fades.
@@ -231,9 +235,8 @@ impl VibratoEditor {
 
     /// What these settings ask to change but [`Self::edit`] leaves alone, in order, and why.
     pub fn skipped(&self, analysis: &Analysis) -> Vec<SkippedSpan> {
-        let chosen = |SkippedSpan { time_s, reason }| {
-            self.overlaps_s(time_s).map(move |time_s| SkippedSpan { time_s, reason })
-        };
+        let chosen =
+            |SkippedSpan { time_s, reason }| self.overlaps_s(time_s).map(move |time_s| SkippedSpan { time_s, reason });
         self.survey(analysis).skipped.into_iter().flat_map(chosen).collect()
     }
 
@@ -243,9 +246,10 @@ impl VibratoEditor {
     }
 
     fn survey<'a>(&self, analysis: &'a Analysis) -> Survey<'a> {
-        let changes_vibratos = self.extent_scale != 1.0 || self.rate_hz.is_some() || self.pattern.is_some();
-        let vibratos = if changes_vibratos { analysis.vibratos() } else { &[] };
-        Survey::new(analysis.pitch(), vibratos, self.keeps_ornaments)
+        let adds_swing = self.extent_scale > 1.0 || self.rate_hz.is_some() || self.pattern.is_some();
+        let vibratos = if adds_swing || self.extent_scale < 1.0 { analysis.vibratos() } else { &[] };
+        let skips_diffuse = adds_swing && analysis.texture() == Some(Texture::Accompanied);
+        Survey::new(analysis.pitch(), vibratos, self.keeps_ornaments, skips_diffuse)
     }
 
     fn for_each_plan(&self, analysis: &Analysis, mut visit: impl FnMut(&Plan) -> Result<()>) -> Result<()> {
@@ -266,8 +270,8 @@ impl VibratoEditor {
             }
             return Ok(());
         }
-        // A new rate leaves each vibrato at its own phase, so those cannot be joined.
-        for stretches in survey.stretches.chunk_by(|a, b| self.rate_hz.is_none() && runs_on(analysis, a, b)) {
+        // A swing that is made anew has each vibrato's own phase, so those cannot be joined.
+        for stretches in survey.stretches.chunk_by(|a, b| self.keeps_swing(a) && runs_on(analysis, a, b)) {
             let whole_s = stretches[0].time_s().start..stretches[stretches.len() - 1].time_s().end;
             for chosen_s in self.chosen_within(whole_s.clone()) {
                 let mut plan = Plan::new(analysis, whole_s.clone(), chosen_s, stretches);
@@ -292,16 +296,21 @@ impl VibratoEditor {
         check_range("the edited extent in cents", self.extent_scale * extent_cents, 0.0..=MAX_EXTENT_CENTS)
     }
 
+    /// Whether a vibrato's own swing is scaled. Otherwise one is made anew from its curves.
+    fn keeps_swing(&self, stretch: &Stretch<'_>) -> bool {
+        self.rate_hz.is_none() && (!stretch.is_diffuse() || self.extent_scale <= MAX_DIFFUSE_SCALE)
+    }
+
     /// Changes a vibrato that is there.
     fn change(&self, plan: &mut Plan, stretch: &Stretch<'_>) -> Result<()> {
         self.check_extent(stretch.vibrato.extent_cents())?;
-        let Some(rate_hz) = self.rate_hz else {
+        if self.keeps_swing(stretch) {
             plan.replace(stretch, self.extent_scale, |_| Excursion::default());
             return Ok(());
-        };
+        }
         let (overtones, phase_rad) = (Overtones::measure(stretch.vibrato), stretch.phase_rad());
         let first_rad = phase_rad[stretch.frame_from(plan.edited_s.start)];
-        let speed = rate_hz / stretch.vibrato.rate_hz().max(*RATES_HZ.start());
+        let speed = self.rate_hz.map_or(1.0, |rate_hz| rate_hz / stretch.vibrato.rate_hz().max(*RATES_HZ.start()));
         plan.replace(stretch, 0.0, |frame| {
             let phase_rad = first_rad + speed * (phase_rad[frame] - first_rad);
             overtones.excursion(self.extent_scale * stretch.extents_cents[frame], phase_rad)
@@ -342,7 +351,8 @@ impl VibratoEditor {
 
 /// Whether only an attack parts two vibratos, on one pitch. An edit that stopped there would leave a flick of the old one.
 fn runs_on(analysis: &Analysis, first: &Stretch<'_>, second: &Stretch<'_>) -> bool {
-    let [first_hz, second_hz] = [first, second].map(|stretch| analysis.notes()[stretch.vibrato.note_index()].pitch_hz());
+    let [first_hz, second_hz] =
+        [first, second].map(|stretch| analysis.notes()[stretch.vibrato.note_index()].pitch_hz());
     (second.time_s().start - first.time_s().end) * analysis.pitch().frame_rate_hz() < 1.5
         && cents_between(first_hz, second_hz).abs() < SAME_PITCH_CENTS
         && first.is_diffuse() == second.is_diffuse()

@@ -27,8 +27,3 @@ pub use editor::VibratoEditor;
 pub use live::LiveScaler;
 pub use skipped::{SkipReason, SkippedSpan};
 pub use split::HarmonicSplit;
-
-fn knob(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}

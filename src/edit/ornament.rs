@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::knob;
 use crate::dsp::prefix_sums::PrefixSums;
 
 // Fitted on dry singing, under the condition that a turn by semitones fails.
@@ -17,7 +16,7 @@ const PERIOD_STEPS: i32 = 5;
 /// A glide under the vibrato may move the pitch this far in a cycle.
 const GLIDE_CENTS: f64 = 30.0;
 /// Beyond that, the two cycles may differ by some cents rms and a share of the extent.
-const MISMATCH_CENTS: f64 = 20.0;
+const MISMATCH_CENTS: f64 = 25.0;
 const MISMATCH_EXTENTS: f64 = 0.15;
 /// A stretch that does not repeat is still vibrato if it is this short, and passes the cycles beside it by no more than
 /// so many cents: an uneven cycle, a dying one, or a legato change of note.
@@ -30,16 +29,40 @@ pub(super) fn vibrato_frames(cents: &[f64], period: f64, extent_cents: f64) -> V
     if (cents.len() as f64) < (PERIOD_RATIO + WINDOW_CYCLES) * period {
         return vec![true; cents.len()];
     }
-    let repeats = repeating_frames(cents, period, knob("OC", MISMATCH_CENTS) + knob("OE", MISMATCH_EXTENTS) * extent_cents);
+    let repeats = repeating_frames(cents, period, MISMATCH_CENTS + MISMATCH_EXTENTS * extent_cents);
     let (mut is_vibrato, cycle) = (repeats.clone(), period as usize);
-    for gap in runs(&repeats, false).filter(|gap| gap.len() as f64 <= knob("OU", UNEVEN_CYCLES) * period) {
-        let beside = (gap.start.saturating_sub(cycle)..(gap.end + cycle).min(cents.len())).filter(|&frame| repeats[frame]);
-        let (low, high) = beside.fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(cents[at]), high.max(cents[at])));
-        if cents[gap.clone()].iter().all(|cents| (low - OVERSHOOT_CENTS..=high + OVERSHOOT_CENTS).contains(cents)) {
+    for gap in runs(&repeats, false).filter(|gap| gap.len() as f64 <= UNEVEN_CYCLES * period) {
+        let beside =
+            (gap.start.saturating_sub(cycle)..(gap.end + cycle).min(cents.len())).filter(|&frame| repeats[frame]);
+        let reach = reach_of(beside.map(|frame| cents[frame]));
+        if cents[gap.clone()].iter().all(|cents| reach.contains(cents)) {
             is_vibrato[gap].fill(true);
         }
     }
+    // The nearest note of an ornament can fall in with the swing, and then shows only by going further.
+    for run in runs(&is_vibrato.clone(), true).filter(|run| run.len() >= 2 * cycle) {
+        if run.start > 0 {
+            let len = overshoot_len(cents[run.clone()].iter().copied(), cycle);
+            is_vibrato[run.start..run.start + len].fill(false);
+        }
+        if run.end < cents.len() {
+            let len = overshoot_len(cents[run.clone()].iter().rev().copied(), cycle);
+            is_vibrato[run.end - len..run.end].fill(false);
+        }
+    }
     is_vibrato
+}
+
+/// The pitches that a vibrato with these frames may take.
+fn reach_of(cents: impl Iterator<Item = f64>) -> Range<f64> {
+    let (low, high) = cents.fold((f64::MAX, f64::MIN), |(low, high), cents| (low.min(cents), high.max(cents)));
+    low - OVERSHOOT_CENTS..high + OVERSHOOT_CENTS
+}
+
+/// How many frames of the first cycle pass before it keeps within the reach of the next two.
+fn overshoot_len(cents: impl Iterator<Item = f64> + Clone, cycle: usize) -> usize {
+    let reach = reach_of(cents.clone().skip(cycle).take(2 * cycle));
+    cents.take(cycle).zip(1..).filter(|(cents, _)| !reach.contains(cents)).last().map_or(0, |(_, len)| len)
 }
 
 fn repeating_frames(cents: &[f64], period: f64, most_cents: f64) -> Vec<bool> {
@@ -51,7 +74,7 @@ fn repeating_frames(cents: &[f64], period: f64, most_cents: f64) -> Vec<bool> {
         let mut marked_end = 0;
         for start in 0..(cents.len() + 1).saturating_sub(lag + len) {
             let [mean, square] = [&sums, &squares].map(|sums| sums.sum(start..start + len) / len as f64);
-            if square - mean * mean + (mean.abs() - knob("OG", GLIDE_CENTS)).max(0.0).powi(2) < most_cents * most_cents {
+            if square - mean * mean + (mean.abs() - GLIDE_CENTS).max(0.0).powi(2) < most_cents * most_cents {
                 (start.max(marked_end)..start + len).for_each(|at| (repeats[at], repeats[at + lag]) = (true, true));
                 marked_end = start + len;
             }

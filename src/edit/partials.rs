@@ -100,8 +100,14 @@ pub(super) struct Partials {
 impl Partials {
     /// Measures the harmonics over `samples`, which is not empty.
     pub fn measure(audio: Audio<'_>, contour: &Contour, samples: &Range<usize>) -> Result<Self> {
+        Ok(Self::measure_with_points(audio, contour, samples)?.0)
+    }
+
+    /// The same, and the audio as it was resampled for that.
+    pub fn measure_with_points(audio: Audio<'_>, contour: &Contour, samples: &Range<usize>) -> Result<(Self, Warped)> {
         let framing = Framing::new(contour, samples)?;
-        let Warped { points, period_len, scale, .. } = Warped::over(audio, contour, &framing);
+        let warped = Warped::over(audio, contour, &framing);
+        let Warped { ref points, period_len, scale, .. } = warped;
         let weights = framing.weights(&NARROW, period_len);
         let (hop_len, mut fft) = (weights.width(), RealFft::<f32>::new(period_len));
         let count = ((TOP.end * framing.longest_period()) as usize).max(1);
@@ -122,7 +128,7 @@ impl Partials {
             amplitudes.iter_mut().zip(&fft.forward()[1..]).for_each(|(to, bin)| *to = bin * (2.0 / hop_len as f32));
             framing.limit_band(frame, amplitudes);
         });
-        Ok(Self { framing, scale, amplitudes })
+        Ok((Self { framing, scale, amplitudes }, warped))
     }
 
     /// Each frame's position in samples.

@@ -20,7 +20,8 @@ impl Overtones {
         let curves = vibrato.curves();
         let (mut sums, mut power) = ([Complex::ZERO; 2], f64::MIN_POSITIVE);
         for (frame, (&phase_rad, &extent)) in curves.phase_rad().iter().zip(curves.extent().values()).enumerate() {
-            let rest = cents_between(curves.centre().values()[frame], curves.wave().values()[frame]) - extent * phase_rad.cos();
+            let rest = cents_between(curves.centre().values()[frame], curves.wave().values()[frame])
+                - extent * phase_rad.cos();
             for (multiple, sum) in [2.0, 3.0].into_iter().zip(&mut sums) {
                 *sum += Complex::from_polar(2.0 * rest * extent, -multiple * phase_rad);
             }

@@ -70,7 +70,7 @@ impl Plan {
             joints: stretches.windows(2).filter_map(joint).collect(),
             cycle_s: stretches.iter().max_by_key(|stretch| frames(stretch).len()).map_or(0.2, Stretch::cycle_s),
             widest_cents: stretches.iter().flat_map(|stretch| &stretch.extents_cents).copied().fold(0.0, f64::max),
-            is_diffuse: stretches.iter().any(Stretch::is_diffuse) || super::knob("DF", 0.0) > 0.0,
+            is_diffuse: stretches.iter().any(Stretch::is_diffuse),
             is_accompanied: analysis.texture() == Some(Texture::Accompanied),
             steps: vec![Step::default(); pitches_hz.len()],
             pitches_hz,
@@ -100,7 +100,8 @@ impl Plan {
                 return FADE_CYCLES.end * cycle_frames;
             }
             let old = self.steps[frame].old;
-            let jump = ((target(frame, old).cents - old.cents).abs() / stretch.vibrato.extent_cents().max(1.0)).min(1.0);
+            let jump =
+                ((target(frame, old).cents - old.cents).abs() / stretch.vibrato.extent_cents().max(1.0)).min(1.0);
             let cycles = FADE_CYCLES.start + jump * (FADE_CYCLES.end - FADE_CYCLES.start);
             (cycles * cycle_frames).min(voiced_beyond as f64)
         };

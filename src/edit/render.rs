@@ -8,8 +8,7 @@ use super::contour::Contour;
 use super::diffuse;
 use super::envelope::{Ceiling, Envelope, MAX_GAIN};
 use super::excursion::Excursion;
-use super::isolation::isolate;
-use super::knob;
+use super::isolation::{company, isolate};
 use super::partials::Partials;
 use super::periodicity::Periodicity;
 use super::plan::{Plan, Step, fade};
@@ -82,10 +81,11 @@ fn change(
     samples: &Range<usize>,
 ) -> Result<(Vec<f32>, f64)> {
     let sample_rate_hz = audio.sample_rate_hz();
-    let mut partials = Partials::measure(audio, old, seen)?;
-    let mut bands = Periodicity::measure(&partials, sample_rate_hz);
-    if knob("I", 1.0) > 0.0 { isolate(&mut partials, sample_rate_hz); }
-    if knob("I", 1.0) > 1.0 { bands = Periodicity::measure(&partials, sample_rate_hz); }
+    let (mut partials, warped) = Partials::measure_with_points(audio, old, seen)?;
+    let company = if plan.is_accompanied { 1.0 } else { company(&warped) };
+    drop(warped);
+    let bands = Periodicity::measure(&partials, sample_rate_hz);
+    isolate(&mut partials, company, sample_rate_hz);
     let steps: Vec<Step> = partials.frame_samples().iter().map(|at| plan.step_at(at / sample_rate_hz)).collect();
     let ratios: Vec<f32> = steps.iter().map(|step| step.old.ratio()).collect();
     let frames_per_cycle = partials.frames_in(plan.cycle_s * sample_rate_hz).max(1.0);

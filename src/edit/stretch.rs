@@ -103,12 +103,14 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(pitch: &PitchTrack, vibratos: &'a [Vibrato], keeps_ornaments: bool) -> Self {
+    pub fn new(pitch: &PitchTrack, vibratos: &'a [Vibrato], keeps_ornaments: bool, skips_diffuse: bool) -> Self {
         let mut survey = Self::default();
         for vibrato in vibratos {
             let (all, period) = (0..vibrato.curves().wave().len(), cycle_s(vibrato) * pitch.frame_rate_hz());
             if keeps_ornaments && is_trill(vibrato) {
                 survey.skipped.push(SkippedSpan { time_s: time_of(vibrato, &all), reason: SkipReason::Trill });
+            } else if skips_diffuse && vibrato.basis() != Basis::Contour {
+                survey.skipped.push(SkippedSpan { time_s: time_of(vibrato, &all), reason: SkipReason::Hidden });
             } else if keeps_ornaments && period >= LEAST_PERIOD_FRAMES {
                 survey.part(pitch, vibrato, period);
             } else {

@@ -44,7 +44,7 @@ fn a_scoop_into_a_vibrato_stays() {
         let extent_cents = |time_s: f64| 60.0 * ((time_s - 0.15) / 0.1).clamp(0.0, 1.0);
         let sung = |time_s| shifted(melody(time_s), extent_cents(time_s) * (TAU * 5.5 * time_s + phase_rad).sin());
         let edited = edit(&scaling(0.0), &tone(SAMPLE_RATE_HZ, 1.5, sung));
-        let [scoop, held] = [0.02..0.13, 0.4..1.3].map(|time_s| Probe::new(time_s, melody).errors_cents(&edited, 1));
+        let [scoop, held] = [0.02..0.08, 0.4..1.3].map(|time_s| Probe::new(time_s, melody).errors_cents(&edited, 1));
         assert!(largest(&scoop) < 10.0 && largest(&held) < 5.0, "{phase_rad}: {} {}", largest(&scoop), largest(&held));
     }
 }

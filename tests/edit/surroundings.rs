@@ -1,15 +1,17 @@
 //! Edits of a voice over an accompaniment, and in a room.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
-use vibrato_dsp::edit::VibratoEditor;
+use vibrato_dsp::edit::{SkipReason, VibratoEditor};
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::vibrato::Basis;
 use vibrato_dsp::{Analyzer, VibratoModel};
 
 use super::support::*;
 use crate::common::accompaniment::chords;
 use crate::common::convolution::with_tail;
-use crate::common::{Noise, harmonics, mixed, rms, sampled, vibrato, with_noise};
+use crate::common::{Noise, harmonics, mixed, rms, sampled, tone, vibrato, with_noise};
 
 const DURATION_S: f64 = 3.0;
 const STEADY_S: Range<f64> = 0.8..2.6;
@@ -28,7 +30,8 @@ fn chords_under_the_voice_stay_as_they_are() {
         let editor = scaling(0.0).with_analysis_check(false);
         let [edited, alone] = [&mix, &voice].map(|sound| editor.edit::<f64>(audio(sound), &analysis).unwrap());
         let rest = difference(&edited, &alone);
-        let (kept, error_db) = (dot(&rest, &backing) / dot(&backing, &backing), ratio_db(&difference(&rest, &backing), &backing));
+        let (kept, error_db) =
+            (dot(&rest, &backing) / dot(&backing, &backing), ratio_db(&difference(&rest, &backing), &backing));
         println!("{pitch_hz} Hz: {:.1} % of the backing kept, with an error of {error_db:.1} dB", 100.0 * kept);
         assert!(kept > 0.92 && error_db < -9.0);
         assert!(swing(&Probe::new(STEADY_S, |_| pitch_hz).errors_cents(&alone, 2)) < 3.0);
@@ -37,7 +40,7 @@ fn chords_under_the_voice_stay_as_they_are() {
 
 #[test]
 fn a_steady_partial_near_a_harmonic_keeps_its_level_and_pitch() {
-    let other = sampled(SAMPLE_RATE_HZ, DURATION_S, |time_s| 0.03 * (std::f64::consts::TAU * 475.0 * time_s).sin());
+    let other = sampled(SAMPLE_RATE_HZ, DURATION_S, |t| 0.03 * ((TAU * 475.0 * t).sin() + (TAU * 158.0 * t).sin()));
     let voice = harmonics(SAMPLE_RATE_HZ, DURATION_S, vibrato(440.0, 5.5, 60.0), |k, _, _| 0.1 / k as f64);
     let mix: Vec<f64> = voice.iter().zip(&other).map(|(voice, other)| voice + other).collect();
     let analysis = Analyzer::default().analyze_pitch(track(200.0, DURATION_S, vibrato(440.0, 5.5, 60.0))).unwrap();
@@ -47,16 +50,21 @@ fn a_steady_partial_near_a_harmonic_keeps_its_level_and_pitch() {
     assert!(error_db < -18.0, "{error_db}");
 }
 
-/// A vowel with its reverberation 10 dB over it.
-fn far_off(pitch_hz: f64, rate_hz: f64, extent_cents: f64, seed: u64) -> Vec<f64> {
-    with_tail(&vowel(&A, DURATION_S, vibrato(pitch_hz, rate_hz, extent_cents)), SAMPLE_RATE_HZ, 1.4, -10.0, seed)
+/// A sound whose reverberation is 20 dB over it, so that it has no contour left.
+fn in_hall(dry: &[f64], seed: u64) -> Vec<f64> {
+    with_tail(dry, SAMPLE_RATE_HZ, 1.4, -20.0, seed)
+}
+
+fn far_off(pitch_hz: f64, seed: u64) -> Vec<f64> {
+    in_hall(&tone(SAMPLE_RATE_HZ, DURATION_S, vibrato(pitch_hz, 5.5, 60.0)), seed)
 }
 
 /// The extent of the sine whose frequencies spread as those of the second to the fourth harmonic do, by Parseval.
 fn spread_cents(samples: &[f64], pitch_hz: f64) -> f64 {
     let variance = |number: usize| {
         let probe = Probe::new(STEADY_S, |_| pitch_hz);
-        let weights: Vec<f64> = probe.amplitudes(samples, number as f64).windows(2).map(|z| (z[0] * z[1]).norm()).collect();
+        let weights: Vec<f64> =
+            probe.amplitudes(samples, number as f64).windows(2).map(|z| (z[0] * z[1]).norm()).collect();
         let (cents, total) = (probe.errors_cents(samples, number), weights.iter().sum::<f64>());
         let centre = dot(&cents, &weights) / total;
         dot(&cents.iter().map(|cents| (cents - centre).powi(2)).collect::<Vec<_>>(), &weights) / total
@@ -67,10 +75,10 @@ fn spread_cents(samples: &[f64], pitch_hz: f64) -> f64 {
 #[test]
 fn in_a_hall_the_swing_of_every_harmonic_is_scaled() {
     for (pitch_hz, seed) in [(196.0, 1), (262.0, 2), (349.0, 3)] {
-        let sung = far_off(pitch_hz, 5.5, 60.0, seed);
+        let sung = far_off(pitch_hz, seed);
         let (analysis, before_cents) = (analyze(&sung), spread_cents(&sung, pitch_hz));
         assert_eq!(analysis.longest_vibrato().unwrap().basis(), Basis::Bands);
-        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.1), (1.5, 0.2)] {
+        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.1), (1.2, 0.1), (2.0, 0.4)] {
             let edited: Vec<f64> = scaling(scale).edit(audio(&sung), &analysis).unwrap();
             let (share, level_db) = (spread_cents(&edited, pitch_hz) / before_cents, ratio_db(&edited, &sung));
             println!("{pitch_hz} Hz × {scale}: spread × {share:.2}, level {level_db:+.2} dB");
@@ -82,9 +90,10 @@ fn in_a_hall_the_swing_of_every_harmonic_is_scaled() {
 
 #[test]
 fn in_a_hall_a_vibrato_takes_a_new_rate_or_a_model() {
-    let (sung, plain) = (far_off(262.0, 5.5, 60.0, 2), VibratoEditor::default);
+    let (sung, plain) = (far_off(262.0, 2), VibratoEditor::default);
     let model = VibratoModel::new(4.2, 35.0).unwrap();
-    for (editor, rate, extent_cents) in [(plain().with_rate_hz(7.0), 7.0, 60.0), (plain().with_model(model), 4.2, 35.0)] {
+    for (editor, rate, extent_cents) in [(plain().with_rate_hz(7.0), 7.0, 60.0), (plain().with_model(model), 4.2, 35.0)]
+    {
         let cents = Probe::new(STEADY_S, |_| 262.0).errors_cents(&edit(&editor.unwrap(), &sung), 2);
         let found = (rate_hz(&cents), swing(&cents));
         assert!((found.0 / rate - 1.0).abs() < 0.02 && (found.1 / extent_cents - 1.0).abs() < 0.1, "{found:?}");
@@ -94,7 +103,7 @@ fn in_a_hall_a_vibrato_takes_a_new_rate_or_a_model() {
 #[test]
 fn in_a_hall_the_joins_do_not_click_and_hiss_gets_no_pitch() {
     let dry = harmonics(SAMPLE_RATE_HZ, DURATION_S, vibrato(262.0, 5.5, 60.0), |k, _, _| f64::from(k <= 6));
-    let clean = with_tail(&dry, SAMPLE_RATE_HZ, 1.4, -10.0, 2);
+    let clean = in_hall(&dry, 2);
     let analysis = analyze(&clean);
     assert_eq!(analysis.longest_vibrato().unwrap().basis(), Basis::Bands);
     let high = |samples: &[f64]| -> Vec<f64> {
@@ -109,4 +118,19 @@ fn in_a_hall_the_joins_do_not_click_and_hiss_gets_no_pitch() {
     }
     let hiss = Noise::new(3).normals(clean.len());
     assert!(scaling(0.0).edit::<f64>(audio(&hiss), &analysis).unwrap() == hiss);
+}
+
+#[test]
+fn with_an_accompaniment_in_a_hall_a_vibrato_is_narrowed_but_not_widened() {
+    let sung = mixed(&far_off(415.0, 2), &in_hall(&chords(SAMPLE_RATE_HZ, DURATION_S), 3), 12.0);
+    let analysis = Analyzer::default().with_texture(Texture::Accompanied).analyze(audio(&sung)).unwrap();
+    let found = analysis.longest_vibrato().unwrap();
+    assert_eq!(found.basis(), Basis::Bands);
+    let narrowed: Vec<f64> = scaling(0.0).edit(audio(&sung), &analysis).unwrap();
+    let share = spread_cents(&narrowed, 415.0) / spread_cents(&sung, 415.0);
+    assert!(share < 0.75, "{share}");
+    let skipped = scaling(2.0).skipped(&analysis);
+    assert!(skipped.iter().any(|span| span.reason() == SkipReason::Hidden && span.time_s().start == found.start_s()));
+    let widened: Vec<f64> = scaling(2.0).edit(audio(&sung), &analysis).unwrap();
+    assert!(between(&widened, found.start_s()..found.end_s()) == between(&sung, found.start_s()..found.end_s()));
 }

@@ -68,7 +68,8 @@ impl Head {
     pub fn steer(&mut self, scale: f64, rest_s: f64, step_s: f64) {
         let is_on = self.swing.is_vibrato && scale != 1.0;
         let glide = if self.share > 0.0 { step_s / SCALE_GLIDE_S } else { 1.0 };
-        self.scale = if (scale - self.scale).abs() < f64::EPSILON { scale } else { self.scale + glide * (scale - self.scale) };
+        self.scale =
+            if (scale - self.scale).abs() < f64::EPSILON { scale } else { self.scale + glide * (scale - self.scale) };
         self.share = (self.share + step_s / if is_on { RISE_S } else { -FALL_S }).clamp(0.0, 1.0);
         if self.share == 0.0 && self.lead_s.abs() < ARRIVED_S {
             (self.lead_s, self.speed, self.acceleration) = (0.0, 0.0, 0.0);

@@ -182,7 +182,11 @@ impl LiveScaler {
 }
 
 fn check_count(what: &'static str, found: usize, expected: usize) -> Result<()> {
-    if found == expected { Ok(()) } else { Err(Error::Mismatch { what, found: found as f64, expected: expected as f64 }) }
+    if found == expected {
+        Ok(())
+    } else {
+        Err(Error::Mismatch { what, found: found as f64, expected: expected as f64 })
+    }
 }
 
 impl fmt::Debug for LiveScaler {

@@ -16,7 +16,7 @@ const PERIOD_RATIOS: [f64; 7] = [0.88, 0.92, 0.96, 1.0, 1.04, 1.08, 1.12];
 /// The melody has moved if the pitch is this far from where it was a cycle ago: some cents, and a share of the extent.
 /// Fitted on sung notes, under the condition that a semitone is seen through an extent of 100 cents.
 const MOVED_CENTS: f64 = 20.0;
-const MOVED_EXTENTS: f64 = 0.5;
+const MOVED_EXTENTS: f64 = 0.7;
 
 /// The last values of a curve, newest first. The oldest stands for all before it.
 #[derive(Debug, Clone)]
@@ -83,7 +83,8 @@ impl Swing {
         let Some(vibrato) = reading.vibrato() else { return };
         let period = self.reading_rate_hz / vibrato.rate_hz();
         let departure_cents = PERIOD_RATIOS.map(|ratio| self.departure_cents(ratio * period));
-        self.is_vibrato = departure_cents.iter().any(|&cents| cents < knob("MC", MOVED_CENTS) + knob("ME", MOVED_EXTENTS) * vibrato.extent_cents());
+        self.is_vibrato =
+            departure_cents.iter().any(|&cents| cents < MOVED_CENTS + MOVED_EXTENTS * vibrato.extent_cents());
         if self.is_vibrato {
             (self.period, self.centre_cents) = (period, self.cents.centre(period));
         }
@@ -102,7 +103,8 @@ impl Swing {
         if count > MOST_BRIDGED {
             self.cents = Past::filled(cents);
         } else {
-            (1..=count as usize).for_each(|step| self.cents.push(last_cents + (cents - last_cents) * step as f64 / count));
+            (1..=count as usize)
+                .for_each(|step| self.cents.push(last_cents + (cents - last_cents) * step as f64 / count));
         }
         self.newest_s = self.newest_s.max(time_s);
     }
@@ -113,4 +115,3 @@ impl Swing {
         ages.map(|age| (self.cents.0[age] - self.cents.at(age as f64 + period)).abs()).fold(0.0, f64::max)
     }
 }
-use crate::edit::knob;
