@@ -12,7 +12,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::process::ExitCode;
 
-use vibrato_dsp::edit::{SkipReason, SkippedSpan, VibratoEditor};
+use vibrato_dsp::edit::{SkippedSpan, VibratoEditor};
 use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::vibrato::{Basis, Vibrato};
 use vibrato_dsp::{Analysis, Audio};
@@ -51,7 +51,10 @@ fn edit(arguments: Arguments, out: &mut Stdout) -> Outcome {
 
     warn_of(&skipped, input);
     if !arguments.live && analysis.is_some_and(|analysis| is_partly_hidden(&analysis, &spans_s)) {
-        cli::warn(input, "accompanied and reverberant: only harmonics that stand clear of the rest were changed");
+        cli::warn(
+            input,
+            "the accompaniment or a room hides some of the vibrato: only harmonics that stand clear were changed",
+        );
     }
     let edited_s: f64 = spans_s.iter().map(|span| span.end - span.start).sum();
     let summary = match spans_s.len() {
@@ -91,12 +94,11 @@ fn warn_of(skipped: &[SkippedSpan], input: &Path) {
         }
     }
     for (reason, times) in lines {
-        let cure = if reason == SkipReason::Hidden { "" } else { ", which --ornaments-too would edit" };
-        cli::warn(input, format!("left alone as {reason}{cure}: {}", times.join(", ")));
+        cli::warn(input, format!("left alone as {reason}, which --ornaments-too would edit: {}", times.join(", ")));
     }
 }
 
-/// Whether any of the edited spans is both accompanied and reverberant.
+/// Whether any of the edited spans is accompanied, and has no measured contour.
 fn is_partly_hidden(analysis: &Analysis, spans_s: &[Range<f64>]) -> bool {
     let is_edited =
         |found: &Vibrato| spans_s.iter().any(|span| span.start < found.end_s() && found.start_s() < span.end);

@@ -14,7 +14,6 @@ use super::stretch::{Stretch, Survey};
 use crate::analyzer::Analysis;
 use crate::error::{Result, check_band, check_range};
 use crate::model::VibratoModel;
-use crate::pitch::Texture;
 use crate::progress::{self, go_on};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{Audio, Sample, cents_between};
@@ -216,7 +215,11 @@ impl VibratoEditor {
         }
         let mut output = audio.to_vec();
         let mut reached = |sample: usize| go_on(on_progress(sample as f64 / audio.len() as f64));
-        self.for_each_plan(analysis, |plan| render(plan, audio, &mut output, &mut reached))?;
+        self.for_each_plan(analysis, |mut plan| {
+            plan.lock(audio)?;
+            plan.rejoin();
+            render(&plan, audio, &mut output, &mut reached)
+        })?;
         reached(audio.len()).map(|()| output)
     }
 
@@ -227,7 +230,7 @@ impl VibratoEditor {
     pub fn edited_spans_s(&self, analysis: &Analysis) -> Result<Vec<Range<f64>>> {
         let mut spans_s = Vec::new();
         self.for_each_plan(analysis, |plan| {
-            spans_s.push(plan.edited_s.clone());
+            spans_s.push(plan.edited_s);
             Ok(())
         })?;
         Ok(spans_s)
@@ -248,18 +251,11 @@ impl VibratoEditor {
     fn survey<'a>(&self, analysis: &'a Analysis) -> Survey<'a> {
         let adds_swing = self.extent_scale > 1.0 || self.rate_hz.is_some() || self.pattern.is_some();
         let vibratos = if adds_swing || self.extent_scale < 1.0 { analysis.vibratos() } else { &[] };
-        let skips_diffuse = adds_swing && analysis.texture() == Some(Texture::Accompanied);
-        Survey::new(analysis.pitch(), vibratos, self.keeps_ornaments, skips_diffuse)
+        Survey::new(analysis, vibratos, self.keeps_ornaments)
     }
 
-    fn for_each_plan(&self, analysis: &Analysis, mut visit: impl FnMut(&Plan) -> Result<()>) -> Result<()> {
-        let mut finish = |mut plan: Plan| {
-            if plan.changes_nothing() {
-                return Ok(());
-            }
-            plan.rejoin();
-            visit(&plan)
-        };
+    fn for_each_plan(&self, analysis: &Analysis, mut visit: impl FnMut(Plan) -> Result<()>) -> Result<()> {
+        let mut finish = |plan: Plan| if plan.changes_nothing() { Ok(()) } else { visit(plan) };
         let survey = self.survey(analysis);
         if let Some(pattern) = &self.pattern {
             for note_s in plain_parts_s(analysis, &survey.skipped) {

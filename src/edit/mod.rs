@@ -11,6 +11,7 @@ mod envelope;
 mod excursion;
 mod isolation;
 mod live;
+mod lock;
 mod ornament;
 mod partials;
 mod pattern;

@@ -4,11 +4,14 @@ use std::ops::Range;
 
 use super::contour::Contour;
 use super::excursion::Excursion;
-use super::stretch::{Stretch, voiced_around};
+use super::lock::Lock;
+use super::render::MARGIN_CYCLES;
+use super::stretch::{Stretch, Trace, cycle_means, voiced_around};
 use crate::analyzer::Analysis;
 use crate::dsp::curve::smooth_step;
+use crate::error::Result;
 use crate::pitch::Texture;
-use crate::signal::{Grid, cents_between, cents_to_ratio};
+use crate::signal::{Audio, Grid, cents_between, cents_to_ratio};
 
 /// An edit fades in and out over this share of a cycle: the least where the old and the new contour meet, and the most
 /// where they are an extent apart.
@@ -24,7 +27,7 @@ pub(super) struct Step {
     pub old: Excursion,
     pub new: Excursion,
     pub gain_db: f64,
-    /// In a room the old swing is not known, and `old` is zero. This share of it goes, or under 0 is added.
+    /// The share of the old swing that goes, or under 0 is added. In a room that swing is not known, and `old` is zero.
     pub lost_share: f64,
 }
 
@@ -42,6 +45,8 @@ pub(super) struct Plan {
     steps: Vec<Step>,
     /// The frames at which one vibrato takes over from another.
     joints: Vec<usize>,
+    /// The frames of each vibrato whose contour is only drawn, and is yet to be [locked](Self::lock) to the sound.
+    drawn: Vec<Range<usize>>,
     /// The vibrato or the note.
     pub whole_s: Range<f64>,
     /// The part of it that may change.
@@ -68,6 +73,7 @@ impl Plan {
         Self {
             grid,
             joints: stretches.windows(2).filter_map(joint).collect(),
+            drawn: stretches.iter().filter(|stretch| stretch.trace == Trace::Drawn).map(frames).collect(),
             cycle_s: stretches.iter().max_by_key(|stretch| frames(stretch).len()).map_or(0.2, Stretch::cycle_s),
             widest_cents: stretches.iter().flat_map(|stretch| &stretch.extents_cents).copied().fold(0.0, f64::max),
             is_diffuse: stretches.iter().any(Stretch::is_diffuse),
@@ -116,7 +122,7 @@ impl Plan {
         for frame in edited.clone() {
             let (step, share) = (&mut self.steps[frame], ramp(frame - edited.start, rise) * ramp(last - frame, fall));
             step.new = step.old * (1.0 - share) + target(frame, step.old) * share;
-            step.lost_share = if self.is_diffuse { share * (1.0 - kept_share) } else { 0.0 };
+            step.lost_share = share * (1.0 - kept_share);
         }
     }
 
@@ -128,6 +134,44 @@ impl Plan {
             let step = &mut self.steps[frame];
             (step.new, step.gain_db) = (step.new + excursion * share, gain_db * share);
         }
+    }
+
+    /// Corrects the old contour by `audio` where it is only drawn, and the new one by the share of that which it keeps.
+    ///
+    /// If the harmonics follow no contour, the plan becomes that for a room. A swing that is widened stays on the
+    /// contour all the same, and so only the direct sound is: the bands' own swings would widen into a blur.
+    pub fn lock(&mut self, audio: Audio<'_>) -> Result<()> {
+        let margin_s = MARGIN_CYCLES * self.cycle_s;
+        let seen_s = self.edited_s.start - margin_s..self.edited_s.end + margin_s;
+        let seen = self.grid.frames_within(&seen_s, self.steps.len());
+        if self.drawn.is_empty() || seen.is_empty() {
+            return Ok(());
+        }
+        let Lock { errors_cents, holds } = Lock::new(&self.pitches_hz, self.grid, seen, self.cycle_s, audio)?;
+        if !holds && self.steps.iter().all(|step| step.lost_share >= 0.0) {
+            self.make_diffuse();
+            return Ok(());
+        }
+        self.pitches_hz.iter_mut().zip(&errors_cents).for_each(|(hz, &cents)| *hz *= cents_to_ratio(cents));
+        for frames in &self.drawn {
+            let swings: Vec<f64> =
+                frames.clone().map(|frame| self.steps[frame].old.cents + errors_cents[frame]).collect();
+            // What does not swing is an error of the centre.
+            let centres = cycle_means(&swings, self.cycle_s * self.grid.frame_rate_hz);
+            for ((step, swing), centre) in self.steps[frames.clone()].iter_mut().zip(swings).zip(centres) {
+                step.new.cents += (swing - centre - step.old.cents) * (1.0 - step.lost_share);
+                step.old.cents = swing - centre;
+            }
+        }
+        Ok(())
+    }
+
+    fn make_diffuse(&mut self) {
+        for (hz, step) in self.pitches_hz.iter_mut().zip(&mut self.steps) {
+            *hz /= cents_to_ratio(step.old.cents);
+            (step.old, step.new) = (Excursion::default(), step.new + step.old * (step.lost_share - 1.0));
+        }
+        self.is_diffuse = true;
     }
 
     /// Makes the new contour end a whole number of periods from the old one, so that every harmonic meets the audio

@@ -18,10 +18,10 @@ use crate::error::Result;
 use crate::signal::{Audio, Sample};
 
 /// A longer edit is made in pieces, which bounds the memory.
-const PIECE_S: f64 = 8.0;
+pub(super) const PIECE_S: f64 = 8.0;
 const CROSSFADE_S: f64 = 0.05;
 /// Each piece also sees this many cycles on either side, for the fits at its ends.
-const MARGIN_CYCLES: f64 = 3.0;
+pub(super) const MARGIN_CYCLES: f64 = 3.0;
 /// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
 const EDGE_S: f64 = 0.008;
 

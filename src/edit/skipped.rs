@@ -11,9 +11,6 @@ pub enum SkipReason {
     Trill,
     /// The pitch does not repeat from cycle to cycle, as in a turn, a run or a scoop.
     Ornament,
-    /// A room hides its contour, and an accompaniment most of its harmonics. The few that stand clear can be narrowed,
-    /// but a wider or another swing in them would be a second vibrato beside the old one.
-    Hidden,
 }
 
 impl fmt::Display for SkipReason {
@@ -21,7 +18,6 @@ impl fmt::Display for SkipReason {
         formatter.pad(match self {
             Self::Trill => "a trill",
             Self::Ornament => "an ornament, a run or a scoop",
-            Self::Hidden => "hidden by a room and an accompaniment",
         })
     }
 }

@@ -6,8 +6,10 @@ use std::ops::Range;
 use super::excursion::Excursion;
 use super::ornament::{runs, vibrato_frames};
 use super::skipped::{SkipReason, SkippedSpan};
+use crate::analyzer::Analysis;
 use crate::dsp::curve::smooth_step;
 use crate::dsp::prefix_sums::PrefixSums;
+use crate::pitch::Texture;
 use crate::signal::{PitchTrack, cents_between, cents_to_ratio};
 use crate::vibrato::{Basis, Vibrato};
 
@@ -24,21 +26,43 @@ const MOST_TRILL_SINE_LIKENESS: f64 = 0.985;
 /// A cycle of fewer frames shows no ornament.
 const LEAST_PERIOD_FRAMES: f64 = 4.0;
 
+/// What a vibrato's harmonics follow.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Trace {
+    /// The analysis's contour.
+    Measured,
+    /// Perhaps a contour near it, which an accompaniment kept the analysis from measuring. Only the sound can tell.
+    Drawn,
+    /// No one contour, because a room has smeared them.
+    Diffuse,
+}
+
+impl Trace {
+    fn of(vibrato: &Vibrato, analysis: &Analysis) -> Self {
+        match (vibrato.basis(), analysis.texture()) {
+            (Basis::Contour, _) => Self::Measured,
+            (_, Some(Texture::Accompanied)) => Self::Drawn,
+            _ => Self::Diffuse,
+        }
+    }
+}
+
 /// A vibrato, or what lies of one between ornaments. Its curves have a value for each of its frames.
 #[derive(Debug)]
 pub(super) struct Stretch<'a> {
     pub vibrato: &'a Vibrato,
+    pub trace: Trace,
     frames: Range<usize>,
     centres_hz: Vec<f64>,
     pub extents_cents: Vec<f64>,
 }
 
 impl<'a> Stretch<'a> {
-    fn new(vibrato: &'a Vibrato, frames: Range<usize>) -> Self {
+    fn new(analysis: &Analysis, vibrato: &'a Vibrato, frames: Range<usize>) -> Self {
         let curves = vibrato.curves();
         let [centres_hz, extents_cents] =
             [curves.centre().values(), curves.extent().values()].map(|values| values[frames.clone()].to_vec());
-        Self { vibrato, frames, centres_hz, extents_cents }
+        Self { vibrato, trace: Trace::of(vibrato, analysis), frames, centres_hz, extents_cents }
     }
 
     pub fn time_s(&self) -> Range<f64> {
@@ -51,9 +75,8 @@ impl<'a> Stretch<'a> {
         grid.frames_within(&(time_s..time_s), self.frames.len() - 1).start
     }
 
-    /// Whether a room has smeared its harmonics, so that they follow no one contour.
     pub fn is_diffuse(&self) -> bool {
-        self.vibrato.basis() != Basis::Contour
+        self.trace == Trace::Diffuse
     }
 
     pub fn cycle_s(&self) -> f64 {
@@ -103,18 +126,16 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(pitch: &PitchTrack, vibratos: &'a [Vibrato], keeps_ornaments: bool, skips_diffuse: bool) -> Self {
-        let mut survey = Self::default();
+    pub fn new(analysis: &Analysis, vibratos: &'a [Vibrato], keeps_ornaments: bool) -> Self {
+        let (mut survey, pitch) = (Self::default(), analysis.pitch());
         for vibrato in vibratos {
             let (all, period) = (0..vibrato.curves().wave().len(), cycle_s(vibrato) * pitch.frame_rate_hz());
             if keeps_ornaments && is_trill(vibrato) {
                 survey.skipped.push(SkippedSpan { time_s: time_of(vibrato, &all), reason: SkipReason::Trill });
-            } else if skips_diffuse && vibrato.basis() != Basis::Contour {
-                survey.skipped.push(SkippedSpan { time_s: time_of(vibrato, &all), reason: SkipReason::Hidden });
             } else if keeps_ornaments && period >= LEAST_PERIOD_FRAMES {
-                survey.part(pitch, vibrato, period);
+                survey.part(analysis, vibrato, period);
             } else {
-                survey.stretches.push(Stretch::new(vibrato, all));
+                survey.stretches.push(Stretch::new(analysis, vibrato, all));
             }
         }
         survey
@@ -127,8 +148,8 @@ impl<'a> Survey<'a> {
         &later[..later.partition_point(|stretch| middle_s(stretch) <= time_s.end)]
     }
 
-    fn part(&mut self, pitch: &PitchTrack, vibrato: &'a Vibrato, period: f64) {
-        let (cents, own) = contour_around(pitch, vibrato, period);
+    fn part(&mut self, analysis: &Analysis, vibrato: &'a Vibrato, period: f64) {
+        let (cents, own) = contour_around(analysis.pitch(), vibrato, period);
         let around = vibrato_frames(&cents, period, vibrato.extent_cents());
         let mut is_edited = around[own.clone()].to_vec();
         for (flag, least_cycles) in [(false, LEAST_ORNAMENT_CYCLES), (true, LEAST_STRETCH_CYCLES)] {
@@ -137,9 +158,9 @@ impl<'a> Survey<'a> {
             short.into_iter().for_each(|run| is_edited[run].fill(!flag));
         }
         for frames in runs(&is_edited, true) {
-            let mut stretch = Stretch::new(vibrato, frames.clone());
+            let mut stretch = Stretch::new(analysis, vibrato, frames.clone());
             let is_dragged = [frames.start > 0 || !around[own.start], frames.end < own.len() || !around[own.end - 1]];
-            if is_dragged.contains(&true) && !stretch.is_diffuse() {
+            if is_dragged.contains(&true) && stretch.trace == Trace::Measured {
                 stretch.refit(is_dragged, period);
             }
             self.stretches.push(stretch);

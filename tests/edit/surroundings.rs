@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use vibrato_dsp::edit::{SkipReason, VibratoEditor};
+use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::vibrato::Basis;
 use vibrato_dsp::{Analyzer, VibratoModel};
@@ -121,16 +121,44 @@ fn in_a_hall_the_joins_do_not_click_and_hiss_gets_no_pitch() {
 }
 
 #[test]
-fn with_an_accompaniment_in_a_hall_a_vibrato_is_narrowed_but_not_widened() {
+fn with_an_accompaniment_in_a_hall_a_vibrato_is_still_narrowed() {
     let sung = mixed(&far_off(415.0, 2), &in_hall(&chords(SAMPLE_RATE_HZ, DURATION_S), 3), 12.0);
     let analysis = Analyzer::default().with_texture(Texture::Accompanied).analyze(audio(&sung)).unwrap();
-    let found = analysis.longest_vibrato().unwrap();
-    assert_eq!(found.basis(), Basis::Bands);
+    assert_eq!(analysis.longest_vibrato().unwrap().basis(), Basis::Bands);
     let narrowed: Vec<f64> = scaling(0.0).edit(audio(&sung), &analysis).unwrap();
     let share = spread_cents(&narrowed, 415.0) / spread_cents(&sung, 415.0);
     assert!(share < 0.75, "{share}");
-    let skipped = scaling(2.0).skipped(&analysis);
-    assert!(skipped.iter().any(|span| span.reason() == SkipReason::Hidden && span.time_s().start == found.start_s()));
-    let widened: Vec<f64> = scaling(2.0).edit(audio(&sung), &analysis).unwrap();
-    assert!(between(&widened, found.start_s()..found.end_s()) == between(&sung, found.start_s()..found.end_s()));
+}
+
+/// The analysis of a contour, marked as one that an accompaniment kept from being measured.
+#[cfg(feature = "serde")]
+fn drawn(duration_s: f64, pitch_hz: impl Fn(f64) -> f64) -> vibrato_dsp::Analysis {
+    let analysis = Analyzer::default().analyze_pitch(track(200.0, duration_s, pitch_hz)).unwrap();
+    let mut stored = serde_json::to_value(&analysis).unwrap();
+    stored["details"]["texture"] = "accompanied".into();
+    stored["details"]["vibratos"] = vec![serde_json::json!({"basis": "bands"}); analysis.vibratos().len()].into();
+    serde_json::from_value(stored).unwrap()
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn in_a_mix_a_contour_that_is_15_cents_off_is_corrected_by_the_sound() {
+    // The longest is edited in pieces.
+    for (pitch_hz, duration_s) in [(147.0, 3.0), (247.0, 9.0), (415.0, 3.0)] {
+        let sung = vibrato(pitch_hz, 5.5, 60.0);
+        let analysis = drawn(duration_s, |t| {
+            crate::common::shifted(sung(t), 18.0 * (TAU * 5.5 * t + 2.0).sin() + 11.0 * (TAU * 8.3 * t).sin())
+        });
+        let voice = vowel(&A, duration_s, &sung);
+        let mix = mixed(&voice, &chords(SAMPLE_RATE_HZ, duration_s), 3.0);
+        let backing = difference(&mix, &voice);
+        for scale in [0.0, 0.5, 2.0] {
+            let rest = difference(&scaling(scale).edit::<f64>(audio(&mix), &analysis).unwrap(), &backing);
+            let probe = Probe::new(0.5..duration_s - 0.5, vibrato(pitch_hz, 5.5, 60.0 * scale));
+            let left_cents = swing(&probe.errors_cents(&rest, (730.0 / pitch_hz).round() as usize));
+            let lost = -dot(&rest, &backing) / dot(&backing, &backing);
+            println!("{pitch_hz} Hz × {scale}: ±{left_cents:.1} cents off, {:.1} % of the backing lost", 100.0 * lost);
+            assert!(left_cents < 8.0 && lost < 0.08);
+        }
+    }
 }
