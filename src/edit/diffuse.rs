@@ -5,11 +5,12 @@
 //! whole, as z = |z|·e^(iθ), and its own swing is scaled by s:
 //!
 //! ```text
-//! z′ = |z|ˢ · mean(|z|²)^((1 − s) / 2) · e^(i·s·θ)
+//! z′ = |z| · (mean(|z|²) / |z|²)^((1 − s)² / 2) · e^(i·s·θ)
 //! ```
 //!
 //! That scales the band's width, and needs only the vibrato's centre and rate. At s = 0 it leaves a steady line of the
 //! band's power, which is what a room makes of a straight note. Past s = 1 the level stays as it is.
+//! The phase turns fastest in the level's dips, so those fill more slowly than it settles: in step, the width would go as √s.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -173,7 +174,8 @@ impl Scaler {
         let slope = (gained_rad - TAU * (gained_rad / TAU).round()) / (last as f64 - first as f64).max(1.0);
         for (point, mean) in cycle_means(&powers, self.cycle_len).into_iter().enumerate() {
             let Step { lost_share, gain_db, .. } = self.steps[point];
-            let gain = (mean.max(0.0) / powers[point]).powf(0.5 * lost_share.max(0.0)) * 10_f64.powf(gain_db / 20.0);
+            let gain =
+                (mean.max(0.0) / powers[point]).powf(0.5 * lost_share.max(0.0).powi(2)) * 10_f64.powf(gain_db / 20.0);
             let turn_rad = turns_rad[point] - turns_rad[first] - slope * (point as f64 - first as f64);
             band[point] *= Complex::from_polar(gain as f32, (turn_rad % TAU) as f32);
         }

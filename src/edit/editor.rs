@@ -183,7 +183,8 @@ impl VibratoEditor {
     }
 
     /// The edited samples, as many as `audio` has. For several channels, analyse their mix and edit each with that
-    /// analysis: all then follow the same contour in the same phase.
+    /// analysis: all then follow the same contour in the same phase. Only a vibrato that rests on the bands is
+    /// followed in each channel's own sound.
     ///
     /// Beside the result it needs memory for about ten seconds of sound, however long the recording or its notes.
     ///

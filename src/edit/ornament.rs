@@ -59,10 +59,11 @@ fn reach_of(cents: impl Iterator<Item = f64>) -> Range<f64> {
     low - OVERSHOOT_CENTS..high + OVERSHOOT_CENTS
 }
 
-/// How many frames of the first cycle pass before it keeps within the reach of the next two.
-fn overshoot_len(cents: impl Iterator<Item = f64> + Clone, cycle: usize) -> usize {
-    let reach = reach_of(cents.clone().skip(cycle).take(2 * cycle));
-    cents.take(cycle).zip(1..).filter(|(cents, _)| !reach.contains(cents)).last().map_or(0, |(_, len)| len)
+/// How many of the first frames pass before the contour, of two cycles or more, keeps within the reach of the next two.
+fn overshoot_len(cents: impl ExactSizeIterator<Item = f64> + Clone, cycle: usize) -> usize {
+    let lead = ((UNEVEN_CYCLES * cycle as f64) as usize).min(cents.len() - cycle);
+    let reach = reach_of(cents.clone().skip(lead).take(2 * cycle));
+    cents.take(lead).zip(1..).filter(|(cents, _)| !reach.contains(cents)).last().map_or(0, |(_, len)| len)
 }
 
 fn repeating_frames(cents: &[f64], period: f64, most_cents: f64) -> Vec<bool> {
