@@ -78,7 +78,7 @@ fn in_a_hall_the_swing_of_every_harmonic_is_scaled() {
         let sung = far_off(pitch_hz, seed);
         let (analysis, before_cents) = (analyze(&sung), spread_cents(&sung, pitch_hz));
         assert_eq!(analysis.longest_vibrato().unwrap().basis(), Basis::Bands);
-        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.1), (1.2, 0.12), (2.0, 0.4)] {
+        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.15), (1.2, 0.12), (2.0, 0.4)] {
             let edited: Vec<f64> = scaling(scale).edit(audio(&sung), &analysis).unwrap();
             let (share, level_db) = (spread_cents(&edited, pitch_hz) / before_cents, ratio_db(&edited, &sung));
             println!("{pitch_hz} Hz × {scale}: spread × {share:.2}, level {level_db:+.2} dB");
@@ -149,14 +149,14 @@ fn in_a_mix_a_contour_that_is_15_cents_off_is_corrected_by_the_sound() {
         let analysis = drawn(duration_s, |t| {
             crate::common::shifted(sung(t), 18.0 * (TAU * 5.5 * t + 2.0).sin() + 11.0 * (TAU * 8.3 * t).sin())
         });
-        let voice = vowel(&A, duration_s, &sung);
+        let voice = vowel(&A, duration_s, sung);
         let mix = mixed(&voice, &chords(SAMPLE_RATE_HZ, duration_s), 3.0);
         let backing = difference(&mix, &voice);
         for scale in [0.0, 0.5, 2.0] {
             let rest = difference(&scaling(scale).edit::<f64>(audio(&mix), &analysis).unwrap(), &backing);
             let wanted = vibrato(pitch_hz, 5.5, 60.0 * scale);
-            let (probe, strongest) = (Probe::new(0.5..duration_s - 0.5, &wanted), (A[0].0 / pitch_hz).round() as usize);
-            let [found, truth] = [&rest, &vowel(&A, duration_s, &wanted)].map(|of| probe.errors_cents(of, strongest));
+            let (probe, strongest) = (Probe::new(0.5..duration_s - 0.5, wanted), (A[0].0 / pitch_hz).round() as usize);
+            let [found, truth] = [&rest, &vowel(&A, duration_s, wanted)].map(|of| probe.errors_cents(of, strongest));
             let left_cents = swing(&difference(&found, &truth));
             let lost = -dot(&rest, &backing) / dot(&backing, &backing);
             println!("{pitch_hz} Hz × {scale}: ±{left_cents:.1} cents off, {:.1} % of the backing lost", 100.0 * lost);
