@@ -5,12 +5,14 @@
 //! whole, as z = |z|·e^(iθ), and its own swing is scaled by s:
 //!
 //! ```text
-//! z′ = |z| · (mean(|z|²) / |z|²)^((1 − s)² / 2) · e^(i·s·θ)
+//! z′ = |z| · (mean(|z|²) / |z|²)^((1 − s) / 2) · e^(i·q·θ)
 //! ```
 //!
 //! That scales the band's width, and needs only the vibrato's centre and rate. At s = 0 it leaves a steady line of the
 //! band's power, which is what a room makes of a straight note. Past s = 1 the level stays as it is.
-//! The phase turns fastest in the level's dips, so those fill more slowly than it settles: in step, the width would go as √s.
+//!
+//! The factor q is near s, and is found for each cycle. The phase turns fastest in the level's dips, so filling those
+//! widens the band, and q is less. A level that stays adds no width where more is asked for, and there q is more.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -163,21 +165,62 @@ struct Scaler {
 impl Scaler {
     fn scale(&self, band: &mut [Complex<f32>]) {
         let powers: Vec<f64> = band.iter().map(|value| f64::from(value.norm_sqr() + SILENT_POWER)).collect();
+        let evening =
+            |((mean, power), step): ((f64, &f64), &Step)| (mean.max(0.0) / power).powf(0.5 * step.lost_share.max(0.0));
+        let gains: Vec<f64> =
+            cycle_means(&powers, self.cycle_len).into_iter().zip(&powers).zip(&self.steps).map(evening).collect();
+        let speeds_rad: Vec<f64> =
+            (0..band.len()).map(|point| (band[point] * band[point.saturating_sub(1)].conj()).arg().into()).collect();
+        let old = self.widths(powers.iter().map(|power| power.sqrt()).collect(), &speeds_rad);
+        let new =
+            self.widths(powers.iter().zip(&gains).map(|(power, gain)| power.sqrt() * gain).collect(), &speeds_rad);
         let mut turns_rad = vec![0.0; band.len()];
         for point in 1..band.len() {
-            let own_rad = f64::from((band[point] * band[point - 1].conj()).arg());
-            let new_rad = (own_rad * (1.0 - self.steps[point].lost_share)).clamp(-PI, PI);
-            turns_rad[point] = turns_rad[point - 1] + new_rad - own_rad;
+            let factor = old[point].phase_factor(new[point], 1.0 - self.steps[point].lost_share);
+            let new_rad = (speeds_rad[point] * factor).clamp(-PI, PI);
+            turns_rad[point] = turns_rad[point - 1] + new_rad - speeds_rad[point];
         }
         let [first, last] = self.anchors;
         let gained_rad = turns_rad[last] - turns_rad[first];
         let slope = (gained_rad - TAU * (gained_rad / TAU).round()) / (last as f64 - first as f64).max(1.0);
-        for (point, mean) in cycle_means(&powers, self.cycle_len).into_iter().enumerate() {
-            let Step { lost_share, gain_db, .. } = self.steps[point];
-            let gain =
-                (mean.max(0.0) / powers[point]).powf(0.5 * lost_share.max(0.0).powi(2)) * 10_f64.powf(gain_db / 20.0);
+        for (point, gain) in gains.into_iter().enumerate() {
+            let gain = gain * 10_f64.powf(self.steps[point].gain_db / 20.0);
             let turn_rad = turns_rad[point] - turns_rad[first] - slope * (point as f64 - first as f64);
             band[point] *= Complex::from_polar(gain as f32, (turn_rad % TAU) as f32);
         }
+    }
+
+    /// The width over the cycle around each point, of a band whose phase turns by `speeds_rad` from point to point.
+    fn widths(&self, levels: Vec<f64>, speeds_rad: &[f64]) -> Vec<Width> {
+        let means = |term: &dyn Fn(f64, f64, f64) -> f64| {
+            let at = |point: usize| term(levels[point.saturating_sub(1)], levels[point], speeds_rad[point]);
+            cycle_means(&(0..levels.len()).map(at).collect::<Vec<_>>(), self.cycle_len)
+        };
+        let powers = means(&|last, level, _| last * level);
+        let of_phase = means(&|last, level, speed_rad| last * level * speed_rad * speed_rad);
+        let of_level = means(&|last, level, _| (level - last).powi(2));
+        let width = |point: usize| {
+            let share = |mean: f64| mean.max(0.0) / powers[point].max(SILENT_POWER.into());
+            Width { of_phase: share(of_phase[point]), of_level: share(of_level[point]) }
+        };
+        (0..levels.len()).map(width).collect()
+    }
+}
+
+/// A band's mean square distance from its harmonic, which is the sum of a part from its phase and one from its level
+/// (Cohen). Both are in squared radians a point.
+#[derive(Clone, Copy)]
+struct Width {
+    of_phase: f64,
+    of_level: f64,
+}
+
+impl Width {
+    /// The factor on the phase of a band with the `evened` level that makes it `scale` times as wide as this one.
+    fn phase_factor(self, evened: Self, scale: f64) -> f64 {
+        let square = scale * scale;
+        let wanted = square * self.of_phase + (square * self.of_level - evened.of_level).max(0.0);
+        // The limit is for a band whose phase hardly moves. Reverberation has about as much of one part as of the other.
+        if evened.of_phase > 0.0 { (wanted / evened.of_phase).sqrt().min(square.max(scale)) } else { scale }
     }
 }

@@ -1,7 +1,7 @@
 //! The soloist's share of what lies near each harmonic.
 //!
 //! Turned back along the contour, a harmonic is a line at 0 Hz, with skirts from its swing in level and its flutter.
-//! Another instrument's partial lies somewhere beside it. So each harmonic's short-time spectrum is taken, and what
+//! Another instrument's partial lies on one side of it. So each harmonic's short-time spectrum is taken, and what
 //! stands over the skirts that a voice can have is left out, as far as the surroundings show that there is another sound.
 //! So a harmonic that stands far over its surroundings keeps its whole band, and one that is level with them a few hertz.
 //!
@@ -40,6 +40,8 @@ const SKIRT_HZ: f64 = 5.0;
 const SKIRT_ORDER: i32 = 4;
 /// Music is lines, so a partial may stand this many times over the mean power around three harmonics.
 const PARTIAL_RATIO: f32 = 900.0;
+/// A swing in level or in phase has equal skirts, and both at once may make one this many times the other. Chosen.
+const LOPSIDED_RATIO: f32 = 4.0;
 
 /// How surely there is another sound beside the harmonics, from 0 to 1.
 pub(super) fn company(warped: &Warped) -> f64 {
@@ -123,8 +125,10 @@ impl Judge {
             }
             let line = self.powers[0].max(self.powers[1]).max(self.powers[len - 1]) - floors[k];
             let around = (floors[k.saturating_sub(1)] + floors[k] + floors[(k + 1).min(floors.len() - 1)]) / 3.0;
-            for ((value, power), skirt) in spectrum.iter_mut().zip(&self.powers).zip(&self.skirts) {
-                let own = (power - floors[k]).min(line * skirt).max(power - PARTIAL_RATIO * around).max(0.0);
+            for (bin, (value, power)) in spectrum.iter_mut().zip(&self.powers).enumerate() {
+                let mirrored = self.powers[if bin == 0 { 0 } else { len - bin }];
+                let most = (line * self.skirts[bin]).min(LOPSIDED_RATIO * mirrored);
+                let own = (power - floors[k]).min(most).max(power - PARTIAL_RATIO * around).max(0.0);
                 *value *= 1.0 - own / power;
             }
         }

@@ -70,8 +70,7 @@ fn the_latency_is_the_one_reported_and_under_60_ms() {
 }
 
 #[test]
-fn a_change_of_note_or_a_glide_after_a_vibrato_is_bent_at_its_start_at_most() {
-    let mut bent_count = 0;
+fn a_change_of_note_or_a_glide_after_a_vibrato_passes_unbent() {
     for (step_cents, glide_s) in [(100.0, 0.08), (-200.0, 0.05), (700.0, 0.1), (-500.0, 0.5)] {
         for start_s in [1.2, 1.245, 1.29, 1.335] {
             let melody = |t: f64| shifted(330.0, step_cents * ((t - start_s) / glide_s).clamp(0.0, 1.0));
@@ -83,14 +82,40 @@ fn a_change_of_note_or_a_glide_after_a_vibrato_is_bent_at_its_start_at_most() {
                 let bend = |time_s| largest(&Probe::new(time_s, sung).errors_cents(&edited, 1));
                 let (during_cents, after_cents) = (bend(start_s + 0.02..start_s + 0.15), bend(start_s + 0.15..2.8));
                 println!("{step_cents} cents from {start_s} s × {scale}: {during_cents:.1}, then {after_cents:.1}");
-                // A small step or a slow glide that starts like the next swing is taken for it until it goes further.
-                assert!(during_cents < if step_cents == 700.0 { 5.0 } else { 75.0 } && after_cents < 5.0);
-                bent_count += usize::from(during_cents > 10.0);
+                assert!(during_cents < if step_cents == 700.0 { 5.0 } else { 10.0 } && after_cents < 5.0);
                 assert!(between(&edited, 3.7..4.0) == between(&samples, 3.7..4.0));
             }
         }
     }
-    assert!(bent_count <= 14, "{bent_count} of 32");
+}
+
+#[test]
+fn few_changes_of_note_are_bent_after_a_vibrato_that_stops_dead_or_is_uneven() {
+    let mut noise = Noise::new(1);
+    for (fade_s, unevenness) in [(0.01, 0.0), (0.1, 1.0)] {
+        let mut bends_cents = Vec::new();
+        for (step_cents, glide_s) in [(100.0, 0.08), (-200.0, 0.05), (700.0, 0.1), (-500.0, 0.5)].repeat(12) {
+            let [start_s, pitch_hz, rate_hz, extent_cents, drift_rad] =
+                [1.2..1.4, 150.0..550.0, 4.5..7.0, 30.0..100.0, 0.0..TAU]
+                    .map(|range| noise.uniform(range.start, range.end));
+            let sung = |t: f64| {
+                let drift = |hz: f64| unevenness * (TAU * hz * t + drift_rad).sin();
+                let extent_cents = extent_cents * (1.0 + 0.1 * drift(0.9)) * ((start_s - t) / fade_s).clamp(0.0, 1.0);
+                let melody_cents = step_cents * ((t - start_s) / glide_s).clamp(0.0, 1.0) + 4.0 * drift(1.7);
+                shifted(pitch_hz, melody_cents + extent_cents * (TAU * rate_hz * t + 0.3 * drift(0.7)).sin())
+            };
+            let samples = tone(SAMPLE_RATE_HZ, 2.0, sung);
+            for scale in [0.0, 2.0] {
+                let edited = scaled(scale, &samples);
+                let bend = |time_s| largest(&Probe::new(time_s, sung).errors_cents(&edited, 1));
+                assert!(bend(0.8..1.1) > 0.7 * extent_cents && bend(start_s + 0.15..1.85) < 7.0);
+                bends_cents.push(bend(start_s + 0.02..start_s + 0.15));
+            }
+        }
+        let bent_count = bends_cents.iter().filter(|&&cents| cents > 10.0).count();
+        println!("unevenness {unevenness}: {bent_count} of 96 bent, by up to {:.0} cents", largest(&bends_cents));
+        assert!(bent_count <= 16 && largest(&bends_cents) < 75.0, "{bends_cents:?}");
+    }
 }
 
 #[test]

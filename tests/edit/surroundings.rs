@@ -47,7 +47,7 @@ fn a_steady_partial_near_a_harmonic_keeps_its_level_and_pitch() {
     let [edited, alone] = [&mix, &voice].map(|sound| scaling(0.0).edit::<f64>(audio(sound), &analysis).unwrap());
     let error = difference(&difference(&edited, &alone), &other);
     let error_db = ratio_db(between(&error, STEADY_S), &other);
-    assert!(error_db < -17.0, "{error_db}");
+    assert!(error_db < -18.0, "{error_db}");
 }
 
 /// A sound whose reverberation is 20 dB over it, so that it has no contour left.
@@ -78,7 +78,7 @@ fn in_a_hall_the_swing_of_every_harmonic_is_scaled() {
         let sung = far_off(pitch_hz, seed);
         let (analysis, before_cents) = (analyze(&sung), spread_cents(&sung, pitch_hz));
         assert_eq!(analysis.longest_vibrato().unwrap().basis(), Basis::Bands);
-        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.15), (1.2, 0.12), (2.0, 0.4)] {
+        for (scale, tolerance) in [(0.0, 0.05), (0.5, 0.1), (1.2, 0.1), (2.0, 0.4)] {
             let edited: Vec<f64> = scaling(scale).edit(audio(&sung), &analysis).unwrap();
             let (share, level_db) = (spread_cents(&edited, pitch_hz) / before_cents, ratio_db(&edited, &sung));
             println!("{pitch_hz} Hz × {scale}: spread × {share:.2}, level {level_db:+.2} dB");

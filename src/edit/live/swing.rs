@@ -4,8 +4,8 @@ use crate::dsp::curve::catmull_rom;
 use crate::live::Reading;
 use crate::signal::cents_between;
 
-/// Two of the slowest cycles, at 100 readings a second.
-const CAPACITY: usize = 80;
+/// Four of the slowest cycles, at 100 readings a second.
+const CAPACITY: usize = 160;
 /// A gap in the pitch of so many readings is bridged, as the analyser bridges it.
 const MOST_BRIDGED: f64 = 7.0;
 /// The mean over a cycle holds no vibrato, and a second mean over this share of one takes out what an uneven vibrato
@@ -13,10 +13,18 @@ const MOST_BRIDGED: f64 = 7.0;
 const SMOOTHING_CYCLES: f64 = 0.5;
 /// The cycle's length may differ from the analyser's by these ratios.
 const PERIOD_RATIOS: [f64; 7] = [0.88, 0.92, 0.96, 1.0, 1.04, 1.08, 1.12];
-/// The melody has moved if the pitch is this far from where it was a cycle ago: some cents, and a share of the extent.
+/// The melody has moved if the pitch is this far from where it was a cycle ago: some cents, which cover the steps between
+/// the ratios, and a multiple of how far this singer usually is over the last cycles. Fitted on sung takes and
+/// synthetic changes of note.
+const MOVED_CENTS: f64 = 10.0;
+const MOVED_USUALS: f64 = 5.0;
+const USUAL_CYCLES: f64 = 3.0;
+/// A departure's slope is followed for so many readings, which gains the time that the scaling takes to stop.
+const HEADING_READINGS: f64 = 2.0;
+/// However uneven or young the vibrato, the melody has moved at some cents and a share of the extent.
 /// Fitted on sung notes, under the condition that a semitone is seen through an extent of 100 cents.
-const MOVED_CENTS: f64 = 20.0;
-const MOVED_EXTENTS: f64 = 0.7;
+const MOST_MOVED_CENTS: f64 = 20.0;
+const MOST_MOVED_EXTENTS: f64 = 0.7;
 
 /// The last values of a curve, newest first. The oldest stands for all before it.
 #[derive(Debug, Clone)]
@@ -82,9 +90,13 @@ impl Swing {
         self.append(reading.time_s() - reading.latency_s(), cents_between(1.0, f0_hz));
         let Some(vibrato) = reading.vibrato() else { return };
         let period = self.reading_rate_hz / vibrato.rate_hz();
-        let departure_cents = PERIOD_RATIOS.map(|ratio| self.departure_cents(ratio * period));
-        self.is_vibrato =
-            departure_cents.iter().any(|&cents| cents < MOVED_CENTS + MOVED_EXTENTS * vibrato.extent_cents());
+        let periods = PERIOD_RATIOS.map(|ratio| ratio * period);
+        let usual_cents = periods.iter().map(|&period| self.usual_departure_cents(period)).fold(f64::MAX, f64::min);
+        let unusual_cents = MOVED_CENTS + MOVED_USUALS * usual_cents;
+        let moved_cents = unusual_cents.min(MOST_MOVED_CENTS + MOST_MOVED_EXTENTS * vibrato.extent_cents());
+        self.is_vibrato = periods.iter().any(|&period| {
+            self.recent_departure_cents(period) < moved_cents && self.coming_departure_cents(period) < unusual_cents
+        });
         if self.is_vibrato {
             (self.period, self.centre_cents) = (period, self.cents.centre(period));
         }
@@ -109,9 +121,28 @@ impl Swing {
         self.newest_s = self.newest_s.max(time_s);
     }
 
-    /// The furthest that the pitch has been from where it was `period` before, since the centre's mean began.
-    fn departure_cents(&self, period: f64) -> f64 {
+    /// How far the pitch of `age` readings ago was from where it had been `period` before.
+    fn departure_cents(&self, age: usize, period: f64) -> f64 {
+        self.cents.0[age] - self.cents.at(age as f64 + period)
+    }
+
+    /// The furthest departure since the centre's mean began.
+    fn recent_departure_cents(&self, period: f64) -> f64 {
         let ages = 0..=(SMOOTHING_CYCLES * period) as usize;
-        ages.map(|age| (self.cents.0[age] - self.cents.at(age as f64 + period)).abs()).fold(0.0, f64::max)
+        ages.map(|age| self.departure_cents(age, period).abs()).fold(0.0, f64::max)
+    }
+
+    /// The departure that the newest is heading for.
+    fn coming_departure_cents(&self, period: f64) -> f64 {
+        let [newest, before] = [0, 1].map(|age| self.departure_cents(age, period));
+        (newest + HEADING_READINGS * (newest - before)).abs()
+    }
+
+    /// The median departure, which a change of note hardly moves, because it departs for only one of the cycles.
+    fn usual_departure_cents(&self, period: f64) -> f64 {
+        let mut cents = [0.0; CAPACITY];
+        let cents = &mut cents[..((USUAL_CYCLES * period) as usize).clamp(1, CAPACITY)];
+        cents.iter_mut().enumerate().for_each(|(age, cents)| *cents = self.departure_cents(age, period).abs());
+        *cents.select_nth_unstable_by(cents.len() / 2, f64::total_cmp).1
     }
 }
