@@ -92,7 +92,7 @@ fn a_change_of_note_or_a_glide_after_a_vibrato_passes_unbent() {
 #[test]
 fn few_changes_of_note_are_bent_after_a_vibrato_that_stops_dead_or_is_uneven() {
     let mut noise = Noise::new(1);
-    for (fade_s, unevenness) in [(0.01, 0.0), (0.1, 1.0)] {
+    for (fade_s, unevenness, most_bent, most_cents) in [(0.01, 0.0, 4, 30.0), (0.1, 1.0, 12, 45.0)] {
         let mut bends_cents = Vec::new();
         for (step_cents, glide_s) in [(100.0, 0.08), (-200.0, 0.05), (700.0, 0.1), (-500.0, 0.5)].repeat(12) {
             let [start_s, pitch_hz, rate_hz, extent_cents, drift_rad] =
@@ -114,7 +114,7 @@ fn few_changes_of_note_are_bent_after_a_vibrato_that_stops_dead_or_is_uneven() {
         }
         let bent_count = bends_cents.iter().filter(|&&cents| cents > 10.0).count();
         println!("unevenness {unevenness}: {bent_count} of 96 bent, by up to {:.0} cents", largest(&bends_cents));
-        assert!(bent_count <= 16 && largest(&bends_cents) < 75.0, "{bends_cents:?}");
+        assert!(bent_count <= most_bent && largest(&bends_cents) < most_cents, "{bends_cents:?}");
     }
 }
 
