@@ -5,8 +5,10 @@ use std::ops::Range;
 use num_complex::Complex;
 
 use super::contour::Contour;
+use super::diffuse;
 use super::envelope::{Ceiling, Envelope, MAX_GAIN};
 use super::excursion::Excursion;
+use super::isolation::{company, isolate};
 use super::partials::Partials;
 use super::periodicity::Periodicity;
 use super::plan::{Plan, Step, fade};
@@ -16,10 +18,10 @@ use crate::error::Result;
 use crate::signal::{Audio, Sample};
 
 /// A longer edit is made in pieces, which bounds the memory.
-const PIECE_S: f64 = 8.0;
+pub(super) const PIECE_S: f64 = 8.0;
 const CROSSFADE_S: f64 = 0.05;
 /// Each piece also sees this many cycles on either side, for the fits at its ends.
-const MARGIN_CYCLES: f64 = 3.0;
+pub(super) const MARGIN_CYCLES: f64 = 3.0;
 /// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
 const EDGE_S: f64 = 0.008;
 
@@ -52,7 +54,12 @@ pub(super) fn render<S: Sample>(
         if samples.is_empty() {
             continue;
         }
-        let (change, scale) = change(plan, &contours, audio, &seen, &samples)?;
+        let (change, scale) = if plan.is_diffuse {
+            let anchors = [start_s + 0.5 * rise_s, end_s - 0.5 * fall_s].map(|time_s| time_s * sample_rate_hz);
+            diffuse::change(plan, &contours, audio, &seen, &samples, anchors)?
+        } else {
+            change(plan, &contours, audio, &seen, &samples)?
+        };
         for (sample, change) in samples.clone().zip(change) {
             let change =
                 f64::from(change) * scale * fade(sample as f64 / sample_rate_hz, &(start_s..end_s), rise_s, fall_s);
@@ -74,8 +81,11 @@ fn change(
     samples: &Range<usize>,
 ) -> Result<(Vec<f32>, f64)> {
     let sample_rate_hz = audio.sample_rate_hz();
-    let mut partials = Partials::measure(audio, old, seen)?;
+    let (mut partials, warped) = Partials::measure_with_points(audio, old, seen)?;
+    let company = if plan.is_accompanied { 1.0 } else { company(&warped) };
+    drop(warped);
     let bands = Periodicity::measure(&partials, sample_rate_hz);
+    isolate(&mut partials, company, sample_rate_hz);
     let steps: Vec<Step> = partials.frame_samples().iter().map(|at| plan.step_at(at / sample_rate_hz)).collect();
     let ratios: Vec<f32> = steps.iter().map(|step| step.old.ratio()).collect();
     let frames_per_cycle = partials.frames_in(plan.cycle_s * sample_rate_hz).max(1.0);
