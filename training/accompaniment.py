@@ -40,7 +40,7 @@ class Chart:
     roots: list[int]  # the degree of each bar's chord
 
     def notes(self, rng: Rng, low_cents: float, voices: int, beats: list[float]) -> Iterator[tuple[int, int, float]]:
-        """The first point, the length and the pitch of each note of a part. A single voice walks or breaks the chord."""
+        """The first point, length and pitch of each note of a part. A single voice walks or breaks the chord."""
         point, lowest, walk = 0, round((low_cents - self.key_cents) * 7 / 1200), int(rng.integers(7))
         is_melodic = voices == 1 and chance(rng, 0.5)
         while point < POINTS:
@@ -49,23 +49,41 @@ class Chart:
             chord = [degree for degree in range(lowest, lowest + 7 + 2 * voices) if (degree - root) % 7 in (0, 2, 4)]
             walk = int(np.clip(walk + rng.integers(-2, 3), 0, 9))
             if chance(rng, 0.9):
-                for degree in [lowest + walk] if is_melodic else rng.choice(chord, min(voices, len(chord)), replace=False):
-                    yield point + int(rng.integers(4)), length, self.key_cents + cents_of_degree(int(degree)) + rng.normal(0, 3)
+                for degree in (
+                    [lowest + walk] if is_melodic else rng.choice(chord, min(voices, len(chord)), replace=False)
+                ):
+                    yield (
+                        point + int(rng.integers(4)),
+                        length,
+                        self.key_cents + cents_of_degree(int(degree)) + rng.normal(0, 3),
+                    )
             point += length
+
+
+def rhythm(rng: Rng, *choices: list[float]) -> list[float]:
+    """The lengths in beats that a part's notes may have."""
+    return choices[rng.integers(len(choices))]
 
 
 def note_gain(length: int, attack_s: float, release_s: float) -> Curve:
     age_s = TIME_S[: min(length + int(6 * release_s * POINT_RATE_HZ) + 2, POINTS)]
-    return np.asarray(np.minimum(age_s / attack_s, 1) * np.exp(-np.maximum(age_s - length / POINT_RATE_HZ, 0) / release_s))
+    return np.asarray(
+        np.minimum(age_s / attack_s, 1) * np.exp(-np.maximum(age_s - length / POINT_RATE_HZ, 0) / release_s)
+    )
 
 
 def strings(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: float) -> Samples:
     """Steady partials: struck or plucked if they decay, and else an organ or a pad. Twin strings beat."""
     out, envelope = np.zeros(SAMPLES, np.float32), body(rng, rng.uniform(0, 5))
-    stretch, ringing = log_uniform(rng, 1e-5, 5e-4) * (decay_per_s > 0), rng.choice([0.6, 1, 1, 2, 4]) if decay_per_s else 1
-    detunings = [0.0] if chance(rng, 0.5) else [0.0, log_uniform(rng, 0.5, 5) if decay_per_s else log_uniform(rng, 3, 20)]
+    stretch, ringing = (
+        log_uniform(rng, 1e-5, 5e-4) * (decay_per_s > 0),
+        rng.choice([0.6, 1, 1, 2, 4]) if decay_per_s else 1,
+    )
+    detunings = (
+        [0.0] if chance(rng, 0.5) else [0.0, log_uniform(rng, 0.5, 5) if decay_per_s else log_uniform(rng, 3, 20)]
+    )
     attack_s, release_s = 0.005 if decay_per_s else log_uniform(rng, 0.01, 0.2), log_uniform(rng, 0.02, 0.15)
-    beats = [[0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]][rng.integers(4)] if decay_per_s else [2, 4, 4]
+    beats = rhythm(rng, [0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]) if decay_per_s else [2, 4, 4]
     for first, length, cents in chart.notes(rng, low_cents, voices, beats):
         k = np.arange(1, 25)
         hz = hz_of(cents) * k * np.sqrt(1 + stretch * k * k)
@@ -92,29 +110,47 @@ def bass(rng: Rng, chart: Chart) -> Samples:
 
 def unison(rng: Rng, notes: list[tuple[int, int, float]], players: int, extent_cents: float) -> Samples:
     """So many players to each note, each with a pitch and a vibrato of their own."""
-    out, envelope = np.zeros(SAMPLES + POINTS * BLOCK, np.float32), body(rng, rng.uniform(1, 6))[None].astype(np.complex64)
-    attack_s, wobbles, scatter_cents = log_uniform(rng, 0.02, 0.2), wander(rng, 12, 4 * POINTS), rng.uniform(4, 14) * (players > 1)
+    out, envelope = (
+        np.zeros(SAMPLES + POINTS * BLOCK, np.float32),
+        body(rng, rng.uniform(1, 6))[None].astype(np.complex64),
+    )
+    attack_s, wobbles, scatter_cents = (
+        log_uniform(rng, 0.02, 0.2),
+        wander(rng, 12, 4 * POINTS),
+        rng.uniform(4, 14) * (players > 1),
+    )
     for first, length, cents in notes:
         gain = note_gain(length, attack_s, 0.06) * gain_of(rng.normal(0, 3))
         age_s, still = TIME_S[: len(gain)], np.zeros(len(gain))
         for _ in range(players):
             wobble = wobbles[rng.integers(3 * POINTS) :][: len(gain)]
-            swing = extent_cents * rng.uniform(0.4, 1.3) * np.sin(2 * np.pi * rng.uniform(4.8, 7.2) * age_s + rng.uniform(0, 7) + 0.3 * wobble)
+            swing = (
+                extent_cents
+                * rng.uniform(0.4, 1.3)
+                * np.sin(2 * np.pi * rng.uniform(4.8, 7.2) * age_s + rng.uniform(0, 7) + 0.3 * wobble)
+            )
             hz = hz_of(cents + swing + rng.normal(0, scatter_cents) + 2 * wobble)
-            add_harmonics(out[first * BLOCK :], hz, gain, still, envelope, still, random_phases(rng, rng.uniform(0.4, 1, 16)))
+            add_harmonics(
+                out[first * BLOCK :], hz, gain, still, envelope, still, random_phases(rng, rng.uniform(0.4, 1, 16))
+            )
     return out[:SAMPLES] + out[SAMPLES:]
 
 
 def section(rng: Rng, chart: Chart) -> Samples:
     """Chords of strings or a choir, or of winds, which play one to a note and straight."""
     players = 1 if chance(rng, 0.25) else int(rng.integers(3, 7))
-    voices, beats = int(rng.integers(1 + (players == 1), 5)), [[1, 2], [2, 4], [0.5, 1, 1]][rng.integers(3)]
-    return unison(rng, list(chart.notes(rng, rng.uniform(1000, 5000), voices, beats)), players, log_uniform(rng, 6, 30) * (players > 1))
+    voices, beats = int(rng.integers(1 + (players == 1), 5)), rhythm(rng, [1, 2], [2, 4], [0.5, 1, 1])
+    return unison(
+        rng,
+        list(chart.notes(rng, rng.uniform(1000, 5000), voices, beats)),
+        players,
+        log_uniform(rng, 6, 30) * (players > 1),
+    )
 
 
 def tune(rng: Rng, chart: Chart) -> Samples:
     """An orchestra's own melody, which a whole section plays, and often in octaves."""
-    notes = list(chart.notes(rng, rng.uniform(3000, 5400), 1, [[1, 2], [0.5, 1, 1, 2], [2, 3]][rng.integers(3)]))
+    notes = list(chart.notes(rng, rng.uniform(3000, 5400), 1, rhythm(rng, [1, 2], [0.5, 1, 1, 2], [2, 3])))
     doubled = [(first, length, cents - 1200) for first, length, cents in notes] * chance(rng, 0.5)
     return unison(rng, notes + doubled, int(rng.integers(6, 11)), rng.uniform(12, 40))
 
@@ -128,7 +164,9 @@ def drums(rng: Rng, chart: Chart) -> Samples:
         age_s = TIME_S - TIME_S[starts[np.searchsorted(starts, np.arange(POINTS), "right") - 1]]
         gain = per_sample(np.exp(-age_s / log_uniform(rng, 0.02, 0.2)))
         if centre_hz:
-            sound = coloured_noise(rng, np.exp(0.5 * wander(rng, 8, 1025)) / (1 + np.log2((ENVELOPE_HZ + 1) / centre_hz) ** 2))
+            sound = coloured_noise(
+                rng, np.exp(0.5 * wander(rng, 8, 1025)) / (1 + np.log2((ENVELOPE_HZ + 1) / centre_hz) ** 2)
+            )
         else:
             hz = per_sample(rng.uniform(40, 110) * (1 + rng.uniform(0.2, 2) * np.exp(-age_s / 0.03)))
             sound = np.sin(np.cumsum(hz * np.float32(2 * np.pi / SAMPLE_RATE_HZ)))
@@ -154,7 +192,9 @@ ENSEMBLES: list[list[Callable[[Rng, Chart], Samples]]] = [
 
 def accompany(rng: Rng, key_cents: float) -> Samples:
     """With a power of 1."""
-    chart = Chart(key_cents, int(log_uniform(rng, 0.3, 1) * POINT_RATE_HZ), [int(root) for root in rng.integers(7, size=5)])
+    chart = Chart(
+        key_cents, int(log_uniform(rng, 0.3, 1) * POINT_RATE_HZ), [int(root) for root in rng.integers(7, size=5)]
+    )
     out = np.zeros(SAMPLES, np.float32)
     for part in ENSEMBLES[rng.integers(len(ENSEMBLES))]:
         out += normalised(part(rng, chart)) * np.float32(gain_of(rng.uniform(-10, 0)))

@@ -1,5 +1,6 @@
 """Writes the weights for `src/lines`, and a fixture of what this model makes of one take with them."""
 
+import io
 import struct
 from pathlib import Path
 
@@ -38,6 +39,25 @@ def fixture(network: Network) -> bytes:
     return bytes(steps.tobytes() + rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes())
 
 
+def load(network: Network, path: Path) -> None:
+    """Undoes `rounded`, so that a fit can go on from weights whose checkpoint is gone."""
+    data = io.BytesIO(path.read_bytes())
+    for layer in (part for part in network.modules() if isinstance(part, Layer)):
+        outputs, frames, width, inputs, *_ = struct.unpack("<8H", data.read(16))
+        scales, biases, steps = (
+            torch.tensor(np.frombuffer(data.read(count * np.dtype(kind).itemsize), kind))
+            for count, kind in (
+                (outputs, "<f4"),
+                (layer.bias.numel(), "<f4"),
+                (outputs * frames * width * inputs, "i1"),
+            )
+        )
+        layer.weight.data = steps.view_as(layer.weight) * scales[:, None, None, None]
+        layer.bias.data = biases.view_as(layer.bias)
+
+
 def export(network: Network, folder: Path) -> None:
-    (folder / "weights.bin").write_bytes(b"".join(rounded(part) for part in network.modules() if isinstance(part, Layer)))
+    (folder / "weights.bin").write_bytes(
+        b"".join(rounded(part) for part in network.modules() if isinstance(part, Layer))
+    )
     (folder / "fixture.bin").write_bytes(fixture(network))

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from . import scenes
-from .export import export
+from .export import export, load
 from .follow import follow
 from .front import features
 from .losses import finder_losses, marks, reader_losses, truth
@@ -41,15 +41,24 @@ def batch_losses(network: Network, takes: list[scenes.Take]) -> dict[str, Tensor
     hints = marks(lines)[0] * (torch.arange(len(takes)) < HINTED_TAKES)[:, None, None]
     path_cents, log_odds = follow(found[0].detach(), hints)
     is_accompanied = torch.tensor([float(take.is_accompanied) for take in takes])
-    return finder_losses(found, lines) | reader_losses(network.reader(x, path_cents, log_odds), lines, path_cents, is_accompanied)
+    return finder_losses(found, lines) | reader_losses(
+        network.reader(x, path_cents, log_odds), lines, path_cents, is_accompanied
+    )
 
 
-def fit(seed: int, steps: int, checkpoint: Path) -> Network:
+def fit(seed: int, steps: int, checkpoint: Path, start_weights: Path | None, peak_rate: float) -> Network:
     torch.manual_seed(seed)
     network = Network()
-    is_matrix = {name: name.endswith("weight") and not any(end in name for end in ("settled", "prompt", "cues")) for name, _ in network.named_parameters()}
+    if start_weights:
+        load(network, start_weights)
+    is_matrix = {
+        name: name.endswith("weight") and not any(end in name for end in ("settled", "prompt", "cues"))
+        for name, _ in network.named_parameters()
+    }
     momenta = {name: torch.zeros_like(value) for name, value in network.named_parameters() if is_matrix[name]}
-    adam = torch.optim.Adam([value for name, value in network.named_parameters() if not is_matrix[name]], betas=(0.9, 0.98), fused=True)
+    adam = torch.optim.Adam(
+        [value for name, value in network.named_parameters() if not is_matrix[name]], betas=(0.9, 0.98), fused=True
+    )
     done = 0
     if checkpoint.exists():
         saved = torch.load(checkpoint)
@@ -65,12 +74,14 @@ def fit(seed: int, steps: int, checkpoint: Path) -> Network:
         torch.stack(list(losses.values())).sum().backward()
         for part in (network.finder, network.reader):
             torch.nn.utils.clip_grad_norm_(part.parameters(), 3, error_if_nonfinite=True)
-        rate = PEAK_LEARNING_RATE * min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / FALLING_SHARE)
+        rate = peak_rate * min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / FALLING_SHARE)
         with torch.no_grad():
             for name, value in network.named_parameters():
                 if is_matrix[name] and value.grad is not None:
                     ahead = value.grad + MOMENTUM * momenta[name].mul_(MOMENTUM).add_(value.grad)
-                    value.mul_(1 - WEIGHT_DECAY * MUON_RATIO * rate).sub_(orthogonalised(ahead), alpha=MUON_RATIO * rate)
+                    value.mul_(1 - WEIGHT_DECAY * MUON_RATIO * rate).sub_(
+                        orthogonalised(ahead), alpha=MUON_RATIO * rate
+                    )
         adam.param_groups[0]["lr"] = rate
         adam.step()
         history.append([loss.item() for loss in losses.values()])
@@ -78,7 +89,13 @@ def fit(seed: int, steps: int, checkpoint: Path) -> Network:
             means = " ".join(f"{name} {mean:.3f}" for name, mean in zip(losses, np.mean(history, 0), strict=True))
             print(f"{step + 1} {time.monotonic() - start:.0f} s: {means}", flush=True)
             history.clear()
-            state = {"seed": seed, "done": step + 1, "network": network.state_dict(), "adam": adam.state_dict(), "momenta": momenta}
+            state = {
+                "seed": seed,
+                "done": step + 1,
+                "network": network.state_dict(),
+                "adam": adam.state_dict(),
+                "momenta": momenta,
+            }
             torch.save(state, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
     return network
@@ -87,14 +104,18 @@ def fit(seed: int, steps: int, checkpoint: Path) -> Network:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=10000)
+    parser.add_argument("--steps", type=int, default=7000)
+    parser.add_argument("--start", type=Path, help="weights to go on from, in place of random ones; give it a new seed")
+    parser.add_argument("--rate", type=float, default=PEAK_LEARNING_RATE, help="the peak learning rate")
     parser.add_argument("--checkpoint", type=Path, default=Path("target/lines.pt"))
-    parser.add_argument("--into", type=Path, default=Path("src/lines"), help="the folder for the weights and the fixture")
+    parser.add_argument(
+        "--into", type=Path, default=Path("src/lines"), help="the folder for the weights and the fixture"
+    )
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     options.checkpoint.parent.mkdir(parents=True, exist_ok=True)
-    export(fit(options.seed, options.steps, options.checkpoint), options.into)
+    export(fit(options.seed, options.steps, options.checkpoint, options.start, options.rate), options.into)
 
 
 if __name__ == "__main__":

@@ -42,8 +42,10 @@ def steadied(cents: Samples) -> Samples:
 
 
 def follow(found: Tensor, hints: Tensor | float = 0.0) -> tuple[Tensor, Tensor]:
-    """The path in cents, and the finder's log odds along it, from one head's output. `hints` add to the probabilities."""
+    """The path in cents and the finder's log odds along it, from one head. `hints` add to the probabilities."""
     evidence = torch.log(found[..., 0].sigmoid() + hints + LEAST_PROBABILITY).numpy()
     cells = torch.tensor(np.array([best_cells(rows, MOVE_COSTS) for rows in evidence]))
     log_odds, offsets = found.gather(2, cells[..., None, None].expand(-1, -1, 1, 2))[:, :, 0].unbind(2)
-    return torch.tensor(np.array([steadied(row) for row in (100 * (cells + offsets.clamp(-1.5, 1.5))).numpy()])), log_odds
+    return torch.tensor(
+        np.array([steadied(row) for row in (100 * (cells + offsets.clamp(-1.5, 1.5))).numpy()])
+    ), log_odds

@@ -44,7 +44,7 @@ def between_bands(bands: Samples) -> Samples:
 
 
 def features(samples: Samples) -> Samples:
-    """(frame, bin, channel) of a loop: spectra of 40, 80 and 160 ms over their envelope, and that under its recent peak."""
+    """(frame, bin, channel): spectra of 40, 80 and 160 ms over their envelope, and that under its recent peak."""
     powers = []
     for taper, (length, fft_len) in zip(TAPERS, WINDOWS, strict=True):
         looped = np.concatenate([samples[-length // 2 - HOP :], samples, samples[: length // 2]])
@@ -52,9 +52,17 @@ def features(samples: Samples) -> Samples:
         spectra = fft.rfft(frames * taper, fft_len)
         powers.append(np.ascontiguousarray((spectra.real**2 + spectra.imag**2).T))
     bands = TO_BANDS @ powers[-1]
-    peak = ndimage.maximum_filter1d(bands.max(0), PEAK_HOPS, mode="wrap", origin=PEAK_HOPS // 2 - 1) + np.float32(SILENCE)
-    envelope = sum(np.roll(bands, ago, 1) for ago in range(ENVELOPE_HOPS)) / np.float32(ENVELOPE_HOPS) + np.float32(FLOOR) * peak
+    peak = ndimage.maximum_filter1d(bands.max(0), PEAK_HOPS, mode="wrap", origin=PEAK_HOPS // 2 - 1) + np.float32(
+        SILENCE
+    )
+    envelope = (
+        sum(np.roll(bands, ago, 1) for ago in range(ENVELOPE_HOPS)) / np.float32(ENVELOPE_HOPS)
+        + np.float32(FLOOR) * peak
+    )
     gains = between_bands(2 / np.sqrt(envelope))
-    channels = [np.log(1 + np.sqrt(to_bins @ power) * gains) - np.float32(0.8) for to_bins, power in zip(TO_BINS, powers, strict=True)]
+    channels = [
+        np.log(1 + np.sqrt(to_bins @ power) * gains) - np.float32(0.8)
+        for to_bins, power in zip(TO_BINS, powers, strict=True)
+    ]
     channels.append(between_bands(np.log10(envelope / peak) / 3 + np.float32(0.7)))
     return np.ascontiguousarray(np.stack(channels, 2).reshape(BINS, -1, CHANNELS).swapaxes(0, 1))

@@ -67,13 +67,18 @@ def spread_loss(log_spread: Tensor, error: Tensor) -> Tensor:
 
 def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
     nearness, offsets = marks(lines)
-    return {"mark": over_heads(surprise(found[..., 0], nearness)), "offset": over_heads(nearness * (found[..., 1] - offsets).abs())}
+    return {
+        "mark": over_heads(surprise(found[..., 0], nearness)),
+        "offset": over_heads(nearness * (found[..., 1] - offsets).abs()),
+    }
 
 
 def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor, is_accompanied: Tensor) -> dict[str, Tensor]:
     distance, nearest = ((lines[..., 3] - path_cents[..., None]).abs() + 1e4 * (1 - lines[..., 0])).min(2)
     on_path = (distance < ON_PATH_CENTS).float()
-    _, swings, trills, centre, earlier, pitch, extent, rate, phase = lines.take_along_dim(nearest[..., None, None], 2)[:, :, 0].unbind(2)
+    _, swings, trills, centre, earlier, pitch, extent, rate, phase = lines.take_along_dim(nearest[..., None, None], 2)[
+        :, :, 0
+    ].unbind(2)
     swings = swings * on_path
     pitch_error = (read[..., 5:7] - (torch.stack([earlier, pitch], 2) - path_cents[..., None]) / 100).abs().mean(3)
     extent_error, rate_error = (read[..., 8] - extent).abs(), (read[..., 10] - rate).abs()

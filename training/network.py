@@ -29,11 +29,22 @@ class Layer(nn.Module):
     """A convolution over `frames` frames that lie `step` apart, the last of them `ahead`, and over `width` places."""
 
     def __init__(
-        self, inputs: int, outputs: int, frames: int = 1, step: int = 1, ahead: int = 0, width: int = 1, stride: int = 1, biases: int = 1, gain: float = 1.0
+        self,
+        inputs: int,
+        outputs: int,
+        frames: int = 1,
+        step: int = 1,
+        ahead: int = 0,
+        width: int = 1,
+        stride: int = 1,
+        biases: int = 1,
+        gain: float = 1.0,
     ) -> None:
         super().__init__()
         self.step, self.ahead, self.stride = step, ahead, stride
-        self.weight = nn.Parameter(torch.randn(outputs, frames, width, inputs) * gain / np.sqrt(frames * width * inputs))
+        self.weight = nn.Parameter(
+            torch.randn(outputs, frames, width, inputs) * gain / np.sqrt(frames * width * inputs)
+        )
         self.bias = nn.Parameter(torch.zeros(biases, outputs))
 
     def forward(self, x: Tensor) -> Tensor:
@@ -44,7 +55,12 @@ class Layer(nn.Module):
         looped = torch.cat([x[:, x.shape[1] - past :], x, x[:, : self.ahead]], 1).permute(0, 3, 1, 2)
         is_shared = len(self.bias) == 1
         y = functional.conv2d(
-            looped, self.weight.permute(0, 3, 1, 2), self.bias[0] if is_shared else None, (1, self.stride), (0, width // 2), (self.step, 1)
+            looped,
+            self.weight.permute(0, 3, 1, 2),
+            self.bias[0] if is_shared else None,
+            (1, self.stride),
+            (0, width // 2),
+            (self.step, 1),
         ).permute(0, 2, 3, 1)
         return y if is_shared else y + self.bias
 
@@ -91,7 +107,12 @@ class Finder(nn.Module):
 def patches(features: Tensor, path_cents: Tensor) -> Tensor:
     """(take, frame, multiple, bins and channels): the spectra around some multiples of the path."""
     padded = functional.pad(features, (0, 0, BINS_PER_OCTAVE, 5 * BINS_PER_OCTAVE))
-    places = path_cents[..., None] / BIN_CENTS + BINS_PER_OCTAVE * torch.tensor(PATCH_MULTIPLES).log2() + BINS_PER_OCTAVE - PATCH_REACH_BINS
+    places = (
+        path_cents[..., None] / BIN_CENTS
+        + BINS_PER_OCTAVE * torch.tensor(PATCH_MULTIPLES).log2()
+        + BINS_PER_OCTAVE
+        - PATCH_REACH_BINS
+    )
     starts = places.long() + padded.shape[2] * torch.arange(path_cents.numel()).view_as(path_cents)[..., None]
     rows = padded.flatten().unfold(0, (2 * PATCH_REACH_BINS + 2) * CHANNELS, CHANNELS)[starts]
     return torch.lerp(rows[..., :-CHANNELS], rows[..., CHANNELS:], places.frac()[..., None])
@@ -100,7 +121,9 @@ def patches(features: Tensor, path_cents: Tensor) -> Tensor:
 def path_cues(path_cents: Tensor, log_odds: Tensor) -> Tensor:
     """The path's move on two scales, its height, and what the finder made of it."""
     move = path_cents - path_cents.roll(1, 1)
-    return torch.stack([2 * torch.tanh(move / 30), 2 * torch.tanh(move / 300), path_cents / 1800 - 2, torch.tanh(log_odds / 4)], 2)[:, :, None]
+    return torch.stack(
+        [2 * torch.tanh(move / 30), 2 * torch.tanh(move / 300), path_cents / 1800 - 2, torch.tanh(log_odds / 4)], 2
+    )[:, :, None]
 
 
 class Reader(nn.Module):
@@ -108,7 +131,9 @@ class Reader(nn.Module):
 
     def __init__(self, harmonic_channels: int = 48, channels: int = 80) -> None:
         super().__init__()
-        self.patch = Layer((2 * PATCH_REACH_BINS + 1) * CHANNELS, harmonic_channels, biases=len(PATCH_MULTIPLES), gain=2)
+        self.patch = Layer(
+            (2 * PATCH_REACH_BINS + 1) * CHANNELS, harmonic_channels, biases=len(PATCH_MULTIPLES), gain=2
+        )
         self.cues = Layer(PATH_CUES, harmonic_channels, gain=0.3)
         self.alone = Block(harmonic_channels, 3)
         self.others = Layer(harmonic_channels, harmonic_channels, gain=0.3)
@@ -116,7 +141,9 @@ class Reader(nn.Module):
         self.say = Layer(harmonic_channels, harmonic_channels, gain=0.3)
         self.verdict = Layer(2 * harmonic_channels + PATH_CUES, channels)
         self.past = nn.Sequential(Block(channels, 3), Block(channels, 3, 2), Block(channels, 3, 5))
-        self.future = nn.Sequential(*(Block(channels, 3, step, ahead) for step, ahead in ((1, 2), (3, 6), (8, 8), (4, 4), (1, 1))))
+        self.future = nn.Sequential(
+            *(Block(channels, 3, step, ahead) for step, ahead in ((1, 2), (3, 6), (8, 8), (4, 4), (1, 1)))
+        )
         self.settled, self.prompt = head(channels, len(READER_OUTPUTS)), head(channels, len(READER_OUTPUTS))
 
     def forward(self, features: Tensor, path_cents: Tensor, log_odds: Tensor) -> Tensor:

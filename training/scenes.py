@@ -48,19 +48,28 @@ class Take:
 
 @lru_cache(2 * POOL)
 def room(seed: int, index: int) -> Spectrum:
-    """A direct sound, early echoes, and a tail that decays at its own pace in each of three bands, in one slope or two."""
+    """A direct sound, early echoes, and a tail with its own decay in each of three bands, in one slope or two."""
     rng = np.random.default_rng([seed, 1, index])
-    decay_s, white = log_uniform(rng, 0.25, 6) if chance(rng, 0.5) else rng.uniform(1, 3), fft.rfft(rng.standard_normal(SAMPLES, np.float32))
+    decay_s, white = (
+        log_uniform(rng, 0.25, 6) if chance(rng, 0.5) else rng.uniform(1, 3),
+        fft.rfft(rng.standard_normal(SAMPLES, np.float32)),
+    )
     lows, highs = 1 / (1 + (SPECTRUM_HZ / 400) ** 2), 1 / (1 + (2500 / (SPECTRUM_HZ + 1)) ** 2)
     tail = np.zeros(SAMPLES, np.float32)
     for band, ratio in ((lows, rng.uniform(0.7, 1.4)), (1 - lows - highs, 1.0), (highs, rng.uniform(0.4, 1))):
         tail += fft.irfft(white * band) * np.exp(SAMPLE_TIME_S * np.float32(-6.9 / (decay_s * ratio)))
     if chance(rng, 0.5):
-        tail *= 1 + np.float32(log_uniform(rng, 0.5, 8)) * np.exp(SAMPLE_TIME_S * np.float32(-1 / log_uniform(rng, 0.01, 0.08)))
-    tail *= np.clip((SAMPLE_TIME_S - np.float32(rng.uniform(0.001, 0.02))) / np.float32(log_uniform(rng, 0.002, 0.06)), 0, 1)
+        tail *= 1 + np.float32(log_uniform(rng, 0.5, 8)) * np.exp(
+            SAMPLE_TIME_S * np.float32(-1 / log_uniform(rng, 0.01, 0.08))
+        )
+    tail *= np.clip(
+        (SAMPLE_TIME_S - np.float32(rng.uniform(0.001, 0.02))) / np.float32(log_uniform(rng, 0.002, 0.06)), 0, 1
+    )
     tail /= np.linalg.norm(tail)
     count = int(rng.integers(2, 16))
-    tail[rng.integers(12, int(SAMPLE_RATE_HZ * min(0.1, decay_s / 8)), count)] += rng.normal(0, rng.uniform(0, 0.9) / np.sqrt(count), count)
+    tail[rng.integers(12, int(SAMPLE_RATE_HZ * min(0.1, decay_s / 8)), count)] += rng.normal(
+        0, rng.uniform(0, 0.9) / np.sqrt(count), count
+    )
     colour = on_spectrum(10 ** (rng.uniform(0, 4) * wander(rng, rng.uniform(10, 100), 1025) / 20))
     direct = gain_of(rng.uniform(-20, 8) if chance(rng, 0.85) else rng.uniform(8, 18))
     response = fft.rfft(tail) * colour + np.float32(direct)
@@ -76,7 +85,9 @@ def backing(seed: int, index: int) -> tuple[Samples, float]:
     if chance(rng, 0.6):
         samples = normalised(fft.irfft(fft.rfft(samples) * room(seed, index * TAKES_PER_BACKING // TAKES_PER_ROOM)))
     if chance(rng, 0.25):  # loud but dark, so that a soloist shows only in the upper harmonics
-        samples = np.float32(2.5) * normalised(fft.irfft(fft.rfft(samples) / (1 + (SPECTRUM_HZ / log_uniform(rng, 400, 1200)) ** 2)))
+        samples = np.float32(2.5) * normalised(
+            fft.irfft(fft.rfft(samples) / (1 + (SPECTRUM_HZ / log_uniform(rng, 400, 1200)) ** 2))
+        )
     return samples, key_cents
 
 
@@ -84,30 +95,42 @@ def with_repeats(rng: Rng, samples: Samples) -> Samples:
     """A delay effect, or a voice doubled after some milliseconds."""
     delay = int(SAMPLE_RATE_HZ * (rng.uniform(0.12, 0.5) if chance(rng, 0.75) else rng.uniform(0.01, 0.12)))
     feedback = gain_of(rng.uniform(-16, -5))
-    return samples + sum(np.float32(feedback**repeat) * np.roll(samples, repeat * delay) for repeat in range(1, rng.integers(2, 6)))
+    return samples + sum(
+        np.float32(feedback**repeat) * np.roll(samples, repeat * delay) for repeat in range(1, rng.integers(2, 6))
+    )
 
 
 def disturbance(rng: Rng) -> Samples:
     """Noise of some colour, and now and then hum or a metronome."""
     colour = (1 + ENVELOPE_HZ / 100) ** -rng.uniform(0, 1.2) * np.exp(rng.uniform(0, 0.6) * wander(rng, 30, 1025))
-    out = coloured_noise(rng, colour) * np.float32(gain_of(-rng.uniform(0, 25) if chance(rng, 0.12) else -rng.uniform(25, 80)))
+    out = coloured_noise(rng, colour) * np.float32(
+        gain_of(-rng.uniform(0, 25) if chance(rng, 0.12) else -rng.uniform(25, 80))
+    )
     if chance(rng, 0.06):
         k = np.arange(1, 16)
         gains = gain_of(-rng.uniform(18, 45)) * rng.random(len(k)) / k ** rng.uniform(0.5, 2)
-        add_partials(out, 0, np.ones(POINTS + 1), float(rng.choice([50, 60])) * k, random_phases(rng, gains), np.zeros(len(k)))
+        add_partials(
+            out, 0, np.ones(POINTS + 1), float(rng.choice([50, 60])) * k, random_phases(rng, gains), np.zeros(len(k))
+        )
     if chance(rng, 0.04):
         beep, hz = np.r_[0, np.ones(rng.integers(3, 20)), 0], log_uniform(rng, 400, 2500) * np.arange(1.0, 3)
-        weights, decays = random_phases(rng, gain_of(rng.uniform(-20, 5)) * np.array([1, rng.random() ** 3])), np.full(2, rng.uniform(0, 50))
+        weights, decays = (
+            random_phases(rng, gain_of(rng.uniform(-20, 5)) * np.array([1, rng.random() ** 3])),
+            np.full(2, rng.uniform(0, 50)),
+        )
         for first in range(0, POINTS, int(rng.integers(70, 220))):
             add_partials(out, first, beep, hz, weights, decays)
     return out
 
 
 def record(rng: Rng, spectrum: Spectrum) -> Samples:
-    """A microphone and a line with their limits, a gain control, clipping, lost buffers, and the silence before a file."""
+    """The limits of a microphone and a line, a gain control, clipping and lost buffers."""
     low_hz = log_uniform(rng, 150, 450) if chance(rng, 0.15) else log_uniform(rng, 15, 120)
     high_hz = log_uniform(rng, 2500, 4000) if chance(rng, 0.15) else log_uniform(rng, 5000, 12000)
-    response = ((1 + (low_hz / (ENVELOPE_HZ + 1)) ** rng.choice([2, 4, 8])) * (1 + (ENVELOPE_HZ / high_hz) ** rng.choice([8, 40]))) ** -0.5
+    response = (
+        (1 + (low_hz / (ENVELOPE_HZ + 1)) ** rng.choice([2, 4, 8]))
+        * (1 + (ENVELOPE_HZ / high_hz) ** rng.choice([8, 40]))
+    ) ** -0.5
     samples = fft.irfft(spectrum * on_spectrum(response))
     if chance(rng, 0.1):
         samples *= per_sample(10 ** (rng.uniform(1, 6) * wander(rng, rng.uniform(15, 60)) / 20))

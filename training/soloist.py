@@ -26,7 +26,7 @@ MOST_HARMONICS = 56
 
 
 def vowels(rng: Rng, pitches_hz: list[float], is_trained: bool) -> Spectrum:
-    """One envelope for each syllable. A trained voice clusters its upper formants, and raises the first to its pitch."""
+    """An envelope per syllable. A trained voice clusters its upper formants, and raises the first to its pitch."""
     source = (1 + ENVELOPE_HZ / rng.uniform(100, 900)) ** -rng.uniform(0.6, 2.6) * (1 + (ENVELOPE_HZ / 3500) ** 6)
     ripple_db = rng.uniform(0, 6) * wander(rng, 60, 1025) + rng.uniform(0, 3) * wander(rng, rng.uniform(4, 14), 1025)
     source *= 10 ** (ripple_db / 20) / np.hypot(1, ENVELOPE_HZ / 2500)
@@ -44,7 +44,9 @@ def vowels(rng: Rng, pitches_hz: list[float], is_trained: bool) -> Spectrum:
 def render(rng: Rng, played: Performance) -> Samples:
     """With a power of about 1/2 where it sounds."""
     hz, is_voice = hz_of(played.pitch_cents), played.style is not Style.INSTRUMENT
-    pitches_hz = [float(np.median(hz[np.abs(played.syllable - row) <= 1])) for row in range(round(played.syllable[-1]) + 1)]
+    pitches_hz = [
+        float(np.median(hz[np.abs(played.syllable - row) <= 1])) for row in range(round(played.syllable[-1]) + 1)
+    ]
     gains = 10 ** (rng.normal(0, 1.5 if is_voice else 4, min(MOST_HARMONICS, int(TOP_HZ / hz.min()))) / 20)
     if is_voice:
         envelopes = vowels(rng, pitches_hz, played.style is Style.TRAINED_VOICE)
@@ -55,9 +57,13 @@ def render(rng: Rng, played: Performance) -> Samples:
     if chance(rng, 0.08):
         gains[rng.integers(1, 10) :] = 0
     # So that a note's level is its own, whatever its vowel and its pitch.
-    places = np.minimum(np.arange(1, len(gains) + 1) * hz_of(played.centre_cents[::8, None]) / ENVELOPE_STEP_HZ, 1000).astype(int)
+    places = np.minimum(
+        np.arange(1, len(gains) + 1) * hz_of(played.centre_cents[::8, None]) / ENVELOPE_STEP_HZ, 1000
+    ).astype(int)
     levels = np.linalg.norm(envelopes[np.round(played.syllable[::8, None]).astype(int), places] * gains, axis=1)
-    gain = played.gain / np.exp(np.convolve(np.pad(np.log(np.repeat(levels, 8)), 12, "edge"), np.ones(25) / 25, "valid"))
+    gain = played.gain / np.exp(
+        np.convolve(np.pad(np.log(np.repeat(levels, 8)), 12, "edge"), np.ones(25) / 25, "valid")
+    )
     scale = gain.max()
     out = np.zeros(SAMPLES, np.float32)
     add_harmonics(out, hz, gain / scale, played.darkness, envelopes, played.syllable, random_phases(rng, gains))
@@ -68,5 +74,7 @@ def render(rng: Rng, played: Performance) -> Samples:
     breath = coloured_noise(rng, np.abs(envelopes[0]) ** rng.uniform(0.3, 0.8))
     out += breath * per_sample(played.gain * 10 ** (-rng.uniform(16, 50) / 20))
     if played.hiss.any():
-        out += coloured_noise(rng, np.exp(wander(rng, 80, 1025)) * (ENVELOPE_HZ / 3000) ** rng.uniform(0, 2)) * per_sample(played.hiss)
+        out += coloured_noise(
+            rng, np.exp(wander(rng, 80, 1025)) * (ENVELOPE_HZ / 3000) ** rng.uniform(0, 2)
+        ) * per_sample(played.hiss)
     return out

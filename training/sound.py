@@ -106,8 +106,11 @@ def add_harmonics(
             continue
         was_silent = gain[point] < 1e-4
         start = np.float32(turns)
-        speed, bend = np.float32(hz[point - 1] / POINT_RATE_HZ), np.float32((hz[point] - hz[point - 1]) / 2 / POINT_RATE_HZ)
-        turns = (turns + speed + bend) % 1
+        speed, bend = (
+            np.float32(hz[point - 1] / POINT_RATE_HZ),
+            np.float32((hz[point] - hz[point - 1]) / 2 / POINT_RATE_HZ),
+        )
+        turns = float((turns + speed + bend) % 1)
         for n in range(BLOCK):
             # An eighth of the angle by its series, doubled three times: a sine that the compiler can vectorise.
             x = start + ramp[n] * (speed + bend * ramp[n])
