@@ -47,7 +47,8 @@ export! {
     }
     Vibrato {
         note_index, start_s, end_s, rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, basis,
-        regularity, sine_likeness, shape, is_trill, trill_pitches_hz, level_swing, cycles, curves
+        regularity = Self::known_regularity, sine_likeness = Self::known_sine_likeness, shape = Self::known_shape,
+        is_trill, trill_pitches_hz, level_swing, cycles, curves
     }
     BandReading { rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, rate, extent, centre }
     Regularity { rate_variation, extent_variation, jitter, shimmer }

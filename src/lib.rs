@@ -65,6 +65,8 @@ pub mod stats;
 pub mod formant;
 pub mod harmonics;
 
+mod lines;
+
 pub mod pitch;
 
 pub mod hough;

@@ -83,7 +83,7 @@ def strings(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: 
         [0.0] if chance(rng, 0.5) else [0.0, log_uniform(rng, 0.5, 5) if decay_per_s else log_uniform(rng, 3, 20)]
     )
     attack_s, release_s = 0.005 if decay_per_s else log_uniform(rng, 0.01, 0.2), log_uniform(rng, 0.02, 0.15)
-    beats = rhythm(rng, [0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]) if decay_per_s else [2, 4, 4]
+    beats = rhythm(rng, [0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]) if decay_per_s else [2.0, 4, 4]
     for first, length, cents in chart.notes(rng, low_cents, voices, beats):
         k = np.arange(1, 25)
         hz = hz_of(cents) * k * np.sqrt(1 + stretch * k * k)

@@ -145,12 +145,12 @@ def intone(rng: Rng, notes: list[Note], style: Style) -> Curve:
 
 
 def usual_extent_cents(rng: Rng, style: Style) -> float:
-    if style is Style.SPEECH or chance(rng, {Style.TRAINED_VOICE: 0.08, Style.POP_VOICE: 0.4}.get(style, 0.3)):
+    if style is Style.SPEECH or chance(rng, {Style.TRAINED_VOICE: 0.08, Style.POP_VOICE: 0.4}.get(style, 0.4)):
         return 0
     if style is Style.INSTRUMENT:
         return log_uniform(rng, 8, 60)
-    if chance(rng, 0.16):
-        return log_uniform(rng, 130, 290) if chance(rng, 0.55) else log_uniform(rng, 10, 30)
+    if chance(rng, 0.22):
+        return log_uniform(rng, 130, 290) if chance(rng, 0.65) else log_uniform(rng, 10, 30)
     return log_uniform(rng, 28, 150) if style is Style.TRAINED_VOICE else log_uniform(rng, 18, 100)
 
 

@@ -67,9 +67,9 @@ def render(rng: Rng, played: Performance) -> Samples:
     scale = gain.max()
     out = np.zeros(SAMPLES, np.float32)
     add_harmonics(out, hz, gain / scale, played.darkness, envelopes, played.syllable, random_phases(rng, gains))
-    if not is_voice and not played.extent_cents.any() and chance(rng, 0.35):  # a second reed or string, which beats
+    if not is_voice and not played.extent_cents.any() and chance(rng, 0.75):  # a second reed or string, which beats
         weights = random_phases(rng, gains * rng.uniform(0.4, 1))
-        add_harmonics(out, hz + rng.uniform(1, 8), gain / scale, played.darkness, envelopes, played.syllable, weights)
+        add_harmonics(out, hz + rng.uniform(2, 8), gain / scale, played.darkness, envelopes, played.syllable, weights)
     out *= np.float32(np.sqrt(np.sum(played.gain**2) * 32 / np.dot(out, out)))
     breath = coloured_noise(rng, np.abs(envelopes[0]) ** rng.uniform(0.3, 0.8))
     out += breath * per_sample(played.gain * 10 ** (-rng.uniform(16, 50) / 20))

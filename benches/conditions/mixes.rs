@@ -1,11 +1,12 @@
-//! Soloists with an accompaniment: produced songs against their published melodies, and dry takes mixed with backings.
+//! Soloists with an accompaniment: produced songs against their published melodies, and dry takes mixed with backings,
+//! also in a room.
 
 use std::path::Path;
 
 use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::{Analysis, Analyzer, Audio};
 
-use crate::common::convolution::resampled;
+use crate::common::convolution::{convolved, resampled};
 use crate::common::{Noise, rms};
 use crate::melody::MelodyScore;
 use crate::recordings::{Clip, folder};
@@ -17,6 +18,8 @@ const REST_S: f64 = 3.0;
 const UNJUDGED_S: f64 = 0.1;
 /// Each take meets each backing at so many places.
 const PLACE_COUNT: usize = 3;
+/// In a concert the backing lies up to this far under the singer.
+const MOST_LEAD_DB: f64 = 6.0;
 
 pub fn print(seed: u64) {
     if let Some(songs) = folder("VIBRATO_MELODY") {
@@ -24,6 +27,9 @@ pub fn print(seed: u64) {
     }
     if let Some((singers, backings)) = folder("VIBRATO_SINGING").zip(folder("VIBRATO_BACKINGS")) {
         print_backings(&singers, &backings, Noise::new(seed));
+        if let Some(rooms) = folder("VIBRATO_ROOMS") {
+            print_concerts(&singers, &backings, &rooms, Noise::new(seed));
+        }
     }
 }
 
@@ -60,34 +66,74 @@ fn means(rows: &[(&str, [f64; 4])]) -> [f64; 4] {
 /// The vibratos over one backing, and how much of the rests each mix fills with notes and with vibratos.
 type Results = (Vec<Option<Miss>>, Vec<[f64; 2]>);
 
+/// A dry take between two rests.
+struct Take<'a> {
+    singer: &'a Clip,
+    samples: Vec<f64>,
+    dry: Analysis,
+}
+
+impl<'a> Take<'a> {
+    fn new(singer: &'a Clip) -> Self {
+        let rest = vec![0.0; (REST_S * singer.sample_rate_hz) as usize];
+        let samples = [&rest[..], &singer.audio().to_vec(), &rest].concat();
+        Self { singer, dry: analyze(&samples, singer), samples }
+    }
+
+    /// Over `music` from a random place on, which lies `under_db` under the voice.
+    fn over(&self, music: &[f64], under_db: f64, noise: &mut Noise) -> Vec<f64> {
+        let place = noise.uniform(0.0, music.len() as f64) as usize;
+        let music: Vec<f64> = music.iter().copied().cycle().skip(place).take(self.samples.len()).collect();
+        let gain = rms(&self.singer.audio().to_vec()) / rms(&music) * 10_f64.powf(-under_db / 20.0);
+        self.samples.iter().zip(music).map(|(voice, music)| voice + gain * music).collect()
+    }
+
+    fn score(&self, mix: &[f64], (misses, strays): &mut Results) {
+        let found = analyze(mix, self.singer);
+        misses.extend(shifts(&self.dry, &found));
+        strays.push(in_rests(&found));
+    }
+
+    fn at_own_rate(&self, clip: &Clip) -> Vec<f64> {
+        resampled(&clip.samples, clip.sample_rate_hz, self.singer.sample_rate_hz)
+    }
+}
+
+fn analyze(samples: &[f64], singer: &Clip) -> Analysis {
+    Analyzer::default().analyze(Audio::new(samples, singer.sample_rate_hz).unwrap()).unwrap()
+}
+
 fn print_backings(singers: &[Clip], backings: &[Clip], mut noise: Noise) {
     let mut results = vec![Results::default(); backings.len()];
-    for singer in singers {
-        let analyze =
-            |samples: &[f64]| Analyzer::default().analyze(Audio::new(samples, singer.sample_rate_hz).unwrap()).unwrap();
-        let (voice, rest) = (singer.audio().to_vec(), vec![0.0; (REST_S * singer.sample_rate_hz) as usize]);
-        let take = [&rest[..], &voice, &rest].concat();
-        let dry = analyze(&take);
-        for (backing, (misses, strays)) in backings.iter().zip(&mut results) {
-            let music = resampled(&backing.samples, backing.sample_rate_hz, singer.sample_rate_hz);
-            for _ in 0..PLACE_COUNT {
-                let place = noise.uniform(0.0, music.len() as f64) as usize;
-                let music: Vec<f64> = music.iter().copied().cycle().skip(place).take(take.len()).collect();
-                let gain = rms(&voice) / rms(&music);
-                let found =
-                    analyze(&take.iter().zip(music).map(|(voice, music)| voice + gain * music).collect::<Vec<_>>());
-                misses.extend(shifts(&dry, &found));
-                strays.push(in_rests(&found));
-            }
+    for take in singers.iter().map(Take::new) {
+        for (backing, results) in backings.iter().zip(&mut results) {
+            let music = take.at_own_rate(backing);
+            (0..PLACE_COUNT).for_each(|_| take.score(&take.over(&music, 0.0, &mut noise), results));
         }
     }
+    print_tables(["Real singing over backings", "The singer's rests"], backings, results, [0.05, 0.1]);
+}
+
+fn print_concerts(singers: &[Clip], backings: &[Clip], rooms: &[Clip], mut noise: Noise) {
+    let mut results = vec![Results::default(); backings.len()];
+    for (number, take) in singers.iter().map(Take::new).enumerate() {
+        let musics: Vec<Vec<f64>> = backings.iter().map(|backing| take.at_own_rate(backing)).collect();
+        for (room, backing) in rooms.iter().zip((0..backings.len()).cycle().skip(number)) {
+            let mix = take.over(&musics[backing], noise.uniform(0.0, MOST_LEAD_DB), &mut noise);
+            take.score(&convolved(&mix, &take.at_own_rate(room))[..mix.len()], &mut results[backing]);
+        }
+    }
+    print_tables(["Real singing in a concert", "The singer's rests in a concert"], backings, results, [0.05, 0.15]);
+}
+
+fn print_tables([title, rests_title]: [&str; 2], backings: &[Clip], mut results: Vec<Results>, near: [f64; 2]) {
     let all =
         (results.iter().flat_map(|of| of.0.clone()).collect(), results.iter().flat_map(|of| of.1.clone()).collect());
     let names = backings.iter().map(|backing| backing.name.trim_end_matches(".flac")).chain(["All"]);
     results.push(all);
-    shifts::print_head("Real singing over backings");
-    names.clone().zip(&results).for_each(|(name, (misses, _))| shifts::print_row(name, misses, [0.05, 0.1]));
-    print_head("The singer's rests", &["Backing", "With a note, %", "With a vibrato, %"]);
+    shifts::print_head(title);
+    names.clone().zip(&results).for_each(|(name, (misses, _))| shifts::print_row(name, misses, near));
+    print_head(rests_title, &["Backing", "With a note, %", "With a vibrato, %"]);
     for (name, (_, strays)) in names.zip(&results) {
         let [notes, vibratos] = [0, 1].map(|kind| strays.iter().map(|of| of[kind]).sum::<f64>() / strays.len() as f64);
         println!("| {name} | {notes:.1} | {vibratos:.1} |");

@@ -94,12 +94,12 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("extent_cents", |vibrato| vibrato.extent_cents().into()),
     ("rate_uncertainty_hz", |vibrato| vibrato.rate_uncertainty_hz().into()),
     ("extent_uncertainty_cents", |vibrato| vibrato.extent_uncertainty_cents().into()),
-    ("rate_variation", |vibrato| vibrato.regularity().rate_variation().into()),
-    ("extent_variation", |vibrato| vibrato.regularity().extent_variation().into()),
-    ("jitter", |vibrato| vibrato.regularity().jitter().into()),
-    ("shimmer", |vibrato| vibrato.regularity().shimmer().into()),
-    ("sine_likeness", |vibrato| vibrato.sine_likeness().into()),
-    ("shape", |vibrato| Value::Text(vibrato.shape().to_string())),
+    ("rate_variation", |vibrato| Value::Number(vibrato.known_regularity().map(|known| known.rate_variation()))),
+    ("extent_variation", |vibrato| Value::Number(vibrato.known_regularity().map(|known| known.extent_variation()))),
+    ("jitter", |vibrato| Value::Number(vibrato.known_regularity().map(|known| known.jitter()))),
+    ("shimmer", |vibrato| Value::Number(vibrato.known_regularity().map(|known| known.shimmer()))),
+    ("sine_likeness", |vibrato| Value::Number(vibrato.known_sine_likeness())),
+    ("shape", |vibrato| vibrato.known_shape().map_or(Value::Number(None), |shape| Value::Text(shape.to_string()))),
     ("is_trill", |vibrato| Value::Flag(vibrato.is_trill())),
     ("level_depth_db", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.depth_db()))),
     ("level_phase_deg", |vibrato| Value::Number(vibrato.level_swing().map(|swing| swing.phase_deg()))),
@@ -111,7 +111,7 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
 /// In CSV these come last.
 pub const VIBRATO_BASIS: &[Measure<Vibrato>] = &[("basis", |vibrato| Value::Text(vibrato.basis().to_string()))];
 
-/// The measures of a vibrato that keep their types, but say nothing about the performer.
+/// The measures of a vibrato that have no value, because its basis cannot tell them.
 pub fn unreliable(vibrato: &Vibrato) -> &'static [&'static str] {
     match vibrato.basis() {
         Basis::Contour => &[],

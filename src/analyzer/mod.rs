@@ -1,8 +1,7 @@
 //! The one call: from audio to notes and their vibrato.
 
 mod analysis;
-#[cfg(fitting)]
-mod fitting;
+mod pipeline;
 #[cfg(feature = "serde")]
 mod stored;
 mod summary;
@@ -16,20 +15,9 @@ pub use summary::VibratoSummary;
 use crate::error::Result;
 use crate::parallel;
 use crate::pitch::{DemodulationTracker, PitchTracker, Texture};
-use crate::progress::{self, OnProgress, Progress, go_on};
+use crate::progress::{self, go_on};
 use crate::signal::{Audio, PcmSample, PitchTrack, Tuning, downmix_interleaved};
-use crate::vibrato::{
-    BandSpan, ContourReading, CycleDetector, Describer, Earlier, GivenNotes, RunRecord, TrillTest, Vibrato,
-    VibratoDetector, allow_for_accompaniment, allow_for_discord, allow_for_room, join_parts, read_in_room, review,
-    silence_rests, usable_rates_hz,
-};
-
-/// About where in an analysis's time each stage starts and ends.
-const TRACKING: [f64; 2] = [0.0, 0.75];
-const DESCRIBING: [f64; 2] = [TRACKING[1], 0.8];
-const READING_BANDS: [f64; 2] = [DESCRIBING[1], 0.95];
-/// Another tracker's contour gets no second reading.
-const OWN_TRACKING: [f64; 2] = [0.0, 0.875];
+use crate::vibrato::{CycleDetector, GivenNotes, VibratoDetector, usable_rates_hz};
 
 /// Finds the notes of a recording and measures their vibrato.
 ///
@@ -58,17 +46,22 @@ pub struct Analyzer {
     default_detector: CycleDetector,
     tracker: Option<Arc<dyn PitchTracker>>,
     detector: Option<Arc<dyn VibratoDetector>>,
+    /// Only if the user has set it.
+    pitch_range_hz: Option<Range<f64>>,
     tuning: Tuning,
     given_notes: Option<GivenNotes>,
 }
 
 impl Analyzer {
-    /// Sets the pitches among which the default tracker seeks notes; by default 40 to 2200 Hz.
+    /// Sets the pitches among which notes are sought; by default 40 to 2200 Hz. A vibrato may swing two semitones
+    /// past them. [Another tracker](Self::with_tracker) still searches its own range, and what it finds outside this
+    /// one counts as a rest.
     ///
     /// # Errors
     /// If the range is out of order, or outside 30 to 4500 Hz.
     pub fn with_pitch_range_hz(self, pitch_range_hz: Range<f64>) -> Result<Self> {
-        Ok(Self { default_tracker: self.default_tracker.with_pitch_range_hz(pitch_range_hz)?, ..self })
+        let default_tracker = self.default_tracker.with_pitch_range_hz(pitch_range_hz.clone())?;
+        Ok(Self { default_tracker, pitch_range_hz: Some(pitch_range_hz), ..self })
     }
 
     /// Tells the default tracker what the sound is; by default it decides for each recording.
@@ -76,6 +69,8 @@ impl Analyzer {
     /// [`Texture::Solo`] keeps every note, however quiet, and saves the time of listening for an accompaniment.
     /// [`Texture::Accompanied`] leaves out what is not the soloist, also where the accompaniment is too faint or too
     /// sparse to be noticed.
+    ///
+    /// It has no effect on [another tracker](Self::with_tracker), and [`Analysis::texture`] is then `None`.
     #[must_use]
     pub fn with_texture(self, texture: Texture) -> Self {
         Self { default_tracker: self.default_tracker.with_texture(texture), ..self }
@@ -105,8 +100,9 @@ impl Analyzer {
         Self { tuning, ..self }
     }
 
-    /// Takes the pitch from another tracker, which brings its own pitch range, and whose contour is believed also
-    /// in a room. A `Box` or an `Arc` of one will do.
+    /// Takes the pitch from another tracker, whose contour is believed also in a room. A `Box` or an `Arc` of one will do.
+    ///
+    /// Every other setting still holds, but for [the texture](Self::with_texture): that tracker decides what it follows.
     #[must_use]
     pub fn with_tracker(self, tracker: impl PitchTracker + 'static) -> Self {
         Self { tracker: Some(Arc::new(tracker)), ..self }
@@ -154,39 +150,7 @@ impl Analyzer {
         mut on_progress: impl FnMut(f64) -> ControlFlow<()> + Send,
     ) -> Result<Analysis> {
         go_on(on_progress(0.0))?;
-        let trill_test = TrillTest::new(audio);
-        let trills = Some(&trill_test);
-        let mut within = |[start, end]: [f64; 2], share: f64| on_progress(start + (end - start) * share);
-        let analysis = if let Some(tracker) = &self.tracker {
-            let pitch = tracker.track_with_progress(audio, &mut |share| within(OWN_TRACKING, share))?;
-            self.describe(pitch, &[], None, trills, &mut |share| within([OWN_TRACKING[1], 1.0], share))?.0
-        } else {
-            let tracked = self.default_tracker.track_in_full(audio, &mut |share| within(TRACKING, share))?;
-            let mean_harmonic_db = tracked.pitch.mean_harmonic_db.clone();
-            let (by_contour, records) =
-                self.describe(tracked.pitch, &[], None, trills, &mut |share| within(DESCRIBING, share))?;
-            let Analysis { pitch, vibratos, .. } = &by_contour;
-            let earlier = Some(Earlier { pitch, vibratos, records: &records });
-            let contour =
-                ContourReading { pitch, coherence_db: &tracked.coherence_db, vibratos, texture: tracked.texture };
-            let (pitches_hz, rates_hz) = (&self.default_tracker.pitch_range_hz, self.default_detector.rate_range_hz());
-            let repaired =
-                read_in_room(audio, contour, pitches_hz, rates_hz, &mut |share| within(READING_BANDS, share))?;
-            let mut analysis = match repaired {
-                Some((mut pitch, spans)) => {
-                    pitch.mean_harmonic_db = mean_harmonic_db;
-                    self.describe(pitch, &spans, earlier, trills, &mut |share| within([READING_BANDS[1], 1.0], share))?
-                        .0
-                }
-                None => by_contour,
-            };
-            allow_for_room(&mut analysis.vibratos, &analysis.pitch, &tracked.coherence_db);
-            allow_for_discord(&mut analysis.vibratos, &analysis.pitch, &tracked.discord_cents);
-            if tracked.texture == Texture::Accompanied {
-                allow_for_accompaniment(&mut analysis.vibratos);
-            }
-            Analysis { texture: Some(tracked.texture), ..analysis }
-        };
+        let analysis = self.run(audio, &mut on_progress)?;
         go_on(on_progress(1.0)).map(|()| analysis)
     }
 
@@ -210,12 +174,12 @@ impl Analyzer {
     }
 
     /// Analyses a contour from any tracker. Frames that its [confidence](PitchTrack::with_confidence) marks as a rest
-    /// are unvoiced in the result.
+    /// are unvoiced in the result. The pitch range and the texture are settings for sound, and do not apply.
     ///
     /// # Errors
     /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
-        Ok(self.describe(pitch, &[], None, None, &mut progress::ignore)?.0)
+        self.describe(pitch, None, None, &mut progress::ignore)
     }
 
     /// The rates that count as vibrato.
@@ -231,51 +195,5 @@ impl Analyzer {
     /// second or fewer.
     pub fn visible_rates_hz(&self, pitch: &PitchTrack) -> Result<Range<f64>> {
         usable_rates_hz(self.default_detector.rate_range_hz(), pitch.frame_rate_hz())
-    }
-
-    fn describe(
-        &self,
-        pitch: PitchTrack,
-        by_bands: &[BandSpan],
-        earlier: Option<Earlier<'_>>,
-        trills: Option<&TrillTest<'_>>,
-        on_progress: &mut OnProgress<'_>,
-    ) -> Result<(Analysis, Vec<RunRecord>)> {
-        let mut pitch = silence_rests(pitch);
-        let describer = Describer {
-            rate_range_hz: self.visible_rates_hz(&pitch)?,
-            min_extent_cents: self.default_detector.min_extent_cents(),
-            tuning: self.tuning,
-            given: self.given_notes.as_ref().map(|notes| notes.frames(&pitch)),
-            trills,
-            by_bands,
-        };
-        let spans_s = self.detector.as_deref().unwrap_or(&self.default_detector).detect(&pitch)?;
-        let mut spans = crate::vibrato::span_frames(&pitch, spans_s)?;
-        if self.detector.is_none() {
-            BandSpan::replace(by_bands, &mut spans);
-        }
-        let runs: Vec<Range<usize>> = pitch.voiced_frames().collect();
-        let progress = Progress::new(runs.iter().map(Range::len).sum(), on_progress);
-        let describe = |run: &Range<usize>| {
-            let recalled = earlier.and_then(|earlier| earlier.recall(&pitch, run, &spans));
-            progress.run(run.len(), || recalled.map_or_else(|| describer.describe(&pitch, run.clone(), &spans), Ok))?
-        };
-        let (mut notes, mut vibratos, mut records) = (Vec::new(), Vec::new(), Vec::new());
-        for (run, described) in runs.iter().zip(parallel::map(&runs, || (), |(), run| describe(run))) {
-            let (run_notes, run_vibratos) = described?;
-            records.push(RunRecord::new(run.clone(), &spans, &run_notes, &run_vibratos));
-            let renumber = |vibrato: Vibrato| Vibrato { note_index: notes.len() + vibrato.note_index, ..vibrato };
-            vibratos.extend(run_vibratos.into_iter().map(renumber));
-            notes.extend(run_notes);
-        }
-        BandSpan::mark(by_bands, &mut vibratos, &pitch);
-        let notes = match &describer.given {
-            Some(given) => join_parts(&pitch, given, &notes, &mut vibratos, self.tuning),
-            None => review(&mut pitch, notes, &mut vibratos, self.tuning),
-        };
-        // They have served, and the loudness would be wrong for a contour that the bands repair.
-        (pitch.loudness_db, pitch.mean_harmonic_db) = (None, None);
-        Ok((Analysis { pitch, notes, vibratos, texture: None }, records))
     }
 }

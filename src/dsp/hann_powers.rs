@@ -32,10 +32,15 @@ struct Plan {
 impl HannPowers {
     /// `len` must be even and not zero. The window is the periodic one.
     pub fn new(len: usize) -> Self {
+        Self::padded(len, len)
+    }
+
+    /// A window of an even `window_len`, with zeros after it up to `len`.
+    pub fn padded(window_len: usize, len: usize) -> Self {
         let fft = FftPlanner::new().plan_fft_forward(len / 2);
-        let rad = |index: usize| TAU * index as f64 / len as f64;
-        let window = (0..len).map(|index| (0.25 - 0.25 * rad(index).cos()) as f32).collect();
-        let (cosines, sines) = (0..len / 2).map(|bin| (rad(bin).cos() as f32, rad(bin).sin() as f32)).unzip();
+        let turns = |len: usize| (0..len).map(move |index| TAU * index as f64 / len as f64);
+        let window = turns(window_len).map(|rad| (0.25 - 0.25 * rad.cos()) as f32).collect();
+        let (cosines, sines) = turns(len).take(len / 2).map(|rad| (rad.cos() as f32, rad.sin() as f32)).unzip();
         let [packed, scratch] = [len / 2 + 1, fft.get_inplace_scratch_len()].map(|len| vec![Complex::ZERO; len]);
         Self { plan: Arc::new(Plan { fft, window, cosines, sines }), packed, scratch }
     }
@@ -51,6 +56,7 @@ impl HannPowers {
                 for (to, ([even, odd], [even_weight, odd_weight])) in self.packed.iter_mut().zip(pairs) {
                     *to = Complex::new(even * even_weight, odd * odd_weight);
                 }
+                self.packed[window.len() / 2..].fill(Complex::ZERO);
                 fft.process_with_scratch(&mut self.packed[..half_len], &mut self.scratch);
                 self.packed[half_len] = self.packed[0];
                 let bins = self.packed.iter().zip(self.packed.iter().rev());

@@ -29,6 +29,7 @@ pub(crate) mod spline;
 mod stft;
 mod subspace;
 pub(crate) mod trigonometry;
+pub(crate) mod viterbi;
 mod window;
 
 pub(crate) use filter::continuation;

@@ -101,12 +101,28 @@ impl<'a> Audio<'a> {
         check_band("time_s", &time_s, 0.0..=self.duration_s())?;
         let index = |time_s: f64| (time_s * self.sample_rate_hz).round() as usize;
         let start = index(time_s.start).min(self.len() - 1);
-        let range = start..index(time_s.end).clamp(start + 1, self.len());
+        Ok(self.part(start..index(time_s.end).clamp(start + 1, self.len())))
+    }
+
+    fn part(&self, range: Range<usize>) -> Self {
         let samples = match self.samples {
             Samples::Single(samples) => Samples::Single(&samples[range]),
             Samples::Double(samples) => Samples::Double(&samples[range]),
         };
-        Ok(Self { samples, ..*self })
+        Self { samples, ..*self }
+    }
+
+    /// The number of zeros at its start, and the audio without those and the zeros at its end. Silence stays whole.
+    pub(crate) fn trimmed(&self) -> (usize, Self) {
+        fn sounding<S: Sample>(samples: &[S]) -> Option<Range<usize>> {
+            let sounds = |&sample: &S| sample.into() != 0.0;
+            Some(samples.iter().position(sounds)?..samples.iter().rposition(sounds)? + 1)
+        }
+        let range = match self.samples {
+            Samples::Single(samples) => sounding(samples),
+            Samples::Double(samples) => sounding(samples),
+        };
+        range.map_or((0, *self), |range| (range.start, self.part(range)))
     }
 
     /// A copy of the samples as `f32` or `f64`.
@@ -148,6 +164,23 @@ impl<'a> Audio<'a> {
                 Samples::Double(samples) => measure(&samples[range]),
             },
         )
+    }
+
+    /// The index of the first sample that lies furthest from zero.
+    pub(crate) fn loudest(&self) -> usize {
+        fn seek<S: Sample>(samples: &[S]) -> usize {
+            const BLOCK_LEN: usize = 1024;
+            // The bits of a size are in its order, and their maximum vectorises.
+            let size = |&sample: &S| (sample.into() as f32).abs().to_bits();
+            let tops = samples.chunks(BLOCK_LEN).map(|block| block.iter().map(size).max());
+            let (block, top) = tops.enumerate().rev().max_by_key(|&(_, top)| top).unwrap_or_default();
+            block * BLOCK_LEN
+                + samples[block * BLOCK_LEN..].iter().position(|sample| Some(size(sample)) == top).unwrap_or(0)
+        }
+        match self.samples {
+            Samples::Single(samples) => seek(samples),
+            Samples::Double(samples) => seek(samples),
+        }
     }
 
     /// Fills `out` from sample `start` on, with zeros where it reaches outside the audio.

@@ -102,6 +102,10 @@ impl PitchTrack {
         (self.f0_hz[frame], self.confidence[frame]) = (Some(f0_hz), confidence);
     }
 
+    pub(crate) fn f0_hz_mut(&mut self) -> &mut [Option<f64>] {
+        &mut self.f0_hz
+    }
+
     pub(crate) fn silence(&mut self, frames: Range<usize>) {
         self.f0_hz[frames].fill(None);
     }

@@ -63,6 +63,10 @@ impl<U: Unit> Track<U> {
         Self { values, grid, unit: PhantomData }
     }
 
+    pub(crate) fn times(&self, factor: f64) -> Self {
+        Self::on_grid(self.values().iter().map(|value| factor * value).collect(), self.grid())
+    }
+
     pub(crate) fn grid(&self) -> Grid {
         self.grid
     }

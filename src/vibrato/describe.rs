@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::legato::melody_cents;
 use super::notes::segmentation::{Trend, centre_cents, split_notes};
 use super::notes::vowels::start_on_vowels;
-use super::{BandSpan, Note, TrillTest, Vibrato};
+use super::{Basis, Judge, Note, TrillTest, Vibrato};
 use crate::dsp::prefix_sums::PrefixSums;
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
@@ -37,8 +37,10 @@ pub(crate) struct Describer<'a> {
     pub given: Option<Vec<Range<usize>>>,
     /// `None` if there is only a contour.
     pub trills: Option<&'a TrillTest<'a>>,
-    /// The spans in which the bands have repaired the contour.
-    pub by_bands: &'a [BandSpan],
+    /// `None` unless the contour is the default tracker's.
+    pub judge: Option<&'a Judge<'a>>,
+    /// Whether the spans are a user's detector's, so that the network adds none.
+    pub keeps_spans: bool,
 }
 
 impl Describer<'_> {
@@ -57,9 +59,13 @@ impl Describer<'_> {
         let cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
         let within_run = |frames: &Range<usize>| frames.start - run.start..frames.end - run.start;
         let (mut trend_cents, mut is_centre) = (cents.clone(), vec![false; run.len()]);
+        if let Some(judge) = self.judge {
+            judge.steady(pitch, run.clone(), &mut trend_cents);
+        }
         let mut measured = Vec::new();
-        for frames in parts_within(spans, &run).filter(|span| span.len() >= MIN_SPAN_FRAMES) {
-            let span = self.measure_span(pitch, frames.clone(), &cents[within_run(&frames)])?;
+        for whole in self.read(pitch, &run, spans)? {
+            let frames = whole.frames(pitch);
+            let span = self.span(whole, frames.clone(), &cents[within_run(&frames)]);
             trend_cents[within_run(&frames)].copy_from_slice(&span.trend_cents(&cents[within_run(&frames)]));
             absorb_last_swings(&mut trend_cents, within_run(&frames), &span.whole);
             is_centre[within_run(&frames)].fill(true);
@@ -100,6 +106,17 @@ impl Describer<'_> {
                 }
             }
         }
+        if let Some(judge) = self.judge {
+            for vibrato in &mut vibratos {
+                judge.weigh(pitch, vibrato);
+                if vibrato.basis == Basis::Bands {
+                    if let Some(test) = self.trills.filter(|_| vibrato.is_trill()) {
+                        test.tune(vibrato);
+                    }
+                    trend_cents[within_run(&vibrato.frames(pitch))].copy_from_slice(&written_cents(vibrato));
+                }
+            }
+        }
         vibratos.retain(|vibrato| vibrato.rate_hz() * vibrato.duration_s() >= 1.0);
         let rates_hz = self.rate_range_hz.start / RANGE_SLACK..self.rate_range_hz.end * RANGE_SLACK;
         vibratos
@@ -113,14 +130,32 @@ impl Describer<'_> {
         Ok((note_frames.into_iter().enumerate().map(note).collect(), vibratos))
     }
 
-    fn measure_span(&self, pitch: &PitchTrack, frames: Range<usize>, cents: &[f64]) -> Result<Span> {
-        let mut whole = Vibrato::measure(pitch, frames.clone(), [0, 0], None, &self.rate_range_hz)?;
+    /// The run's vibratos before its notes are known, each by the reading that is to be believed.
+    fn read(&self, pitch: &PitchTrack, run: &Range<usize>, spans: &[Range<usize>]) -> Result<Vec<Vibrato>> {
+        let is_long = |span: &Range<usize>| span.len() >= MIN_SPAN_FRAMES;
+        let trimmer = self.judge.filter(|_| !self.keeps_spans);
+        let sung = |span: Range<usize>| trimmer.map_or(span.clone(), |judge| judge.sung(pitch, span));
+        let spans: Vec<Range<usize>> = parts_within(spans, run).map(sung).filter(is_long).collect();
+        let measure =
+            |frames: &Range<usize>| Vibrato::measure(pitch, frames.clone(), [0, 0], None, &self.rate_range_hz);
+        let with_trill = |mut vibrato: Vibrato| {
+            vibrato.waveform.is_trill =
+                vibrato.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&vibrato));
+            vibrato
+        };
+        let by_contour = spans.iter().map(|frames| measure(frames).map(with_trill)).collect::<Result<_>>()?;
+        let Some(judge) = self.judge else { return Ok(by_contour) };
+        let spans = if self.keeps_spans { spans } else { judge.spans(pitch, run.clone()) };
+        let by_line = spans.into_iter().filter(is_long).filter_map(|frames| judge.read_line(pitch, frames));
+        Ok(judge.choose(pitch, by_contour, by_line.map(with_trill).collect()))
+    }
+
+    fn span(&self, whole: Vibrato, frames: Range<usize>, cents: &[f64]) -> Span {
         let rate_hz = median(&mut whole.curves.rate.values().to_vec()).max(self.rate_range_hz.start);
-        let period = pitch.frame_rate_hz() / rate_hz;
-        let basis = BandSpan::basis(self.by_bands, &frames);
-        whole.waveform.is_trill = whole.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&whole, basis));
-        let melody_cents = if whole.is_trill() { None } else { melody_cents(cents, period) };
-        Ok(Span { frames, whole, period, melody_cents })
+        let (period, is_contour) = (whole.curves.rate.frame_rate_hz() / rate_hz, whole.basis == Basis::Contour);
+        // The network's centre has the changes of note already.
+        let melody_cents = if is_contour && !whole.is_trill() { melody_cents(cents, period) } else { None };
+        Span { frames, whole, period, melody_cents }
     }
 
     /// The vibrato of one note's `frames` of a span, if they are enough.
@@ -128,9 +163,15 @@ impl Describer<'_> {
         let least_frames = ((MIN_PART_CYCLES * span.period) as usize).max(MIN_SPAN_FRAMES);
         let glides = [frames.start > span.frames.start, frames.end < span.frames.end]
             .map(|is_cut| usize::from(is_cut) * least_frames / GLIDE_PARTS);
-        let spare_frames = if span.melody_cents.is_some() { 0 } else { 2 * glides[0].min(glides[1]) };
+        let judge = self.judge.filter(|_| span.whole.basis == Basis::Bands);
+        let spare_frames =
+            if span.melody_cents.is_some() || judge.is_some() { 0 } else { 2 * glides[0].min(glides[1]) };
         if frames.len() < least_frames + spare_frames {
             return Ok(None);
+        }
+        if let Some(judge) = judge {
+            let waveform = span.whole.waveform;
+            return Ok(judge.read_line(pitch, frames).map(|part| Vibrato { waveform, ..part }));
         }
         let melody_cents =
             span.melody_cents.as_ref().map(|cents| &cents[frames.start - span.frames.start..][..frames.len()]);

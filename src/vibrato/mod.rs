@@ -1,16 +1,17 @@
 //! From tracks to notes, vibrato spans and their measures.
 
-// The default analysis, in order. `describe` puts the middle three together, and `Analyzer` all five:
+// The default analysis, in order. `describe` puts them together:
 //   detect/    where the contour has vibrato
 //   legato     the changes of note under a vibrato, which both its neighbours here take out
-//   measure/   the curves and measures of each span
+//   measure/   the curves and measures of each span, on the contour or on the network's line
+//   decide/    which reading to believe, and how far. `bands/` gives it a third
 //   notes/     where one note gives way to the next
-//   bands/     a second reading for rooms, which repairs the contour
 // `streaming/` does the same job causally, and `papers/` holds the methods of the literature.
 // `instantaneous` offers the curves alone, and `rates` has the range of rates that all of them share.
 // The words and the kinds of constant are explained at the head of `pitch::demodulation`.
 
 mod bands;
+mod decide;
 mod describe;
 mod detect;
 mod instantaneous;
@@ -19,17 +20,12 @@ mod measure;
 mod notes;
 mod papers;
 mod rates;
-mod recall;
 pub(crate) mod streaming;
 #[cfg(test)]
 mod test_contours;
 
-#[cfg(fitting)]
-pub(crate) use bands::cues_in_room;
 pub use bands::{BandAnalyzer, BandReading};
-pub(crate) use bands::{
-    BandSpan, ContourReading, allow_for_accompaniment, allow_for_discord, allow_for_room, read_in_room,
-};
+pub(crate) use decide::Judge;
 pub(crate) use describe::{Describer, of_note, span_frames};
 pub use detect::CycleDetector;
 pub use instantaneous::InstantaneousAnalyzer;
@@ -44,7 +40,6 @@ pub use papers::{
     VibratoSuppressor, WindowReading,
 };
 pub(crate) use rates::{DEFAULT_RATE_RANGE_HZ, check_rate_range, usable_rates_hz};
-pub(crate) use recall::{Earlier, RunRecord};
 
 use std::fmt::Debug;
 use std::ops::Range;

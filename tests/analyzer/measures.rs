@@ -42,6 +42,8 @@ fn a_steady_sine_has_equal_cycles() {
         }
         near!(found.sine_likeness(), 1.0, 1e-4);
         assert!(found.shape() == Shape::Sine && !found.is_trill());
+        let known = (found.known_regularity(), found.known_shape(), found.known_sine_likeness());
+        assert_eq!(known, (Some(steady), Some(Shape::Sine), Some(found.sine_likeness())));
     }
 }
 

@@ -13,6 +13,7 @@ mod export;
 mod given;
 mod legato;
 mod measures;
+mod misreadings;
 mod notes;
 mod octaves;
 mod own_stages;
@@ -23,6 +24,7 @@ mod rooms;
 mod rows;
 mod settings;
 mod signal;
+mod steadiness;
 #[cfg(feature = "serde")]
 mod stored;
 mod summary;

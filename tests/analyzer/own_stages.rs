@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use vibrato_dsp::pitch::PitchTracker;
+use vibrato_dsp::pitch::{PitchTracker, Texture};
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::VibratoDetector;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Error, Result};
@@ -54,6 +54,16 @@ fn steady() -> PitchTrack {
 fn bounds_ms(analysis: &Analysis) -> Vec<(i64, i64)> {
     let ms = |time_s: f64| (1000.0 * time_s).round() as i64;
     analysis.vibratos().iter().map(|found| (ms(found.start_s()), ms(found.end_s()))).collect()
+}
+
+#[test]
+fn the_pitch_range_holds_for_a_tracker_of_ones_own_and_the_result_shows_that_the_texture_does_not() {
+    let pitch_hz = |t: f64| vibrato(if t < 1.0 { 220.0 } else { 660.0 }, 6.0, 40.0)(t);
+    let samples = harmonics(SAMPLE_RATE_HZ, 2.0, pitch_hz, |k, _, _| f64::from(k == 1));
+    let analyzed = |analyzer: Analyzer| analyze_with(&analyzer.with_tracker(Crossings), &samples, SAMPLE_RATE_HZ);
+    assert_eq!(names(&analyzed(Analyzer::default())), ["A3", "E5"]);
+    assert_eq!(names(&analyzed(Analyzer::default().with_pitch_range_hz(500.0..660.0).unwrap())), ["E5"]);
+    assert_eq!(analyzed(Analyzer::default().with_texture(Texture::Accompanied)).texture(), None);
 }
 
 #[test]

@@ -158,6 +158,7 @@ fn notes_far_from_the_singer_are_whole_and_rest_on_the_bands() {
         near!(cents(note.pitch_hz, analysis.notes()[0].pitch_hz()), 0.0, 10.0);
         assert_eq!((found.basis(), found.level_swing(), found.sample_entropy()), (Basis::Bands, None, None));
         assert!(found.cycles().is_empty());
+        assert_eq!((found.known_regularity(), found.known_shape(), found.known_sine_likeness()), (None, None, None));
         notes.push(Errors::of(found, note.rate_hz, note.extent_cents));
     }
     assert!(notes.iter().all(|note| note.rate.0 < 0.03 && note.extent.0 < 0.1), "{notes:.4?}");

@@ -25,6 +25,9 @@ fn every_output_marks_what_the_room_hides() {
         [&json!("bands"), &json!([]), &Value::Null]
     );
     assert!(["jitter", "shape"].iter().all(|&name| found["unreliable"].as_array().unwrap().contains(&json!(name))));
+    for name in found["unreliable"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()) {
+        assert!(found.get(name) == Some(&Value::Null) && !close[name].is_null(), "{name}");
+    }
 
     assert!(printed(analyze().arg(&room).arg("--csv")).trim_end().ends_with(",bands"));
     let table = printed(analyze().arg(&room).arg("--plot").arg(&picture));

@@ -2,15 +2,16 @@
 //!
 //! # Steps
 //!
-//! `piece` runs them in this order.
+//! `timeline` lays out the frames and the pieces, and `texture` hears whether the recording is accompanied. For each piece,
+//! `piece` then runs these in order.
 //!
-//! 1. `signal` resamples a piece to 12.8 kHz.
+//! 1. `signal` resamples it to 12.8 kHz.
 //! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`
-//!    checks each run of that path against the harmonics that sound. If the recording is accompanied, `soloist`
-//!    gives the path instead, after a pass of its own over all the pieces.
+//!    checks each run of that path against the harmonics that sound. If the recording is accompanied, the network of
+//!    `lines` gives the path instead, and `soloist` says in the end which of it is a rest.
 //! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
-//! 4. `rivals` traces other contours where an echo or a second sound interferes, and keeps the best. `octave`
-//!    checks those too, and then keeps an attack and a ringing note in the octave of their note.
+//! 4. Where an echo or a second sound interferes, `rivals` holds the contour against the network's, and keeps the
+//!    better. `octave` then keeps an attack and a ringing note in the octave of their note.
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
 //!
 //! All of them work on the contours of `run`, through the windows of `averaging`.
@@ -47,7 +48,8 @@
 //! | run | A contour with no gap |
 //! | stretch | A part of a run with no leap, in which the detector looks for swings |
 //! | passage | Runs less than 0.1 s apart, which are tested for interference together |
-//! | line | A pitch for every step of a piece, which may leap from one sound to another |
+//! | point | An instant that the network reads. Points are 40 ms apart |
+//! | line | The network's points, along one path that may leap from one sound to another |
 //! | piece | 20 s of the recording with a margin of 1 s, tracked on its own |
 //! | cycle | The unit of phase, of a harmonic or of a vibrato |
 //! | turning point | A crest or a trough of a contour |
@@ -64,8 +66,8 @@
 //! | Fitted on notes | Set by trial on synthetic notes and phrases: clean, in noise, in a hall and over a piano |
 //! | Fitted on spans | Set by trial on real strings, winds and voices with published spans of vibrato |
 //! | Fitted on onsets, on trills | Set by trial on real takes with published notes, and on real trills: see `vibrato::notes` |
-//! | Fitted in rooms | Set by trial on singing through measured rooms: see `vibrato::bands` |
-//! | Fitted on mixes | Set by trial on half of a set of produced songs with published melodies, and of solos mixed with backings |
+//! | Fitted in rooms | Set by trial on singing through measured rooms |
+//! | Fitted on mixes | Set by trial on produced songs with published melodies, and on solos mixed with backings |
 //! | Fitted live | Set by trial on synthetic notes fed as a stream |
 //!
 //! No optimiser made them. `cargo bench --bench conditions`, with the folders of `docs/accuracy.md`, scores a change on
@@ -84,19 +86,24 @@ mod signal;
 mod soloist;
 #[cfg(test)]
 pub(crate) mod test_sounds;
+mod texture;
+mod timeline;
 
 use std::ops::Range;
 
 use self::piece::{Frame, PieceTracker, Plan};
 use self::run::Run;
 pub(crate) use self::signal::Signal;
-use self::soloist::Soloist;
-pub use self::soloist::Texture;
+pub use self::texture::Texture;
+pub(crate) use self::timeline::Offset;
+use self::timeline::Timeline;
 use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
+use crate::lines::{self, Line, POINT_LEN, Point};
 use crate::parallel;
 use crate::progress::{self, OnProgress, Progress};
+use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
 pub(crate) const FRAME_RATE_HZ: f64 = 200.0;
@@ -107,18 +114,15 @@ const DEFAULT_PITCH_RANGE_HZ: Range<f64> = 40.0..2200.0;
 /// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
 const PIECE_FRAMES: usize = 4000;
 const MARGIN_FRAMES: usize = 200;
-/// About the share of an accompanied recording's time that it takes to find the soloist.
-const FINDING_SHARE: f64 = 0.4;
-/// Every piece starts on a multiple of this, with or without its margin.
-pub(crate) const PIECE_GRID_FRAMES: usize = 8;
-const _: () =
-    assert!(PIECE_FRAMES.is_multiple_of(PIECE_GRID_FRAMES) && MARGIN_FRAMES.is_multiple_of(PIECE_GRID_FRAMES));
+const POINT_FRAMES: usize = POINT_LEN / FRAME_LEN;
+const _: () = assert!(WORK_RATE_HZ == lines::SAMPLE_RATE_HZ);
+const _: () = assert!(PIECE_FRAMES.is_multiple_of(POINT_FRAMES) && MARGIN_FRAMES.is_multiple_of(POINT_FRAMES));
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///
 /// It finds a coarse contour in the spectrum, then rotates each harmonic back by that contour's phase and corrects the
-/// contour until the harmonics stand still. Where an echo or a faint second sound interferes it also tries rival
-/// contours, and locks to the part of each harmonic that keeps its phase; that takes some times longer.
+/// contour until the harmonics stand still. Where an echo or a faint second sound interferes it also tries the contour
+/// of a small network, and locks to the part of each harmonic that keeps its phase; that takes some times longer.
 ///
 /// In an accompanied recording it follows the soloist, and has no pitch where the soloist rests. The level of a frame
 /// with a pitch is then that of the soloist's harmonics.
@@ -165,11 +169,14 @@ impl DemodulationTracker {
     }
 }
 
-/// The default tracker's contour, and what it knows beyond that.
+/// What the default tracker knows of a recording beside its contour.
 #[derive(Debug)]
-pub(crate) struct Tracked {
-    pub pitch: PitchTrack,
+pub(crate) struct Hearing {
+    /// Wherever it met interference.
+    pub line: Line,
     pub texture: Texture,
+    /// Of the contour, and of all this.
+    pub offset: Offset,
     /// For each frame in which it met interference: the harmonics' coherent power over their diffuse power.
     pub coherence_db: Vec<Option<f32>>,
     /// For each frame of a solo, how far the harmonics disagree about the pitch.
@@ -177,31 +184,51 @@ pub(crate) struct Tracked {
 }
 
 impl DemodulationTracker {
-    pub(crate) fn track_in_full(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<Tracked> {
+    pub(crate) fn track_in_full(
+        &self,
+        audio: Audio<'_>,
+        on_progress: &mut OnProgress<'_>,
+    ) -> Result<(PitchTrack, Hearing)> {
         let nyquist_hz = 0.5 * audio.sample_rate_hz();
         if self.pitch_range_hz.end >= nyquist_hz {
             let expected = format!("under half of the sample rate, {nyquist_hz}");
             return Err(Error::invalid("the top of pitch_range_hz", self.pitch_range_hz.end, expected));
         }
-        let plan = Plan::new(self.pitch_range_hz.clone(), audio.sample_rate_hz());
-        let texture = self.texture.unwrap_or_else(|| soloist::texture(audio, &plan.resampler, &plan.kernels));
-        let (soloist, done) = match texture {
-            Texture::Solo => (None, 0.0),
-            Texture::Accompanied => {
-                let on_progress = &mut |share| on_progress(FINDING_SHARE * share);
-                (Some(Soloist::find(audio, &plan.resampler, &self.pitch_range_hz, on_progress)?), FINDING_SHARE)
-            }
-        };
-        let on_progress = &mut |share| on_progress(done + (1.0 - done) * share);
-        let pieces = with_vectors!(zero => track_pieces(&plan, soloist.as_ref(), audio, on_progress, zero))?;
-        let frames = pieces.iter().flatten();
+        let (plan, timeline) = (Plan::new(self.pitch_range_hz.clone(), audio), Timeline::new(audio));
+        let texture = self.texture.unwrap_or_else(|| texture::texture(timeline.sound, &plan.resampler, &plan.kernels));
+        let pieces = with_vectors!(zero => track_pieces(&plan, texture, &timeline, on_progress, zero))?;
+        let (mut frames, points): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
+        let lead_frames = timeline.frames.start % POINT_FRAMES;
+        let mut line = Line { start_s: -(lead_frames as f64) / FRAME_RATE_HZ, points: points.concat() };
+        if texture == Texture::Accompanied {
+            soloist::silence_rests(&mut frames, &line);
+        }
+        line.start_s += timeline.silent_frames() as f64 / FRAME_RATE_HZ;
+        let silence = Frame { level_db: MIN_LEVEL_DB, ..Frame::default() };
+        let silence = std::iter::repeat(&silence);
+        let frames = silence.clone().take(timeline.silent_frames()).chain(frames.iter().flatten()).chain(silence);
+        let frames = frames.take(frame_count(audio));
         let mut pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
             .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
             .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
         pitch.loudness_db = Some(frames.clone().map(|frame| frame.loudness_db).collect());
         pitch.mean_harmonic_db = Some(frames.clone().map(|frame| frame.mean_harmonic_db).collect());
+        let mut offset = timeline.offset();
+        // Clean sound gives no close decisions, so its analysis can follow from the finished contour alone.
+        if line.points.iter().all(Option::is_none) {
+            (pitch, offset) = (offset.contour(pitch)?, Offset::NONE);
+        }
         let discord_cents = frames.clone().map(|frame| frame.discord_cents).collect();
-        Ok(Tracked { pitch, texture, discord_cents, coherence_db: frames.map(|frame| frame.coherence_db).collect() })
+        Ok((
+            pitch,
+            Hearing {
+                line,
+                texture,
+                offset,
+                discord_cents,
+                coherence_db: frames.map(|frame| frame.coherence_db).collect(),
+            },
+        ))
     }
 }
 
@@ -211,39 +238,37 @@ impl PitchTracker for DemodulationTracker {
     }
 
     fn track_with_progress(&self, audio: Audio<'_>, on_progress: &mut OnProgress<'_>) -> Result<PitchTrack> {
-        Ok(self.track_in_full(audio, on_progress)?.pitch)
+        let (pitch, hearing) = self.track_in_full(audio, on_progress)?;
+        hearing.offset.contour(pitch)
     }
-}
-
-/// The frames that a piece answers for, and those with its margins.
-#[derive(Debug, Clone)]
-pub(crate) struct Piece {
-    pub own: Range<usize>,
-    pub seen: Range<usize>,
 }
 
 pub(crate) fn frame_count(audio: Audio<'_>) -> usize {
     ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1
 }
 
-pub(crate) fn pieces(frame_count: usize) -> Vec<Piece> {
-    let piece = |start: usize| {
-        let end = (start + PIECE_FRAMES).min(frame_count);
-        Piece { own: start..end, seen: start.saturating_sub(MARGIN_FRAMES)..(end + MARGIN_FRAMES).min(frame_count) }
-    };
-    (0..frame_count).step_by(PIECE_FRAMES).map(piece).collect()
-}
+/// The frames and the points that one piece answers for.
+type Piece = (Vec<Frame>, Vec<Option<Point>>);
 
 fn track_pieces<V: Vector>(
     plan: &Plan,
-    soloist: Option<&Soloist>,
-    audio: Audio<'_>,
+    texture: Texture,
+    timeline: &Timeline<'_>,
     on_progress: &mut OnProgress<'_>,
     zero: V,
-) -> Result<Vec<Vec<Frame>>> {
-    let progress = Progress::new(frame_count(audio), on_progress);
-    let track = |tracker: &mut PieceTracker<'_, V>, Piece { own, seen }: &Piece| {
-        progress.run(own.len(), || tracker.track(audio, seen.clone())[own.start - seen.start..][..own.len()].to_vec())
+) -> Result<Vec<Piece>> {
+    let progress = Progress::new(timeline.frames.len(), on_progress);
+    let track = |tracker: &mut PieceTracker<'_, V>, own: &Range<usize>| {
+        let heard = timeline.within(own.start.saturating_sub(MARGIN_FRAMES)..own.end + MARGIN_FRAMES);
+        // The network takes about half of the time for a soloist.
+        let listening = if texture == Texture::Accompanied { own.len() / 2 } else { 0 };
+        let mut line = progress.run(listening, || tracker.start(timeline, heard.clone(), texture))?;
+        progress.run(own.len() - listening, || {
+            let frames = tracker.track(&mut line, texture);
+            let points = own.start / POINT_FRAMES..own.end.div_ceil(POINT_FRAMES);
+            let points = &line.points[points.start - heard.start / POINT_FRAMES..][..points.len()];
+            (frames[own.start - heard.start..][..own.len()].to_vec(), points.to_vec())
+        })
     };
-    parallel::map(&pieces(frame_count(audio)), || PieceTracker::new(plan, soloist, zero), track).into_iter().collect()
+    parallel::map(&timeline.pieces(), || PieceTracker::new(plan, zero), track).into_iter().collect()
 }

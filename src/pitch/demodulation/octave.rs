@@ -1,4 +1,4 @@
-//! Puts a run in its right octave, where the search's kernels or a rival have taken a harmonic or a subharmonic.
+//! Puts a run in its right octave, where the search's kernels have taken a harmonic or a subharmonic.
 //!
 //! The kernels ask how much of a pitch's series is there. These tests ask what it leaves out, and what is missing.
 
@@ -20,9 +20,6 @@ const MOST_MULTIPLE: usize = 8;
 /// A lower pitch is the true one if this share of its own harmonics is present, with this share of the power.
 const COMPLETE_SHARE: f32 = 0.75;
 const LEAST_OWN_POWER: f32 = 0.03;
-/// A rival is one of a steady note's harmonics if the others have this share of the power, and little lies between them.
-const OTHER_HARMONICS_POWER: f32 = 0.25;
-const LEAST_HARMONICITY: f32 = 10.0;
 /// Two pitches are a whole ratio apart to within this share, a third of a semitone.
 const RATIO_TOLERANCE: f64 = 0.02;
 /// A string keeps half of its blocks within this share of its pitch, which is 10 cents.
@@ -73,16 +70,6 @@ impl<V: Vector> OctaveCorrector<'_, V> {
             }
             true
         });
-    }
-
-    /// Whether `rival` only follows one harmonic of a steady note among `runs`, as it may where a string is stiff.
-    pub fn is_partial(&mut self, rival: &Run, runs: &[Run]) -> bool {
-        let middle = rival.first_frame + rival.block_hz.len() / 2;
-        let Some(run) = runs.iter().find(|run| run.frames().contains(&middle)) else { return false };
-        let Some(multiple) = multiple_of(run, rival) else { return false };
-        let series = self.probe(run, (middle - run.first_frame) as f64 / run.block_hz.len() as f64, 1.0);
-        series.between(multiple) > OTHER_HARMONICS_POWER * series.total()
-            && series.total() > LEAST_HARMONICITY * series.noise.0.iter().sum::<f32>()
     }
 
     /// Gives a brief run the octave of the long one that it leads to, if its own series bears that out. The harmonics

@@ -1,7 +1,6 @@
 //! Tracks one piece of a recording, from its samples to its frames, and decides which of them are voiced.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
 use super::level::{harmonic_levels_db, levels_db};
 use super::octave::OctaveCorrector;
@@ -9,18 +8,21 @@ use super::refine::Refiner;
 use super::rivals::Selector;
 use super::rivals::coherence::{Coherence, Pass};
 use super::rivals::directness::coherence_db;
-use super::search::CoarseSearch;
-use super::search::salience::{Emphasis, Kernels, with_headroom};
-use super::soloist::Soloist;
-use super::{Run, Signal, WORK_RATE_HZ};
+use super::search::salience::{Kernels, with_headroom};
+use super::search::{CoarseSearch, STRIDE};
+use super::timeline::Timeline;
+use super::{FRAME_LEN, FRAME_RATE_HZ, POINT_FRAMES, Run, Signal, Texture, WORK_RATE_HZ};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
+use crate::lines::{Line, LineFinder, POINT_LEN};
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
 /// Runs closer than this many frames are one passage. Chosen.
 const PASSAGE_GAP_FRAMES: usize = 20;
+/// The network hears so many frames to each side of a passage. Chosen: about its own reach.
+const CONTEXT_FRAMES: usize = 100;
 /// The window for the level of an unvoiced frame is that of this pitch. Chosen.
 const UNVOICED_HZ: f64 = 100.0;
 /// Chosen: keeps a contour that has run away a valid pitch.
@@ -41,8 +43,13 @@ const VOICING_COST: f64 = 16.0;
 /// The power by which the confidence falls towards an end of the voicing.
 const CONFIDENCE_TAPER_POWER: i32 = 4;
 
-/// Fitted on mixes.
-const SOLOIST_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 12.0, rounds: 4 };
+/// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too.
+const LEAST_VOICING_ODDS: f64 = 2.0;
+
+// Fitted on mixes.
+/// The line is measured from these log odds on, and `soloist` then decides.
+const LEAST_SOLOIST_ODDS: f64 = -2.0;
+const SOLOIST_PASS: Pass = Pass { mean_s: 0.15, bandwidth_hz: 12.0, rounds: 4 };
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Frame {
@@ -51,6 +58,8 @@ pub(super) struct Frame {
     pub level_db: f64,
     /// Only for a frame with a pitch.
     pub loudness_db: f64,
+    /// Only for such a frame of an accompanied recording: the level without the others.
+    pub harmonics_db: f32,
     pub mean_harmonic_db: Option<f32>,
     pub coherence_db: Option<f32>,
     pub discord_cents: f32,
@@ -62,19 +71,13 @@ pub(super) struct Plan {
     pitch_range_hz: Range<f64>,
     pub resampler: Resampler,
     pub kernels: Kernels,
-    rival_kernels: OnceLock<Kernels>,
 }
 
 impl Plan {
-    pub fn new(pitch_range_hz: Range<f64>, sample_rate_hz: f64) -> Self {
-        let resampler = Resampler::new(sample_rate_hz, WORK_RATE_HZ);
+    pub fn new(pitch_range_hz: Range<f64>, audio: Audio<'_>) -> Self {
+        let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
         let kernels = Kernels::new(&pitch_range_hz, resampler.passband_hz());
-        Self { pitch_range_hz, resampler, kernels, rival_kernels: OnceLock::new() }
-    }
-
-    fn rival_kernels(&self) -> &Kernels {
-        let make = || Kernels::with_emphasis(&self.pitch_range_hz, self.resampler.passband_hz(), Emphasis::LOUDEST);
-        self.rival_kernels.get_or_init(make)
+        Self { pitch_range_hz, resampler, kernels }
     }
 }
 
@@ -82,86 +85,111 @@ impl Plan {
 #[derive(Debug)]
 pub(super) struct PieceTracker<'a, V> {
     plan: &'a Plan,
-    /// In an accompanied recording.
-    soloist: Option<&'a Soloist>,
     signal: Signal,
+    /// From the first point to the signal's first frame.
+    lead_frames: usize,
     search: CoarseSearch,
+    /// Made when it is first needed.
+    finder: Option<LineFinder>,
     refiner: Refiner<V>,
     coherence: Coherence<V>,
 }
 
 impl<'a, V: Vector> PieceTracker<'a, V> {
-    pub fn new(plan: &'a Plan, soloist: Option<&'a Soloist>, zero: V) -> Self {
-        let search = CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz);
+    pub fn new(plan: &'a Plan, zero: V) -> Self {
+        let (search, refiner) = (CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz), Refiner::new(zero));
         Self {
             plan,
-            soloist,
             signal: Signal::default(),
+            lead_frames: 0,
             search,
-            refiner: Refiner::new(zero),
+            finder: None,
+            refiner,
             coherence: Coherence::new(),
         }
     }
 
-    pub fn track(&mut self, audio: Audio<'_>, frames: Range<usize>) -> Vec<Frame> {
-        self.signal.load(audio, &self.plan.resampler, frames.clone());
-        let mut found = vec![Frame::default(); frames.len()];
-        match self.soloist {
-            Some(soloist) => self.follow_soloist(soloist.runs(&frames), &mut found),
-            None => self.follow_solo(&mut found),
+    /// Takes in some `frames`, and gives their line: whole for a soloist, and still empty for a solo. Its times count
+    /// from the first frame, and it starts with the last point that is no later.
+    pub fn start(&mut self, timeline: &Timeline<'_>, frames: Range<usize>, texture: Texture) -> Line {
+        self.signal.load_delayed(timeline.sound, timeline.delay, &self.plan.resampler, frames.clone());
+        self.lead_frames = frames.start % POINT_FRAMES;
+        let points = vec![None; (self.lead_frames + frames.len()).div_ceil(POINT_FRAMES)];
+        let mut line = Line { start_s: -(self.lead_frames as f64) / FRAME_RATE_HZ, points };
+        if texture == Texture::Accompanied {
+            self.listen(&(0..frames.len()), &mut line);
         }
+        line
+    }
+
+    pub fn track(&mut self, line: &mut Line, texture: Texture) -> Vec<Frame> {
+        let mut found = vec![Frame::default(); self.signal.frame_count];
+        match texture {
+            Texture::Accompanied => self.follow_soloist(line, &mut found),
+            Texture::Solo => self.follow_solo(line, &mut found),
+        }
+        self.write_levels(&mut found);
         found
     }
 
-    /// `soloist` has settled which frames are voiced. No rivals are traced: they would lead back to the accompaniment.
-    fn follow_soloist(&mut self, runs: Vec<Run>, found: &mut [Frame]) {
-        self.write_levels(found);
-        for mut run in runs {
+    /// Lets the network fill in the line around some frames.
+    fn listen(&mut self, frames: &Range<usize>, line: &mut Line) {
+        let [start, end] = [frames.start.saturating_sub(CONTEXT_FRAMES), frames.end + CONTEXT_FRAMES]
+            .map(|frame| frame + self.lead_frames);
+        let points = start / POINT_FRAMES..end.div_ceil(POINT_FRAMES).min(line.points.len());
+        let samples =
+            self.signal.samples_from((points.start * POINT_LEN) as isize - (self.lead_frames * FRAME_LEN) as isize);
+        let heard = self
+            .finder
+            .get_or_insert_with(LineFinder::new)
+            .line(&samples[..points.len() * POINT_LEN], &self.plan.pitch_range_hz);
+        line.points[points].iter_mut().zip(heard).for_each(|(point, heard)| *point = Some(heard));
+    }
+
+    /// The search would lead to the accompaniment, so the network's line is the only contour.
+    fn follow_soloist(&mut self, line: &Line, found: &mut [Frame]) {
+        for mut run in Run::along(line, 0..found.len(), LEAST_SOLOIST_ODDS) {
             self.refiner.follow_evenly(&self.signal, &mut run);
             self.refiner.assess(&self.signal, &mut run);
-            // The profile is relative, and finds a soloist in silence or noise too.
-            if run.voicing.iter().map(|&voicing| f64::from(voicing) - LEAST_VOICING).sum::<f64>() < 0.0 {
-                continue;
-            }
             let levels_db = harmonic_levels_db(&self.refiner.averaged);
             self.coherence.lock(&mut self.refiner.demodulator, &self.signal, &mut run, SOLOIST_PASS);
             run.coherence_db = coherence_db(&self.refiner, &self.signal, &run);
             self.write_frames(&run, 0..run.frames().len(), found);
-            self.set_levels(&mut found[run.frames()], levels_db);
+            for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
+                frame.harmonics_db = self.in_audio_db(level_db) as f32;
+            }
         }
     }
 
-    fn follow_solo(&mut self, found: &mut [Frame]) {
-        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, 0..found.len());
+    fn follow_solo(&mut self, line: &mut Line, found: &mut [Frame]) {
+        let mut runs = self.search.runs(&self.signal, &self.plan.kernels, self.lead_frames % STRIDE..found.len());
         let range_hz = with_headroom(&self.plan.pitch_range_hz);
         self.octaves().correct_runs(&mut runs, &range_hz);
-        for coarse in runs.chunk_by(|a, b| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES) {
-            let mut passage = coarse.to_vec();
-            for run in &mut passage {
-                self.refiner.follow_clearest(&self.signal, run);
-                let frames = found[run.frames()].iter_mut();
-                frames.zip(&run.discord_cents).for_each(|(frame, &cents)| frame.discord_cents = cents);
-            }
-            if has_interference(&passage) {
-                let frames = passage[0].first_frame..passage[passage.len() - 1].frames().end;
-                let loudest = |refiner: &mut Refiner<V>| {
-                    let mut rivals = self.search.runs(&self.signal, self.plan.rival_kernels(), frames.clone());
-                    let mut octaves = OctaveCorrector { signal: &self.signal, refiner };
-                    octaves.correct_runs(&mut rivals, &range_hz);
-                    rivals.retain(|rival| !octaves.is_partial(rival, &passage));
-                    rivals
-                };
-                let mut selector =
-                    Selector { signal: &self.signal, refiner: &mut self.refiner, coherence: &mut self.coherence };
-                passage = selector.select(frames.clone(), &passage, coarse, loudest);
+        let is_near = |a: &Run, b: &Run| b.first_frame < a.frames().end + PASSAGE_GAP_FRAMES;
+        let mut passages: Vec<Vec<Run>> = runs.chunk_by(is_near).map(<[Run]>::to_vec).collect();
+        for run in passages.iter_mut().flatten() {
+            self.refiner.follow_clearest(&self.signal, run);
+            let frames = found[run.frames()].iter_mut();
+            frames.zip(&run.discord_cents).for_each(|(frame, &cents)| frame.discord_cents = cents);
+        }
+        let frames_of = |passage: &Vec<Run>| passage[0].first_frame..passage[passage.len() - 1].frames().end;
+        let interfered: Vec<_> = passages.iter().filter(|passage| has_interference(passage)).map(frames_of).collect();
+        for near in interfered.chunk_by(|a, b| b.start <= a.end + 3 * CONTEXT_FRAMES) {
+            self.listen(&(near[0].start..near[near.len() - 1].end), line);
+        }
+        for mut passage in passages {
+            let (frames, is_interfered) = (frames_of(&passage), has_interference(&passage));
+            if is_interfered {
+                let (refiner, coherence) = (&mut self.refiner, &mut self.coherence);
+                passage = Selector { signal: &self.signal, line, refiner, coherence }.select(frames, passage);
             }
             self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);
             for run in &passage {
-                voiced_frames(run).into_iter().for_each(|voiced| self.write_frames(run, voiced, found));
+                let heard = voiced_frames(run, Some(&*line).filter(|_| is_interfered));
+                heard.into_iter().for_each(|voiced| self.write_frames(run, voiced, found));
             }
         }
-        self.write_levels(found);
     }
 
     fn write_frames(&self, run: &Run, voiced: Range<usize>, found: &mut [Frame]) {
@@ -181,15 +209,14 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 
     fn write_levels(&self, found: &mut [Frame]) {
         let pitches_hz: Vec<f64> = found.iter().map(|frame| frame.f0_hz.unwrap_or(UNVOICED_HZ)).collect();
-        self.set_levels(found, levels_db(&self.signal, &pitches_hz));
+        for (frame, level_db) in found.iter_mut().zip(levels_db(&self.signal, &pitches_hz)) {
+            frame.level_db = self.in_audio_db(level_db);
+        }
     }
 
-    /// Takes `levels_db` from the signal's scale to the audio's.
-    fn set_levels(&self, found: &mut [Frame], levels_db: Vec<f32>) {
-        let scale_db = self.signal.scale_db();
-        for (frame, level_db) in found.iter_mut().zip(levels_db) {
-            frame.level_db = (f64::from(level_db) + scale_db).max(MIN_LEVEL_DB);
-        }
+    /// Takes a level from the signal's scale to the audio's.
+    fn in_audio_db(&self, level_db: f32) -> f64 {
+        (f64::from(level_db) + self.signal.scale_db()).max(MIN_LEVEL_DB)
     }
 
     fn octaves(&mut self) -> OctaveCorrector<'_, V> {
@@ -200,7 +227,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
 fn has_interference(passage: &[Run]) -> bool {
     let (mut voiced_count, mut interfered_count) = (0, 0);
     for run in passage {
-        let voiced: usize = voiced_frames(run).iter().map(Range::len).sum();
+        let voiced: usize = voiced_frames(run, None).iter().map(Range::len).sum();
         voiced_count += voiced;
         // The unvoiced frames all look interfered with, and say nothing about the others.
         interfered_count += run.interfered_count.saturating_sub(run.frames().len() - voiced);
@@ -208,10 +235,14 @@ fn has_interference(passage: &[Run]) -> bool {
     voiced_count >= MIN_RIVAL_FRAMES && interfered_count as f64 > INTERFERED_SHARE * voiced_count as f64
 }
 
-/// The run's own frames in which the harmonics stand clear of what lies between them.
-fn voiced_frames(run: &Run) -> Vec<Range<usize>> {
-    let evidence = run.voicing.iter().map(|&voicing| (f64::from(voicing) - LEAST_VOICING).min(MOST_VOICING_EVIDENCE));
-    best_segments(evidence, VOICING_COST)
+/// The run's own frames in which the harmonics stand clear of what lies between them, or the network hears a `line`.
+fn voiced_frames(run: &Run, line: Option<&Line>) -> Vec<Range<usize>> {
+    let evidence = |(frame, &voicing): (usize, &f32)| {
+        let odds = line.and_then(|line| line.value_at(frame as f64 / FRAME_RATE_HZ, |point| point.line_odds));
+        let by_line = odds.map_or(f64::MIN, |odds| odds - LEAST_VOICING_ODDS);
+        (f64::from(voicing) - LEAST_VOICING).max(by_line).min(MOST_VOICING_EVIDENCE)
+    };
+    best_segments(run.frames().zip(&run.voicing).map(evidence), VOICING_COST)
 }
 
 #[cfg(test)]
@@ -225,7 +256,7 @@ mod tests {
             _ => 0.0,
         };
         let run = Run { voicing: (0..150).map(voicing).collect(), ..Run::new(0, vec![300.0; 149]) };
-        assert_eq!(voiced_frames(&run), vec![Range { start: 20, end: 80 }]);
+        assert_eq!(voiced_frames(&run, None), vec![Range { start: 20, end: 80 }]);
     }
 
     #[test]

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::FRAME_RATE_HZ;
+use crate::lines::Line;
 
 /// Derived: a window whose deviation is one period has fallen to 4 % this far out.
 const WINDOW_REACH_PERIODS: f64 = 2.5;
@@ -12,6 +13,9 @@ const SPLATTER_PERIODS: f64 = 4.5;
 const LEAST_UNSURE_FRAMES: f64 = 8.0;
 /// The power by which a block's weight falls towards an end. Fitted on notes.
 const EDGE_TAPER_POWER: i32 = 6;
+/// Neighbouring blocks further apart than this ratio belong to different runs. Fitted on notes, as the next is.
+const LEAP_RATIO: f64 = 1.15;
+const MIN_RUN_BLOCKS: usize = 6;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Run {
@@ -41,6 +45,27 @@ impl Run {
         Self { first_frame, block_hz, ..Self::default() }
     }
 
+    /// Cuts a contour at its gaps and its leaps.
+    pub fn all_of(first_frame: usize, block_hz: &[Option<f64>]) -> Vec<Self> {
+        let (mut runs, mut frame) = (Vec::new(), first_frame);
+        for blocks in block_hz.chunk_by(is_joined) {
+            if blocks.len() > MIN_RUN_BLOCKS {
+                runs.push(Self::new(frame, blocks[..blocks.len() - 1].iter().flatten().copied().collect()));
+            }
+            frame += blocks.len();
+        }
+        runs
+    }
+
+    /// The runs of the network's pitch in some frames, where the log odds of its line are over `least_odds`.
+    pub fn along(line: &Line, frames: Range<usize>, least_odds: f64) -> Vec<Self> {
+        let block_hz = |block: usize| {
+            let time_s = (block as f64 + 0.5) / FRAME_RATE_HZ;
+            (line.value_at(time_s, |point| point.line_odds)? > least_odds).then(|| line.pitch_hz(time_s))?
+        };
+        Self::all_of(frames.start, &frames.map(block_hz).collect::<Vec<_>>())
+    }
+
     pub fn frames(&self) -> Range<usize> {
         self.first_frame..self.first_frame + self.block_hz.len() + 1
     }
@@ -68,15 +93,22 @@ impl Run {
 
     /// The pitch at a frame's own instant: the phase's derivative, to sixth order.
     pub fn hz_at(&self, frame: usize) -> f64 {
-        let last = self.block_hz.len() as isize - 1;
-        let block = |index: isize| {
-            let end = index.clamp(0, last);
-            let mirrored = (2 * end - index).clamp(0, last);
-            2.0 * self.block_hz[end as usize] - self.block_hz[mirrored as usize]
-        };
+        let block = |index: isize| mirrored(&self.block_hz, index);
         let pair = |distance: isize| block(frame as isize - 1 - distance) + block(frame as isize + distance);
         (37.0 * pair(0) - 8.0 * pair(1) + pair(2)) / 60.0
     }
+}
+
+/// Whether two neighbouring pitches belong to one run.
+pub(super) fn is_joined(a_hz: &Option<f64>, b_hz: &Option<f64>) -> bool {
+    a_hz.zip(*b_hz).is_some_and(|(a, b)| a.max(b) < LEAP_RATIO * a.min(b))
+}
+
+/// One of some values, which go on past each end as their mirror image through it.
+pub(super) fn mirrored(values: &[f64], index: isize) -> f64 {
+    let last = values.len() as isize - 1;
+    let end = index.clamp(0, last);
+    2.0 * values[end as usize] - values[(2 * end - index).clamp(0, last) as usize]
 }
 
 #[cfg(test)]

@@ -25,11 +25,17 @@ pub(crate) struct Signal {
 
 impl Signal {
     pub fn load(&mut self, audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) {
+        self.load_delayed(audio, 0, resampler, frames);
+    }
+
+    /// As if the audio began `delay` of its samples after frame 0.
+    pub fn load_delayed(&mut self, audio: Audio<'_>, delay: usize, resampler: &Resampler, frames: Range<usize>) {
         (self.frame_count, self.passband_hz) = (frames.len(), resampler.passband_hz());
         self.samples.resize(frames.len() * FRAME_LEN + 2 * PADDING, 0.0);
         let lead = PADDING.saturating_sub(frames.start * FRAME_LEN);
         let first = (frames.start as u64 * FRAME_LEN as u64).saturating_sub(PADDING as u64);
-        let to_input = |output: u64| (output as f64 * audio.sample_rate_hz() / WORK_RATE_HZ) as usize;
+        let to_input =
+            |output: u64| ((output as f64 * audio.sample_rate_hz() / WORK_RATE_HZ) as usize).saturating_sub(delay);
         let (mean, reach) = audio.mean_and_reach(to_input(first)..to_input(first + self.samples.len() as u64));
         self.scale = reach.max(1e-290);
         let gain = self.scale.recip();
@@ -44,7 +50,7 @@ impl Signal {
                 #[inline(always)]
                 || {
                     // The sum's rounding cycles what would be denormal, and so slow, into zero.
-                    audio.read_mapped(start as isize, &mut self.input, |sample| {
+                    audio.read_mapped(start as isize - delay as isize, &mut self.input, |sample| {
                         ((sample - mean) * gain).clamp(-4.0, 4.0) + 1024.0 - 1024.0
                     });
                 },

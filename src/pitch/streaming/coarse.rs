@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use crate::dsp::lanes::Lanes;
+use crate::dsp::viterbi::Transitions;
 use crate::pitch::demodulation::FRAME_LEN;
-use crate::pitch::demodulation::search::path::{Costs, Transitions, nearest_peak};
 use crate::pitch::demodulation::search::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
+use crate::pitch::demodulation::search::{COSTS, nearest_peak};
 use crate::signal::cents_between;
 
 /// Blocks from the centre of the short window to the newest sample.
@@ -45,7 +46,7 @@ pub(super) struct CoarseFollower {
 impl CoarseFollower {
     pub fn new(pitch_range_hz: &Range<f64>, passband_hz: f64) -> Self {
         let kernels = Kernels::new(pitch_range_hz, passband_hz);
-        let transitions = Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), Costs::SOLO);
+        let transitions = Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), COSTS);
         Self {
             short: Spectrum::new(SHORT_WINDOW_LEN),
             long: Spectrum::new(LONG_WINDOW_LEN),

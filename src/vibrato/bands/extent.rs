@@ -23,10 +23,10 @@ const CELL_CENTS: f64 = 6.0;
 const CELL_COUNT: usize = 96;
 /// The centre is sought this many cells to either side.
 const MOST_SHIFT: i32 = 12;
-/// Extent i is `EXTENT_SCALE_CENTS · (exp(i · EXTENT_STEP) − 1)`, up to 240 cents.
+/// Extent i is `EXTENT_SCALE_CENTS · (exp(i · EXTENT_STEP) − 1)`, up to 290 cents.
 const EXTENT_SCALE_CENTS: f64 = 22.0;
 const EXTENT_STEP: f64 = 0.095;
-const LAST_EXTENT: i32 = 26;
+const LAST_EXTENT: i32 = 28;
 /// What the centre's wander and the jitter may add to a band's edges.
 const BLURS_CENTS: [f64; 4] = [2.0, 6.0, 12.0, 20.0];
 const FIRST_BLUR: usize = 1;

@@ -3,63 +3,31 @@
 //! Where reverberation outweighs the direct sound, no contour is right. But a room is a fixed filter: it makes no new
 //! frequencies, and keeps a periodic sound periodic.
 //!
-//! # Steps
-//!
-//! `reader` runs the first five, for the pieces whose contour is in doubt.
-//!
-//! 1. `line` finds the centres and rough widths of each `note`, by the `kernels`, among the `spectra` of 160 ms.
-//! 2. `modulation` finds the rate in the ripple of the bins' levels.
-//! 3. `spans` finds the vibratos, from what the `network` and its `weights` make of the `cues`. It leaves alone those in
-//!    which the contour stands, by `choice`.
-//! 4. `extent` fits the bands' `shape` to each 0.4 s of a span, and `reading` makes curves and intervals of those.
-//! 5. `repair` puts the reading into the contour.
-//! 6. `marks` tells the vibratos that are then measured what they rest on, and widens their intervals to match.
-//!
-//! A constant that is *fitted in rooms* was set by trial on synthetic and real singing through six measured rooms, and
-//! checked in six others. `VIBRATO_ROOMS=folder cargo bench --bench conditions` scores a change. One in the first
-//! three steps may call for new weights, from the `fit_spans` bench.
+//! `modulation` finds the rate in the ripple of the `spectra`'s levels. `extent` fits the bands' `shape` to each 0.4 s
+//! of a span, and `widths` makes a curve and an interval of those. `reading` puts the two together.
 
-mod choice;
-mod cues;
 mod extent;
-mod kernels;
-mod line;
-mod marks;
 mod modulation;
-mod network;
-mod note;
-mod reader;
 mod reading;
-mod repair;
 mod shape;
-mod spans;
 mod spectra;
-mod weights;
+mod widths;
 
 use std::ops::Range;
 
-pub(crate) use marks::{BandSpan, allow_for_accompaniment, allow_for_discord, allow_for_room};
-#[cfg(fitting)]
-pub(crate) use reader::cues_in_room;
 pub use reading::BandReading;
-pub(crate) use {choice::ContourReading, reader::read_in_room};
 
-use self::reading::{Excerpt, MAX_DURATION_S, MIN_DURATION_S};
+use self::widths::{Excerpt, MAX_DURATION_S, MIN_DURATION_S};
 use super::{DEFAULT_RATE_RANGE_HZ, check_rate_range};
 use crate::dsp::resample::Resampler;
 use crate::error::{Error, Result, check_range};
 use crate::pitch::demodulation::{FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 use crate::signal::{Audio, Grid};
 
-/// The extent that the search for the rate assumes when nothing is known of it. Chosen: a singer's usual one.
-const USUAL_EXTENT_CENTS: f64 = 70.0;
-/// A vibrato's modulation has this significance. Fitted in rooms.
-const LEAST_SIGNIFICANCE: f64 = 6.0;
-
 /// Reads one note's vibrato from the widths of its harmonics' bands, which no room changes.
 ///
-/// [`Analyzer`](crate::Analyzer) does this by itself wherever the contour cannot be trusted. Use this stage when you
-/// know the note. It is less exact than a clean contour: expect the extent within some per cent, and the rate within one.
+/// [`Analyzer`](crate::Analyzer) weighs this reading with its own wherever the contour cannot be trusted. Use this stage
+/// when you know the note. It is less exact than a clean contour: expect the extent within some per cent, and the rate within one.
 ///
 /// ```
 /// use std::f64::consts::TAU;
@@ -110,18 +78,11 @@ impl BandAnalyzer {
         let duration_s = (frames.len() - 1) as f64 / FRAME_RATE_HZ;
         check_range("the seconds of audio within time_s", duration_s, MIN_DURATION_S..=MAX_DURATION_S)?;
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
-        let excerpt = Excerpt::new(
-            audio,
-            &resampler,
-            frames.clone(),
-            vec![centre_hz; frames.len()],
-            &vec![USUAL_EXTENT_CENTS; frames.len()],
-        );
-        let rate = excerpt.rate(frames.clone(), &self.rate_range_hz);
-        let reading = excerpt.read(frames.clone(), frames.start, rate);
-        if rate.is_peak && rate.significance > LEAST_SIGNIFICANCE && reading.has_bands() {
-            return Ok(reading);
-        }
-        Err(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
+        let centres_hz = vec![centre_hz; frames.len()];
+        let (reading, is_vibrato) =
+            BandReading::new(&Excerpt::new(audio, &resampler, frames), &centres_hz, &self.rate_range_hz);
+        is_vibrato
+            .then_some(reading)
+            .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

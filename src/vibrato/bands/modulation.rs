@@ -13,7 +13,6 @@ use super::spectra::SHORT;
 use crate::dsp::blur::{blur_across_rows, blur_along_rows, hann_taps};
 use crate::dsp::lanes::{LANES, Vector, sum_each, with_vectors};
 use crate::dsp::peak::{argmax, refine_peak};
-use crate::dsp::prefix_sums::PrefixSums;
 use crate::dsp::simd::dot;
 use crate::dsp::trigonometry::{fourier_at, sin_cos};
 use crate::pitch::demodulation::refine::slope::TINY_POWER;
@@ -22,12 +21,9 @@ use crate::stats::mean;
 
 const BIN_COUNT: usize = SHORT.bin_count();
 pub(super) const ROW_RATE_HZ: f64 = SHORT.row_rate_hz();
-/// Chosen: the rates tried lie this ratio apart, and the bins' weights are renewed once the centre has moved by this one.
+/// Chosen: the rates tried lie this ratio apart, and the bins' weights assume a singer's usual extent.
 const RATE_STEP: f64 = 1.01;
-const WEIGHT_STEP: f64 = 1.003;
-/// Chosen: the repetition is a share of the ripples' power over so many rows, and counts up to this.
-const POWER_ROWS: usize = 15;
-const MOST_REPETITION: f64 = 6.0;
+const USUAL_EXTENT_CENTS: f64 = 70.0;
 
 // The rest are fitted in rooms.
 /// A ripple is a level less its mean over so many rows, about a cycle.
@@ -36,9 +32,8 @@ const MEAN_ROWS: usize = 21;
 /// the repetition, which noise harms more.
 const TILT_FLOOR: f32 = 3e-3;
 const REPETITION_FLOOR: f32 = 0.03;
-/// The short window's own width, and the least extent that the weights assume.
+/// The short window's own width.
 const WINDOW_BLUR_HZ: f32 = 15.0;
-const LEAST_EXTENT_CENTS: f64 = 40.0;
 /// The tilt counts in standard errors, and a change of note would outweigh a vibrato.
 const MOST_TILT: f64 = 3.0;
 /// Correlations count up to this lag. The ripples' begin after the first rows, which overlap, and fade in over the second.
@@ -72,28 +67,14 @@ pub(super) struct Rate {
     pub significance: f64,
 }
 
-/// The tilt as a sinusoid, row by row.
-#[derive(Debug)]
-pub(super) struct Phase {
-    /// Runs at the rate, and never slips.
-    pub carrier_rad: Vec<f64>,
-    /// The tilt's amplitude, and its angle from the carrier.
-    pub phasors: Vec<Complex<f64>>,
-}
-
 impl Modulation {
-    /// `powers` are the short window's, and `band` gives the note's centre in hertz and its extent in cents in each of their rows.
-    pub fn new(mut powers: Vec<f32>, band: impl Fn(usize) -> (f64, f64), top_hz: f64) -> Self {
+    /// `powers` are the short window's.
+    pub fn new(mut powers: Vec<f32>, centre_hz: f64, top_hz: f64) -> Self {
         powers.iter_mut().for_each(|power| *power = power.sqrt());
         let (mut ripples, mut tilt) = (powers, Vec::new());
         let means = blur_across_rows(&ripples, BIN_COUNT, &[(MEAN_ROWS as f32).recip(); MEAN_ROWS], 1);
-        let (mut weights, mut weighed) = ([0.0; BIN_COUNT], (0.0, 0.0));
-        for (row, (levels, means)) in ripples.chunks_exact_mut(BIN_COUNT).zip(means.chunks_exact(BIN_COUNT)).enumerate()
-        {
-            let (centre_hz, extent_cents) = band(row);
-            if extent_cents != weighed.1 || centre_hz.max(weighed.0) > WEIGHT_STEP * centre_hz.min(weighed.0) {
-                (weights, weighed) = (tilt_weights(centre_hz, extent_cents.max(LEAST_EXTENT_CENTS), top_hz), band(row));
-            }
+        let weights = tilt_weights(centre_hz, top_hz);
+        for (levels, means) in ripples.chunks_exact_mut(BIN_COUNT).zip(means.chunks_exact(BIN_COUNT)) {
             tilt.push(f64::from(to_ripples(levels, means, &weights)).clamp(-MOST_TILT, MOST_TILT));
         }
         let rows = ripples.as_chunks::<BIN_COUNT>().0;
@@ -112,15 +93,14 @@ impl Modulation {
         Self { tilt, products }
     }
 
-    /// The highest peak of the modulation spectrum of some rows.
-    pub fn rate(&self, rows: Range<usize>, rates_hz: &Range<f64>) -> Rate {
-        let middle = mean(&self.tilt[rows.clone()]);
-        let tilt: Vec<f64> = self.tilt[rows.clone()].iter().map(|value| value - middle).collect();
+    /// The highest peak of the modulation spectrum.
+    pub fn rate(&self, rates_hz: &Range<f64>) -> Rate {
+        let (rows, middle) = (self.tilt.len(), mean(&self.tilt));
+        let tilt: Vec<f64> = self.tilt.iter().map(|value| value - middle).collect();
         let of_tilt = |lag: usize| dot(&tilt, &tilt[lag..]);
-        let of_ripples =
-            |lag: usize| f64::from(self.products[rows.start..rows.end - lag].iter().map(|row| row[lag]).sum::<f32>());
+        let of_ripples = |lag: usize| f64::from(self.products[..rows - lag].iter().map(|row| row[lag]).sum::<f32>());
         let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, of_ripples(0) + 1e-9);
-        let lags = 0..LAG_ROWS.min(rows.len());
+        let lags = 0..LAG_ROWS.min(rows);
         let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
         let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * of_ripples(lag) / ripple_power).collect();
         let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
@@ -137,49 +117,13 @@ impl Modulation {
         Rate {
             hz: rate_hz(index),
             is_peak: 0.0 < index && index < count,
-            significance: height * (rows.len() as f64 / ROW_RATE_HZ).sqrt(),
+            significance: height * (rows as f64 / ROW_RATE_HZ).sqrt(),
         }
     }
 
-    pub fn ripple_powers(&self, rows: Range<usize>) -> impl Iterator<Item = f64> {
-        self.products[rows].iter().map(|products| products[0].into())
-    }
-
-    /// For each of some rows, how its ripples repeat at a rate in the rows before it, and in those after it.
-    pub fn repetitions(&self, rows: Range<usize>, rate_hz: f64) -> [Vec<f64>; 2] {
-        let window: [f64; LAG_ROWS] = std::array::from_fn(|lag| taper(lag) * apart(lag));
-        let wave: [f64; LAG_ROWS] = std::array::from_fn(|lag| sin_cos(TAU * rate_hz * lag as f64 / ROW_RATE_HZ).1);
-        // A slow change of the levels must count for nothing.
-        let offset = dot(&window, &wave) / window.iter().sum::<f64>();
-        let kernel: [f32; LAG_ROWS] = std::array::from_fn(|lag| (window[lag] * (wave[lag] - offset)) as f32);
-        let [mut before, mut after] = [(); 2].map(|()| vec![0.0_f32; rows.len()]);
-        for (row, products) in self.products[rows.clone()].iter().enumerate() {
-            let count = LAG_ROWS.min(rows.len() - row);
-            after[row] = dot(&products[..count], &kernel[..count]);
-            for (sum, (product, weight)) in before[row..].iter_mut().zip(products.iter().zip(&kernel)) {
-                *sum += product * weight;
-            }
-        }
-        let powers = PrefixSums::new(self.ripple_powers(rows));
-        let share = |(row, sum): (usize, f32)| {
-            (f64::from(sum) / (powers.mean_around(row, POWER_ROWS) + 1e-3)).clamp(-MOST_REPETITION, MOST_REPETITION)
-        };
-        [before, after].map(|sums| sums.into_iter().enumerate().map(share).collect())
-    }
-
-    /// For each of some rows, the tilt in step with its [`Self::phase`]. The mean over a cycle is its amplitude.
-    pub fn swings(&self, rows: Range<usize>, rate_hz: f64) -> Vec<f64> {
-        let Phase { carrier_rad, phasors } = self.phase(rows.clone(), rate_hz);
-        let swing = |((tilt, rad), phasor): ((&f64, f64), Complex<f64>)| {
-            let (sin, cos) = sin_cos(rad);
-            2.0 * tilt * (cos * phasor.re - sin * phasor.im) / (phasor.norm_sqr() + 1e-12).sqrt()
-        };
-        self.tilt[rows].iter().zip(carrier_rad).zip(phasors).map(swing).collect()
-    }
-
-    /// Follows the tilt of some rows from a steady rate, as far as the tilt is strong enough to be believed.
-    pub fn phase(&self, rows: Range<usize>, rate_hz: f64) -> Phase {
-        let tilt = &self.tilt[rows];
+    /// Each row's phase: from a steady rate, it follows the tilt as far as that is strong enough to be believed.
+    pub fn phases_rad(&self, rate_hz: f64) -> Vec<f64> {
+        let tilt = &self.tilt;
         let mut carrier_rad: Vec<f64> = (0..tilt.len()).map(|row| TAU * rate_hz * row as f64 / ROW_RATE_HZ).collect();
         let demodulated = |carrier_rad: &[f64]| {
             let shifted = tilt.iter().zip(carrier_rad).map(|(value, rad)| Complex::from_polar(2.0 * value, -rad));
@@ -196,7 +140,7 @@ impl Modulation {
                 *rad += drift_rad;
             }
         }
-        Phase { phasors: demodulated(&carrier_rad), carrier_rad }
+        carrier_rad
     }
 }
 
@@ -240,12 +184,12 @@ fn to_ripples(levels: &mut [f32], means: &[f32], weights: &[f32; BIN_COUNT]) -> 
 
 /// Positive at the upper edge of each harmonic's band, and negative at the lower. Bands that the window cannot
 /// resolve, or that run into each other, count for less.
-fn tilt_weights(centre_hz: f64, extent_cents: f64, top_hz: f64) -> [f32; BIN_COUNT] {
+fn tilt_weights(centre_hz: f64, top_hz: f64) -> [f32; BIN_COUNT] {
     let centre_hz = centre_hz as f32;
     std::array::from_fn(|bin| {
         let hz = (bin as f64 * SHORT.bin_hz()) as f32;
         let harmonic_hz = centre_hz * ((hz / centre_hz + 0.5) as usize).max(1) as f32;
-        let radius_hz = harmonic_hz * (extent_cents / CENTS_PER_UNIT) as f32;
+        let radius_hz = harmonic_hz * (USUAL_EXTENT_CENTS / CENTS_PER_UNIT) as f32;
         let width_hz = (radius_hz.powi(2) + WINDOW_BLUR_HZ.powi(2)).sqrt().min(centre_hz / 3.0);
         let place = (hz - harmonic_hz) / width_hz;
         let own_share = (1.0 - (2.0 * (hz - harmonic_hz) / centre_hz).powi(4)).max(0.0) * f32::from(hz < top_hz as f32);
@@ -270,26 +214,16 @@ mod tests {
             }
             powers.extend(row);
         }
-        Modulation::new(powers, |_| (400.0, 60.0), 5200.0)
+        Modulation::new(powers, 400.0, 5200.0)
     }
 
     #[test]
-    fn the_rate_survives_a_decay_and_the_tilt_lags_by_under_a_quarter_cycle() {
+    fn the_rate_survives_a_decay_and_the_phase_corrects_a_wrong_one() {
         let modulation = smeared();
-        let rate = modulation.rate(0..300, &(3.0..10.0));
+        let rate = modulation.rate(&(3.0..10.0));
         assert!(rate.is_peak && (rate.hz - 5.7).abs() < 0.02, "{rate:?}");
-        let Phase { carrier_rad, phasors } = modulation.phase(0..300, rate.hz);
-        let lag = phasors[150] * Complex::cis(carrier_rad[150] - TAU * 5.7 * 1.5);
-        assert!((-0.5 * PI..0.0).contains(&lag.arg()), "{}", lag.arg());
-    }
-
-    #[test]
-    fn the_ripples_repeat_at_the_rate_alone_and_only_within_the_rows() {
-        let modulation = smeared();
-        let [at_rate, beside] = [5.7, 8.5].map(|rate_hz| modulation.repetitions(50..250, rate_hz));
-        for side in 0..2 {
-            assert!(mean(&at_rate[side][70..130]) > 4.0 && mean(&beside[side][70..130]) < 0.0);
-        }
-        assert_eq!((at_rate[0][0], at_rate[1][199]), (0.0, 0.0));
+        let phases_rad = modulation.phases_rad(5.5);
+        let rate_hz = (phases_rad[200] - phases_rad[100]) / TAU;
+        assert!((rate_hz - 5.7).abs() < 0.05, "{rate_hz}");
     }
 }

@@ -40,26 +40,16 @@ impl Resolution {
         FRAME_RATE_HZ / self.hop_frames as f64
     }
 
-    /// The frames that the window reaches to either side.
-    pub const fn reach_frames(self) -> usize {
-        self.window_len / 2 / FRAME_LEN
-    }
-
     /// A row of powers for each hop within `frames` of the signal.
     pub fn powers(self, signal: &Signal, frames: Range<usize>) -> Vec<f32> {
         let mut powers = Vec::with_capacity(frames.len().div_ceil(self.hop_frames) * self.bin_count());
-        self.for_each_row(signal, frames, |row| powers.extend_from_slice(row));
-        powers
-    }
-
-    /// Shows `take` each row of [`Self::powers`] in turn.
-    pub fn for_each_row(self, signal: &Signal, frames: Range<usize>, mut take: impl FnMut(&[f32])) {
         let (mut transform, mut row) = (HannPowers::clone((self.plan)()), vec![0.0; self.bin_count()]);
         for frame in frames.step_by(self.hop_frames) {
             transform
                 .measure(signal.samples_from((frame * FRAME_LEN) as isize - self.window_len as isize / 2), &mut row);
-            take(&row);
+            powers.extend_from_slice(&row);
         }
+        powers
     }
 }
 

@@ -5,12 +5,13 @@
 //! 3. `cycles`, `shape` and `level_swing` are read along the fitted phase, and `trill` tests the spectrum.
 //! 4. `uncertainty` gives the curves' means and their intervals.
 //!
-//! `locked_level` reads any other level along the curves, for the dissertation's harmonics.
+//! `on_line` makes a span of the network's reading instead. `locked_level` reads any other level along the curves, for the dissertation's harmonics.
 
 mod curves;
 pub(super) mod cycles;
 mod level_swing;
 mod locked_level;
+mod on_line;
 mod oscillation;
 mod phase_guess;
 mod shape;

@@ -8,6 +8,7 @@ use super::shape::Waveform;
 use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
+use crate::pitch::demodulation::Offset;
 use crate::signal::limits::{MAX_PITCH_HZ, MIN_PITCH_HZ};
 use crate::signal::{PitchTrack, Track, cents_between, cents_to_ratio};
 use crate::stats::sample_entropy;
@@ -23,12 +24,14 @@ const EXTENT_SPREAD: f64 = 1.0;
 pub enum Basis {
     /// The pitch contour. Every measure holds.
     Contour,
-    /// The widths of the harmonics' bands, because a room has spoilt the contour.
+    /// The harmonics' bands in the spectrum, because a room or another sound has spoilt the contour. A small network
+    /// reads them, and their widths and ripple give a second reading.
     ///
-    /// Rate, extent and centre hold, with their intervals and the slow course of their curves. The room has destroyed
-    /// the rest: there are no [cycles](Vibrato::cycles) and no [level swing](Vibrato::level_swing), and the regularity,
-    /// the shape, the sine likeness and the phase say nothing about the performer. The pitch within the span is the
-    /// sinusoid that the curves describe. A [trill](Vibrato::is_trill) is still known by its sound.
+    /// Rate, extent and centre hold, with their intervals and the slow course of their curves. The phase and the pitch
+    /// within the span are the network's, and only rough. The rest cannot be known: there are no
+    /// [cycles](Vibrato::cycles), and [`Vibrato::known_regularity`], [`Vibrato::known_shape`],
+    /// [`Vibrato::known_sine_likeness`] and [`Vibrato::level_swing`] are `None`. A [trill](Vibrato::is_trill) is still
+    /// known by its sound.
     Bands,
 }
 
@@ -118,17 +121,28 @@ impl Vibrato {
         })
     }
 
-    /// Marks it as measured on a contour that the bands gave, with their intervals as shares of the rate and the extent.
-    pub(crate) fn rest_on_bands(&mut self, rate_share: f64, extent_share: f64) {
-        self.rate_hz.uncertainty = self.rate_hz.uncertainty.hypot(rate_share * self.rate_hz.value);
-        self.extent_cents.uncertainty = self.extent_cents.uncertainty.hypot(extent_share * self.extent_cents.value);
-        (self.basis, self.cycles, self.level_swing) = (Basis::Bands, Vec::new(), None);
-    }
-
     /// Its frames in the contour that it was measured on.
     pub(crate) fn frames(&self, pitch: &PitchTrack) -> Range<usize> {
         let first = pitch.grid().position(self.start_s()).round() as usize;
         first..first + self.curves.wave.len()
+    }
+
+    /// Moves it to the frames of `pitch`, which are its own contour's with an `offset` undone.
+    pub(crate) fn retime(&mut self, offset: Offset, pitch: &PitchTrack) {
+        let (frames, grid) = (self.frames(pitch), self.curves.wave.grid());
+        let VibratoCurves { centre, rate, extent, phase_rad, .. } = &self.curves;
+        self.curves = VibratoCurves {
+            wave: Track::on_grid(pitch.f0_hz()[frames].iter().flatten().copied().collect(), grid),
+            centre: Track::on_grid(offset.bounded(centre.values()), grid),
+            rate: Track::on_grid(offset.bounded(rate.values()), grid),
+            extent: Track::on_grid(offset.bounded(extent.values()), grid),
+            phase_rad: offset.smooth(phase_rad),
+        };
+        let span_s = self.start_s()..self.end_s();
+        self.cycles.retain_mut(|cycle| {
+            cycle.start_s -= offset.seconds();
+            span_s.start <= cycle.start_s && cycle.start_s + cycle.period_s() <= span_s.end
+        });
     }
 
     /// Which reading its figures rest on, and so which of them can be known.
@@ -188,7 +202,27 @@ impl Vibrato {
         &self.cycles
     }
 
-    /// How steady the rate and the extent are.
+    /// How steady the rate and the extent are; `None` if it rests on the [bands](Basis::Bands).
+    pub fn known_regularity(&self) -> Option<Regularity> {
+        self.if_known(self.regularity)
+    }
+
+    /// The share of the swing's power that the fitted sinusoid explains: 1 for a sine, 0.985 for a triangle. `None` if it
+    /// rests on the [bands](Basis::Bands).
+    pub fn known_sine_likeness(&self) -> Option<f64> {
+        self.if_known(self.waveform.sine_likeness)
+    }
+
+    /// The wave that its cycle is nearest to; `None` if it rests on the [bands](Basis::Bands).
+    pub fn known_shape(&self) -> Option<Shape> {
+        self.if_known(self.waveform.shape)
+    }
+
+    fn if_known<T>(&self, figure: T) -> Option<T> {
+        (self.basis == Basis::Contour).then_some(figure)
+    }
+
+    /// [`Self::known_regularity`], or where that is `None` a filler that says nothing about the performer.
     pub fn regularity(&self) -> Regularity {
         self.regularity
     }
@@ -198,16 +232,16 @@ impl Vibrato {
     ///
     /// It is worked out on each call. `None` if the span is too short to give one, has over 65,536 frames, or rests on the bands.
     pub fn sample_entropy(&self) -> Option<f64> {
-        let wave = (self.basis == Basis::Contour).then_some(&self.curves.wave)?;
+        let wave = self.if_known(&self.curves.wave)?;
         sample_entropy(wave.to_cents(wave.values()[0]).ok()?.values(), 2, 0.2).ok()
     }
 
-    /// The share of the swing's power that the fitted sinusoid explains: 1 for a sine, 0.985 for a triangle.
+    /// [`Self::known_sine_likeness`], or where that is `None` a filler that says nothing about the performer.
     pub fn sine_likeness(&self) -> f64 {
         self.waveform.sine_likeness
     }
 
-    /// The wave that its cycle is nearest to.
+    /// [`Self::known_shape`], or where that is `None` a filler that says nothing about the performer.
     pub fn shape(&self) -> Shape {
         self.waveform.shape
     }
@@ -219,7 +253,8 @@ impl Vibrato {
         self.waveform.is_trill
     }
 
-    /// The swing in loudness; `None` if the contour came without levels, or the span is under 1.4 cycles.
+    /// The swing in loudness; `None` if the contour came without levels, or the span is under 1.4 cycles or rests on
+    /// the bands.
     pub fn level_swing(&self) -> Option<LevelSwing> {
         self.level_swing
     }

@@ -82,6 +82,11 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
+    /// The half-width over the value.
+    pub fn share(self) -> f64 {
+        self.uncertainty / self.value.max(f64::MIN_POSITIVE)
+    }
+
     /// `relative_noise` is the half-width that the contour's roughness alone would give, as a share of the value.
     pub(super) fn of(curve: &[f64], weights: &[f64], relative_noise: f64) -> Self {
         let total: f64 = weights.iter().sum();

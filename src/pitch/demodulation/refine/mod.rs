@@ -36,7 +36,6 @@ const POWER_BLUR_S: f64 = 0.03;
 const EXACT_PASSES: usize = 2;
 const EXACT_ROUNDS: usize = 2;
 const EVEN_ROUNDS: usize = 3;
-const LOUDEST_ROUNDS: usize = 4;
 /// Below this pitch the rounds grow as its square, up to so many times.
 const QUICK_ABOVE_HZ: f64 = 90.0;
 const MOST_SLOWNESS: f64 = 6.0;
@@ -51,7 +50,6 @@ const LEAST_HARMONICITY: f32 = 6.0;
 const DISAGREEMENT_BLUR_S: f64 = 0.005;
 /// Under interference the coarse contour holds little but noise above this.
 const COARSE_BANDWIDTH_HZ: f64 = 14.0;
-const LOUDEST_BANDWIDTH_HZ: f64 = 16.0;
 
 /// A harmonic speaks for voicing above this SNR, and no louder past so many times it.
 const CLEAR_SNR: f32 = 3.0;
@@ -140,19 +138,6 @@ impl<V: Vector> Refiner<V> {
                 self.demodulator.smoother.smooth(&mut self.target_hz, weight, BANDWIDTH_HZ / FRAME_RATE_HZ);
                 self.demodulator.adopt(run, &self.target_hz);
             }
-        }
-    }
-
-    /// Weighs the harmonics by their power, so that an accompaniment or an echo cannot lead through the weak ones.
-    pub fn follow_loudest(&mut self, signal: &Signal, run: &mut Run) {
-        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
-        self.demodulator.read(signal, run, 0.0);
-        self.gains.resize(run.frames().len(), self.demodulator.zero);
-        for _ in 0..LOUDEST_ROUNDS {
-            self.average(run);
-            self.set_target(run, by_power);
-            self.demodulator.smoother.smooth_evenly(&mut self.target_hz, LOUDEST_BANDWIDTH_HZ / FRAME_RATE_HZ);
-            self.demodulator.adopt(run, &self.target_hz);
         }
     }
 

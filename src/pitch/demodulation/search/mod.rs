@@ -1,18 +1,18 @@
 //! From the spectrum to a coarse contour: the right octave, every 10 ms, in runs.
 //!
-//! `salience` scores the candidates of each step, `path` finds the best way through them, and this file cuts that
+//! `salience` scores the candidates of each step, Viterbi's search finds the best way through them, and this file cuts that
 //! path where the sound has no pitch.
 
-pub(crate) mod path;
 pub(crate) mod salience;
 
 use std::ops::Range;
 
-use self::path::{Costs, GLIDE_CANDIDATES, Transitions, nearest_peak};
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
 use super::{FRAME_LEN, MARGIN_FRAMES, Run, Signal};
-use crate::dsp::lanes::Lanes;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::peak::parabola_vertex;
 use crate::dsp::segments::best_segments;
+use crate::dsp::viterbi::{Costs, GLIDE_CANDIDATES, Transitions};
 
 /// Frames to a step.
 pub(super) const STRIDE: usize = 2;
@@ -20,6 +20,10 @@ pub(super) const STRIDE: usize = 2;
 pub(super) const BATCH: usize = 8;
 
 // Fitted on notes.
+/// In salience, of which a clear step has about 2.
+pub(crate) const COSTS: Costs = Costs { leap: 3.5, glide: 0.05, glide_power: 1.5 };
+/// How far from the path its peak is sought.
+const CLIMB_CANDIDATES: usize = 3;
 /// Steps under this share of the loudest note's power are silence.
 const SILENCE_POWER: f32 = 3e-5;
 /// A note keeps its power and a clear pitch for so many steps, which a knock does not.
@@ -37,7 +41,7 @@ const LEAST_SALIENCE: f64 = 0.3;
 const RUN_COST: f64 = 0.5;
 const MIN_RUN_STEPS: usize = 4;
 /// A path that moves by more candidates than this in a step starts a new run.
-pub(super) const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
+const MOST_RUN_MOVE: usize = GLIDE_CANDIDATES + 4;
 
 /// The search's plans and memory.
 #[derive(Debug, Clone)]
@@ -53,7 +57,7 @@ pub(super) struct CoarseSearch {
 impl CoarseSearch {
     pub fn new(kernels: &Kernels, pitch_range_hz: &Range<f64>) -> Self {
         Self {
-            transitions: Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), Costs::SOLO),
+            transitions: Transitions::new(kernels.group_count(), kernels.allowed(pitch_range_hz), COSTS),
             short: Spectrum::new(SHORT_WINDOW_LEN),
             long: Spectrum::new(LONG_WINDOW_LEN),
             saliences: Vec::new(),
@@ -98,8 +102,6 @@ impl CoarseSearch {
         }
         self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
         self.powers.clear();
-        self.short.is_compressed = kernels.emphasis.is_compressed;
-        self.long.is_compressed = kernels.emphasis.is_compressed;
         let mut short = [[0.0; SHORT_WINDOW_LEN / 2]; BATCH];
         // The long window moves at half the pace.
         let mut long = [[0.0; LONG_WINDOW_LEN / 2]; BATCH / 2];
@@ -119,8 +121,30 @@ impl CoarseSearch {
     }
 }
 
+/// The salience peak that `candidate` stands on: its fractional place and its height.
+///
+/// The path's costs flatten a vibrato; climbing to the peak gives the swing back.
+pub(crate) fn nearest_peak(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
+    let last = saliences.len() * LANES - 1;
+    let at = |candidate: usize| f64::from(saliences[candidate / LANES].0[candidate % LANES]);
+    candidate = candidate.clamp(1, last - 1);
+    for _ in 0..CLIMB_CANDIDATES {
+        if at(candidate + 1) > at(candidate) && candidate + 1 < last {
+            candidate += 1;
+        } else if at(candidate - 1) > at(candidate) && candidate > 1 {
+            candidate -= 1;
+        }
+    }
+    let (before, here, after) = (at(candidate - 1), at(candidate), at(candidate + 1));
+    if before > here || after > here {
+        return (candidate as f64, here);
+    }
+    let (offset, height) = parabola_vertex(before, here, after);
+    (candidate as f64 + offset, height)
+}
+
 /// A run for each of the `parts` of a path through `frames` that is long enough. A step with no pitch is a part of its own.
-pub(super) fn runs_of_steps<'a, Step: 'a>(
+fn runs_of_steps<'a, Step: 'a>(
     frames: &Range<usize>,
     parts: impl Iterator<Item = &'a [Step]>,
     pitch_hz: impl Fn(&Step) -> Option<f64>,
@@ -163,5 +187,11 @@ mod tests {
         let found = runs(|t| if (0.4..0.6).contains(&t) { 0.0 } else { voice(t) });
         assert_eq!(found.len(), 2);
         assert!(found[0].frames().end.abs_diff(80) <= 5 && found[1].first_frame.abs_diff(120) <= 5);
+    }
+
+    #[test]
+    fn the_nearest_peak_is_a_parabolas_vertex() {
+        let (place, height) = nearest_peak(&[Lanes(std::array::from_fn(|at| 2.0 - (at as f32 - 7.25).powi(2)))], 5);
+        assert!((place - 7.25).abs() < 1e-6 && (height - 2.0).abs() < 1e-6);
     }
 }

@@ -34,57 +34,24 @@ pub(crate) fn with_headroom(pitch_range_hz: &Range<f64>) -> Range<f64> {
     pitch_range_hz.start / cents_to_ratio(HEADROOM_CENTS)..pitch_range_hz.end * cents_to_ratio(HEADROOM_CENTS)
 }
 
-/// Which part of the evidence a search trusts.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Emphasis {
-    /// Whether magnitudes are raised to the power ¾, which gives weak harmonics more say.
-    pub is_compressed: bool,
-    /// A harmonic's weight falls as this power of its number.
-    fall: f32,
-    /// The weight of a harmonic whose number is not prime.
-    composite: f32,
-    /// The weight against what lies half-way between the harmonics of a high pitch.
-    between: f32,
-    pub harmonic_count: usize,
-    /// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
-    lobe_period_hz: f32,
-    /// A moving pitch widens each peak by this share of its frequency.
-    lobe_spread: f32,
-    /// The lengths of the windows for pitches above and below [`LONG_WINDOW_BELOW_HZ`].
-    pub window_lens: [usize; 2],
-}
+// Fitted on notes. Every harmonic counts, so the fundamental may be weak or missing.
+const HARMONIC_COUNT: usize = 19;
+/// A harmonic's weight falls as this power of its number, and is this much less if that is not prime.
+const FALL: f32 = 0.25;
+const COMPOSITE_SHARE: f32 = 0.6;
+/// The weight against what lies half-way between the harmonics of a high pitch.
+const BETWEEN_SHARE: f32 = 0.25;
+/// A lobe is no wider than a harmonic's peak, so that a formant cannot pass for a high pitch.
+const LOBE_PERIOD_HZ: f32 = 130.0;
+/// A moving pitch widens each peak by this share of its frequency.
+const LOBE_SPREAD: f32 = 0.05;
 
-impl Emphasis {
-    /// Every harmonic counts, so the fundamental may be weak or missing. Fitted on notes.
-    const ALL: Self = Self {
-        is_compressed: true,
-        fall: 0.25,
-        composite: 0.6,
-        between: 0.25,
-        harmonic_count: 19,
-        lobe_period_hz: 130.0,
-        lobe_spread: 0.05,
-        window_lens: [SHORT_WINDOW_LEN, LONG_WINDOW_LEN],
-    };
-    /// The loudest sound wins, and not the root of a chord under it. Fitted on notes.
-    pub const LOUDEST: Self = Self { is_compressed: false, fall: 0.7, composite: 0.0, between: 0.0, ..Self::ALL };
-    /// Narrow lobes in a window of 70 ms, which let little of the other sounds in. Fitted on mixes.
-    pub const SOLOIST: Self = Self {
-        fall: 0.35,
-        harmonic_count: 26,
-        lobe_period_hz: 60.0,
-        lobe_spread: 0.008,
-        window_lens: [896; 2],
-        ..Self::ALL
-    };
-
-    fn strength(self, number: usize) -> f32 {
-        if number == 0 {
-            return 0.0;
-        }
-        let is_prime = (2..number).all(|divisor| !number.is_multiple_of(divisor));
-        (number as f32).powf(-self.fall) * if is_prime { 1.0 } else { self.composite }
+fn strength(number: usize) -> f32 {
+    if number == 0 {
+        return 0.0;
     }
+    let is_prime = (2..number).all(|divisor| !number.is_multiple_of(divisor));
+    (number as f32).powf(-FALL) * if is_prime { 1.0 } else { COMPOSITE_SHARE }
 }
 
 /// The kernels of sixteen neighbouring candidates.
@@ -98,7 +65,6 @@ struct Group {
 /// The candidate pitches and their kernels.
 #[derive(Debug, Clone)]
 pub(crate) struct Kernels {
-    pub emphasis: Emphasis,
     lowest_hz: f64,
     count: usize,
     groups: Vec<Group>,
@@ -106,21 +72,17 @@ pub(crate) struct Kernels {
 
 impl Kernels {
     pub fn new(pitch_range_hz: &Range<f64>, passband_hz: f64) -> Self {
-        Self::with_emphasis(pitch_range_hz, passband_hz, Emphasis::ALL)
-    }
-
-    pub fn with_emphasis(pitch_range_hz: &Range<f64>, passband_hz: f64, emphasis: Emphasis) -> Self {
         let steps = |hz: f64, cents: f64| (cents_between(LONG_WINDOW_BELOW_HZ, hz) + cents) / CANDIDATE_STEP_CENTS;
         // Counting from the change of window keeps each group on one side of it.
         let first = (steps(pitch_range_hz.start, -HEADROOM_CENTS)).floor();
         let first_group = (first / LANES as f64).floor();
         let lowest_hz = LONG_WINDOW_BELOW_HZ * cents_to_ratio(first_group * LANES as f64 * CANDIDATE_STEP_CENTS);
         let count = (steps(pitch_range_hz.end, HEADROOM_CENTS) - first_group * LANES as f64).ceil() as usize + 1;
-        let mut kernels = Self { emphasis, lowest_hz, count, groups: Vec::new() };
+        let mut kernels = Self { lowest_hz, count, groups: Vec::new() };
         kernels.groups = (0..count.div_ceil(LANES))
             .map(|group| {
                 let pitches_hz = std::array::from_fn(|lane| kernels.pitch_hz((group * LANES + lane) as f64) as f32);
-                Group::new(Lanes(pitches_hz), first_group + (group as f64) < 0.0, passband_hz, emphasis)
+                Group::new(Lanes(pitches_hz), first_group + (group as f64) < 0.0, passband_hz)
             })
             .collect();
         kernels
@@ -153,16 +115,15 @@ impl Kernels {
 }
 
 impl Group {
-    fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64, emphasis: Emphasis) -> Self {
-        let bin_hz = (WORK_RATE_HZ / emphasis.window_lens[usize::from(is_long)] as f64) as f32;
+    fn new(pitches_hz: Lanes, is_long: bool, passband_hz: f64) -> Self {
+        let bin_hz = (WORK_RATE_HZ / if is_long { LONG_WINDOW_LEN } else { SHORT_WINDOW_LEN } as f64) as f32;
         let first_bin = ((1.0 - LOBE_REACH_CYCLES) * pitches_hz.0[0] / bin_hz) as usize;
-        let top_hz =
-            ((emphasis.harmonic_count as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
+        let top_hz = ((HARMONIC_COUNT as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
         let bin_count = ((top_hz / bin_hz) as usize).saturating_sub(first_bin);
         let mut weights = vec![Lanes::ZERO; bin_count];
         let mut add_lobes = |number: f32, strength: Lanes| {
             let centres_hz = pitches_hz * number;
-            let periods_hz = pitches_hz.min(centres_hz * emphasis.lobe_spread + emphasis.lobe_period_hz);
+            let periods_hz = pitches_hz.min(centres_hz * LOBE_SPREAD + LOBE_PERIOD_HZ);
             let bin_of = |hz: f32| ((hz / bin_hz) as usize).saturating_sub(first_bin).min(bin_count);
             let bins =
                 bin_of(centres_hz.0[0] - periods_hz.0[0])..bin_of(centres_hz.0[LANES - 1] + periods_hz.0[LANES - 1]);
@@ -177,10 +138,10 @@ impl Group {
                 weights[bin] = strength.mul_add(wave.max(wave * VALLEY_SHARE), weights[bin]);
             }
         };
-        for number in 1..=emphasis.harmonic_count {
-            add_lobes(number as f32, Lanes::splat(emphasis.strength(number)));
-            let between = 0.5 * emphasis.between * (emphasis.strength(number - 1) + emphasis.strength(number));
-            let room = (Lanes::splat(1.0) - Lanes::splat(emphasis.lobe_period_hz) / pitches_hz).at_least(0.0);
+        for number in 1..=HARMONIC_COUNT {
+            add_lobes(number as f32, Lanes::splat(strength(number)));
+            let between = 0.5 * BETWEEN_SHARE * (strength(number - 1) + strength(number));
+            let room = (Lanes::splat(1.0) - Lanes::splat(LOBE_PERIOD_HZ) / pitches_hz).at_least(0.0);
             add_lobes(number as f32 - 0.5, room * -between);
         }
         Self { is_long, first_bin, weights }
@@ -191,23 +152,23 @@ impl Group {
 #[derive(Debug, Clone)]
 pub(crate) struct Spectrum {
     powers: HannPowers,
-    pub is_compressed: bool,
 }
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
-        Self { powers: HannPowers::new(len), is_compressed: true }
+        Self { powers: HannPowers::new(len) }
     }
 
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
     pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
         self.powers.measure(samples, magnitudes);
-        compress(magnitudes, self.is_compressed)
+        compress(magnitudes)
     }
 }
 
-/// Turns a frame's powers into magnitudes of unit length, and returns its mean power.
-pub(crate) fn compress(magnitudes: &mut [f32], is_compressed: bool) -> f32 {
+/// Turns a frame's powers into magnitudes of unit length, and returns its mean power. They are raised to the power ¾,
+/// which gives weak harmonics more say.
+pub(crate) fn compress(magnitudes: &mut [f32]) -> f32 {
     let len = 2 * magnitudes.len();
     with_vectors!(zero => {
         magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
@@ -215,7 +176,7 @@ pub(crate) fn compress(magnitudes: &mut [f32], is_compressed: bool) -> f32 {
         for block in magnitudes.as_chunks_mut::<LANES>().0 {
             let power = zero.loaded(block);
             let root = power.sqrt().sqrt();
-            let compressed = root * if is_compressed { root.sqrt() } else { root };
+            let compressed = root * root.sqrt();
             (total, length) = (total + power, compressed.mul_add(compressed, length));
             *block = compressed.lanes().0;
         }

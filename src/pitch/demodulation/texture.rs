@@ -7,9 +7,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::lines::tilt;
 use crate::dsp::hann_powers::HannPowers;
-use crate::dsp::lanes::{Lanes, Vector};
+use crate::dsp::lanes::{LANES, Lanes, Vector};
 use crate::dsp::peak::parabola_vertex;
 use crate::dsp::resample::Resampler;
 use crate::pitch::demodulation::search::BATCH;
@@ -122,7 +121,9 @@ struct Listener<'a> {
 impl<'a> Listener<'a> {
     fn new(kernels: &'a Kernels) -> Self {
         let (short, powers) = (Spectrum::new(SHORT_WINDOW_LEN), HannPowers::new(LONG_WINDOW_LEN));
-        Self { kernels, tilt: tilt(kernels, TILT_HZ), short, powers, hops: Vec::new() }
+        let gain = |candidate: usize| (1.0 + (TILT_HZ / kernels.pitch_hz(candidate as f64) as f32).powi(2)).powf(-0.5);
+        let gains = |group: usize| Lanes(std::array::from_fn(|lane| gain(group * LANES + lane)));
+        Self { kernels, tilt: (0..kernels.group_count()).map(gains).collect(), short, powers, hops: Vec::new() }
     }
 
     fn hops(&mut self, signal: &Signal) -> &[Hop] {
@@ -138,7 +139,7 @@ impl<'a> Listener<'a> {
                 self.short.measure(window(centre, SHORT_WINDOW_LEN), &mut short[slot]);
                 self.powers.measure(window(centre, LONG_WINDOW_LEN), &mut long[slot]);
                 powers[slot][REACH_BINS..][..LONG_WINDOW_LEN / 2].copy_from_slice(&long[slot]);
-                compress(&mut long[slot], true);
+                compress(&mut long[slot]);
             }
             self.kernels.score(
                 short.each_ref().map(|row| &row[..]),

@@ -1,30 +1,21 @@
-//! The best path through the candidates' saliences over time.
+//! Viterbi's search: the best path through a row of candidates' saliences over time.
 
 use std::ops::Range;
 
-use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
-use crate::dsp::peak::parabola_vertex;
+use super::lanes::{LANES, Lanes, Vector, with_vectors};
 
 /// The most candidates that a pitch crosses in one step without leaping.
-/// Derived: 150 cents in 10 ms is the steepest slope of a vibrato of ±240 cents at 10 Hz.
+/// Derived: with candidates 25 cents apart and steps of 10 ms, the steepest slope of ±240 cents at 10 Hz.
 pub(crate) const GLIDE_CANDIDATES: usize = 6;
 const FORBIDDEN: f32 = -1e6;
 
-/// How far from the path its peak is sought. Fitted on notes.
-const CLIMB_CANDIDATES: usize = 3;
-
-/// What a path pays to move, in salience, of which a clear step has about 2.
+/// What a path pays to move, in salience.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Costs {
     pub leap: f32,
     /// The cost of moving by one candidate, and the power of the distance by which it grows.
     pub glide: f32,
     pub glide_power: f32,
-}
-
-impl Costs {
-    /// Fitted on notes.
-    pub const SOLO: Self = Self { leap: 3.5, glide: 0.05, glide_power: 1.5 };
 }
 
 /// One step of Viterbi's search. Rows of scores have a block of padding at each end.
@@ -100,35 +91,13 @@ impl Transitions {
     }
 }
 
-/// The salience peak that `candidate` stands on: its fractional place and its height.
-///
-/// The path's costs flatten a vibrato; climbing to the peak gives the swing back.
-pub(crate) fn nearest_peak(saliences: &[Lanes], mut candidate: usize) -> (f64, f64) {
-    let last = saliences.len() * LANES - 1;
-    let at = |candidate: usize| f64::from(saliences[candidate / LANES].0[candidate % LANES]);
-    candidate = candidate.clamp(1, last - 1);
-    for _ in 0..CLIMB_CANDIDATES {
-        if at(candidate + 1) > at(candidate) && candidate + 1 < last {
-            candidate += 1;
-        } else if at(candidate - 1) > at(candidate) && candidate > 1 {
-            candidate -= 1;
-        }
-    }
-    let (before, here, after) = (at(candidate - 1), at(candidate), at(candidate + 1));
-    if before > here || after > here {
-        return (candidate as f64, here);
-    }
-    let (offset, height) = parabola_vertex(before, here, after);
-    (candidate as f64 + offset, height)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// Where the path ends after ten steps at candidate 5, and then `count` with a slightly better peak at 25.
     fn end_after(count: usize) -> usize {
-        let transitions = Transitions::new(2, 0..32, Costs::SOLO);
+        let transitions = Transitions::new(2, 0..32, Costs { leap: 3.5, glide: 0.05, glide_power: 1.5 });
         let (mut scores, mut next) = (vec![0.0; transitions.row_len()], vec![0.0; transitions.row_len()]);
         for step in 0..10 + count {
             let mut saliences = [Lanes::ZERO; 2];
@@ -142,11 +111,5 @@ mod tests {
     #[test]
     fn a_leap_is_taken_once_it_has_paid_for_itself() {
         assert_eq!([end_after(3), end_after(4)], [5, 25]);
-    }
-
-    #[test]
-    fn the_nearest_peak_is_a_parabolas_vertex() {
-        let (place, height) = nearest_peak(&[Lanes(std::array::from_fn(|at| 2.0 - (at as f32 - 7.25).powi(2)))], 5);
-        assert!((place - 7.25).abs() < 1e-6 && (height - 2.0).abs() < 1e-6);
     }
 }

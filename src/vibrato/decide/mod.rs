@@ -1,0 +1,176 @@
+//! The one place that weighs the readings of a vibrato, each by its error.
+//!
+//! There are up to three. The contour is the most exact by far where the direct sound is coherent, and `doubt` says how
+//! fast that is lost. The network reads through any room, to some per cent, and `spans` says where it hears a vibrato.
+//! The bands' widths and ripple are a third. A sound with no interference has only the first.
+
+mod doubt;
+mod spans;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use self::doubt::{discord, doubt, doubts, telling_db};
+use super::measure::Estimate;
+use super::{BandReading, Basis, Vibrato};
+use crate::dsp::resample::Resampler;
+use crate::pitch::demodulation::{Hearing, WORK_RATE_HZ};
+use crate::signal::{Audio, PitchTrack, Track, Unit, cents_between};
+
+// All fitted in rooms, on mixes and on spans.
+/// The network's reading wins where the contour's error is over this share of the error that it expects of a point.
+const WINNING_SHARE: f64 = 0.9;
+/// Its error over a whole span is this share of that.
+const SPAN_SHARE: f64 = 0.4;
+/// A room narrows a contour, so one that is wider than the network's reading counts this much less against it.
+const WIDER_SHARE: f64 = 0.4;
+/// A difference in rate counts so many times one in extent.
+const RATE_WEIGHT: f64 = 2.0;
+/// Their agreement leaves at least this share of the contour's error.
+const LEAST_ERROR_SHARE: f64 = 0.2;
+/// A contour's vibrato needs these log odds from the network. It needs so much less for each factor of e by which its
+/// error lies under the second, or its extent under the third, near to which the network knows no vibrato.
+const NEEDED_ODDS: f64 = 1.0;
+const SURE_ERROR: (f64, f64) = (0.3, 2.0);
+const NARROW_CENTS: (f64, f64) = (11.0, 10.0);
+/// The network's half-widths, in the errors that it expects of a point.
+const RATE_SPREAD: f64 = 1.6;
+const EXTENT_SPREAD: f64 = 2.0;
+/// The bands seek the rate within this ratio of the network's.
+const RATE_REACH: f64 = 1.25;
+/// An interval widens by this share of the distance between two readings that count alike.
+const DISTANCE_SHARE: f64 = 0.5;
+/// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
+const TREND_ALLOWANCE_DB: f64 = 2.0;
+const MOST_PULL_CENTS: f64 = 300.0;
+
+/// What the default tracker heard in a recording beside its contour.
+#[derive(Debug)]
+pub(crate) struct Judge<'a> {
+    audio: Audio<'a>,
+    hearing: &'a Hearing,
+    resampler: OnceLock<Resampler>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(audio: Audio<'a>, hearing: &'a Hearing) -> Self {
+        Self { audio, hearing, resampler: OnceLock::new() }
+    }
+
+    /// The network's reading of some frames.
+    pub fn read_line(&self, pitch: &PitchTrack, frames: Range<usize>) -> Option<Vibrato> {
+        Vibrato::on_line(&self.hearing.line, pitch.grid(), frames)
+    }
+
+    /// Of the vibratos that the contour and the network show in one run, those to believe. All are in order.
+    pub fn choose(&self, pitch: &PitchTrack, by_contour: Vec<Vibrato>, mut by_line: Vec<Vibrato>) -> Vec<Vibrato> {
+        let shared = |a: &Range<usize>, b: &Range<usize>| (a.start.max(b.start)..a.end.min(b.end)).len() as f64;
+        let error = |vibrato: &Vibrato| (vibrato.frames(pitch), self.contour_error(pitch, vibrato));
+        let errors: Vec<(Range<usize>, f64)> = by_contour.iter().map(error).collect();
+        by_line.retain(|vibrato| {
+            let frames = vibrato.frames(pitch);
+            let share_of = |own: &Range<usize>| shared(own, &frames) / frames.len() as f64;
+            // Brief gaps between the contour's vibratos are the performer's, hence the square.
+            let missed = (1.0 - errors.iter().map(|(own, _)| share_of(own)).sum::<f64>()).powi(2);
+            let error = errors.iter().map(|(own, error)| share_of(own) * error).sum::<f64>()
+                + missed * doubt(telling_db(self.hearing, vibrato, frames.clone()), 0.0);
+            error > WINNING_SHARE * vibrato.extent_cents.share()
+        });
+        let stands = |(vibrato, (frames, error)): (Vibrato, (Range<usize>, f64))| {
+            let odds = |frame: usize| self.hearing.line.value_at(pitch.time_s(frame), |point| point.vibrato_odds);
+            let odds = frames.clone().map(odds).sum::<Option<f64>>().map(|sum| sum / frames.len() as f64);
+            let relief = |value: f64, (limit, slope): (f64, f64)| slope * (limit / value).ln().max(0.0);
+            let needed = NEEDED_ODDS - relief(error, SURE_ERROR) - relief(vibrato.extent_cents(), NARROW_CENTS);
+            let is_replaced = by_line.iter().any(|other| shared(&other.frames(pitch), &frames) > 0.0);
+            (!is_replaced && odds.is_none_or(|odds| odds > needed)).then_some(vibrato)
+        };
+        let mut chosen: Vec<Vibrato> = by_contour.into_iter().zip(errors).filter_map(stands).collect();
+        chosen.extend(by_line);
+        chosen.sort_by(|a, b| a.start_s().total_cmp(&b.start_s()));
+        chosen
+    }
+
+    /// The error to expect of a contour's vibrato, as a share of its extent, once the network's reading is known.
+    fn contour_error(&self, pitch: &PitchTrack, vibrato: &Vibrato) -> f64 {
+        let frames = vibrato.frames(pitch);
+        let error =
+            doubts(self.hearing, vibrato, frames.clone())[1].max(discord(self.hearing, vibrato, frames.clone()));
+        let Some(other) = self.read_line(pitch, frames) else { return error };
+        let lack = (other.extent_cents() / vibrato.extent_cents()).ln();
+        let apart = lack.max(-WIDER_SHARE * lack).hypot(RATE_WEIGHT * (other.rate_hz() / vibrato.rate_hz()).ln());
+        let other_error = SPAN_SHARE * other.extent_cents.share();
+        let share = error.powi(2) / (error.powi(2) + other_error.powi(2));
+        (share * apart).hypot(share.sqrt() * other_error).max(LEAST_ERROR_SHARE * error)
+    }
+
+    /// Settles a chosen vibrato's figures and their intervals.
+    pub fn weigh(&self, pitch: &PitchTrack, vibrato: &mut Vibrato) {
+        let frames = vibrato.frames(pitch);
+        if vibrato.basis == Basis::Contour {
+            let doubts = doubts(self.hearing, vibrato, frames.clone());
+            for (estimate, doubt) in [&mut vibrato.rate_hz, &mut vibrato.extent_cents].into_iter().zip(doubts) {
+                estimate.uncertainty = estimate.uncertainty.hypot(doubt * estimate.value);
+            }
+            let least_cents = discord(self.hearing, vibrato, frames) * vibrato.extent_cents();
+            vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
+            return;
+        }
+        let Vibrato { rate_hz, extent_cents, curves, waveform, .. } = vibrato;
+        rate_hz.uncertainty *= RATE_SPREAD;
+        extent_cents.uncertainty *= EXTENT_SPREAD;
+        if waveform.is_trill {
+            return;
+        }
+        let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
+        let rates_hz = rate_hz.value / RATE_REACH..rate_hz.value * RATE_REACH;
+        if let Some(bands) = BandReading::along(self.audio, resampler, frames, curves.centre.values(), &rates_hz) {
+            merge((rate_hz, &mut curves.rate), (bands.rate_hz, bands.rate()));
+            merge((extent_cents, &mut curves.extent), (bands.extent_cents, bands.extent()));
+            curves.centre = curves.centre.times((bands.centre().mean() / curves.centre.mean()).sqrt());
+        }
+    }
+
+    /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
+    pub fn steady(&self, pitch: &PitchTrack, run: Range<usize>, trend_cents: &mut [f64]) {
+        let pull_cents = |frame: usize| {
+            let share = doubt(f64::from(self.hearing.coherence_db[frame]?) + TREND_ALLOWANCE_DB, 0.0).min(1.0);
+            let apart_cents = cents_between(pitch.f0_hz()[frame]?, self.hearing.line.centre_hz(pitch.time_s(frame))?);
+            (apart_cents.abs() < MOST_PULL_CENTS).then_some(share * apart_cents)
+        };
+        run.zip(trend_cents).for_each(|(frame, cents)| *cents += pull_cents(frame).unwrap_or(0.0));
+    }
+
+    /// Gives the frames of a vibrato that the network read its pitch, which is nearer to the truth than the contour.
+    pub fn redraw(&self, pitch: &mut PitchTrack, vibrato: &Vibrato) {
+        for (frame, (time_s, hz)) in vibrato.frames(pitch).zip(vibrato.curves.wave.iter()) {
+            let error_cents = self.hearing.line.value_at(time_s, |point| point.pitch_error_cents);
+            pitch.set(frame, hz, error_cents.map_or(0.0, PitchTrack::confidence_at));
+        }
+    }
+}
+
+/// Makes one reading of two, in which each counts as the inverse square of its error.
+fn merge<U: Unit>((own, curve): (&mut Estimate, &mut Track<U>), (other, other_curve): (Estimate, &Track<U>)) {
+    let share = own.share().powi(2) / (own.share().powi(2) + other.share().powi(2));
+    let blend = |(own, other): (&f64, &f64)| own + share * (other - own);
+    *curve = Track::on_grid(curve.values().iter().zip(other_curve.values()).map(blend).collect(), curve.grid());
+    let apart = DISTANCE_SHARE * (share * (1.0 - share)).sqrt() * (own.value - other.value);
+    let uncertainty = (curve.mean() * own.share() * (1.0 - share).sqrt()).hypot(apart);
+    *own = Estimate { value: curve.mean(), uncertainty };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::Cents;
+
+    #[test]
+    fn a_reading_with_half_the_error_counts_four_times() {
+        let track = |cents: f64| Track::<Cents>::new(vec![cents; 4], 200.0, 0.0).unwrap();
+        let (mut own, mut curve) = (Estimate { value: 50.0, uncertainty: 5.0 }, track(50.0));
+        merge((&mut own, &mut curve), (Estimate { value: 60.0, uncertainty: 12.0 }, &track(60.0)));
+        assert!((own.value - 52.0).abs() < 1e-9 && (curve.values()[3] - 52.0).abs() < 1e-9);
+        // A tenth of 52 over the root of 1.25, and half of the readings' weighted deviation of 4.
+        assert!((own.uncertainty - (5.2 / 1.25_f64.sqrt()).hypot(2.0)).abs() < 1e-9);
+    }
+}
