@@ -107,15 +107,16 @@ mod tests {
     #[test]
     fn it_gives_what_the_python_model_gives() {
         const POINTS: usize = 40;
+        const SILENT_POINTS: usize = 100;
         const OUTPUTS: usize = 14;
         let (samples, rows) = include_bytes!("fixture.bin").split_at(2 * POINTS * POINT_LEN);
         let samples: Vec<f32> =
             samples.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0).collect();
         let rows: Vec<f32> = rows.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
-        // Python hears a long silence after them, and not only its start.
-        let samples = [samples, vec![0.0; POINTS * POINT_LEN]].concat();
-        let found = LineFinder::new().line(&samples, &(30.0..4500.0));
-        assert_eq!((found.len(), rows.len()), (2 * POINTS, POINTS * (1 + OUTPUTS)));
+        let silence = vec![0.0; SILENT_POINTS * POINT_LEN];
+        let found = LineFinder::new().line(&[&silence[..], &samples, &silence].concat(), &(30.0..4500.0));
+        assert_eq!((found.len(), rows.len()), (POINTS + 2 * SILENT_POINTS, POINTS * (1 + OUTPUTS)));
+        let found = &found[SILENT_POINTS..];
         assert!(found.iter().filter(|point| point.vibrato_odds > 0.0).count() > POINTS / 4);
         for (found, row) in found.iter().zip(rows.chunks(1 + OUTPUTS)) {
             let mut outputs = [0.0; LANES];

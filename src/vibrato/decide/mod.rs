@@ -36,6 +36,9 @@ const NARROW_CENTS: (f64, f64) = (11.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 2.0;
+/// Past this extent most bands run into each other, and both readings can be off by this share of the excess.
+const WIDE_CENTS: f64 = 150.0;
+const WIDE_DOUBT: f64 = 0.35;
 /// The bands seek the rate within this ratio of the network's.
 const RATE_REACH: f64 = 1.25;
 /// An interval widens by this share of the distance between two readings that count alike.
@@ -128,6 +131,8 @@ impl<'a> Judge<'a> {
             merge((extent_cents, &mut curves.extent), (bands.extent_cents, bands.extent()));
             curves.centre = curves.centre.times((bands.centre().mean() / curves.centre.mean()).sqrt());
         }
+        let overlap_cents = WIDE_DOUBT * (extent_cents.value - WIDE_CENTS).max(0.0);
+        extent_cents.uncertainty = extent_cents.uncertainty.hypot(overlap_cents);
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
