@@ -19,7 +19,7 @@ use crate::signal::{Audio, PitchTrack, Track, Unit, cents_between};
 
 // All fitted in rooms, on mixes and on spans.
 /// The network's reading wins where the contour's error is over this share of the error that it expects of a point.
-const WINNING_SHARE: f64 = 0.9;
+const WINNING_SHARE: f64 = 0.8;
 /// Its error over a whole span is this share of that.
 const SPAN_SHARE: f64 = 0.4;
 /// A room narrows a contour, so one that is wider than the network's reading counts this much less against it.

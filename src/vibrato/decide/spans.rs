@@ -20,7 +20,7 @@ const PLAYED_FALL_DB_PER_S: f64 = 9.0;
 const MOST_ODDS: f64 = 3.0;
 const MOST_FADING: f64 = 8.0;
 /// The summed log odds that make a tail. A note's own release has less.
-const TAIL_COST: f64 = 120.0;
+const TAIL_COST: f64 = 150.0;
 
 impl Judge<'_> {
     /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.

@@ -23,7 +23,7 @@ const TRIAL_PASS: Pass = Pass { mean_s: 0.25, bandwidth_hz: 10.0, rounds: 5 };
 const FINAL_PASS: Pass = Pass { mean_s: 0.4, bandwidth_hz: 12.0, rounds: 4 };
 
 /// The network's pitch is a rival from these log odds of its line on.
-const LEAST_RIVAL_ODDS: f64 = 1.0;
+const LEAST_RIVAL_ODDS: f64 = 3.0;
 /// What a contour's power counts beside its steadiness.
 const POWER_WEIGHT: f64 = 2.0;
 /// A contour loses 1 for each of the network's errors, plus this, by which it differs from it, and at most so much.
@@ -35,8 +35,10 @@ const SWITCH_COST: f64 = 6.0;
 const UNOPPOSED_LEAD: f64 = 0.1;
 const ABSENT_LEAD: f64 = -1.0;
 
-/// A contour over a passage, with gaps: each block's pitch, and how well that explains the sound.
-type Scored = Vec<Option<(f64, f64)>>;
+/// A block's pitch, if it has one, and how well that explains the sound.
+type Block = Option<(f64, f64)>;
+/// A contour over a passage.
+type Scored = Vec<Block>;
 
 /// Chooses between the contours of a passage.
 pub(super) struct Selector<'a, V> {
@@ -95,7 +97,7 @@ impl<V: Vector> Selector<'_, V> {
 
 /// The `own` contour, but for the blocks in which the `rival` is clearly better.
 fn better_hz(own: &Scored, rival: &Scored) -> Vec<Option<f64>> {
-    let lead = |pair: (&Option<(f64, f64)>, &Option<(f64, f64)>)| match pair {
+    let lead = |pair: (&Block, &Block)| match pair {
         (Some((_, own)), Some((_, other))) => other - own,
         (None, Some(_)) => UNOPPOSED_LEAD,
         (_, None) => ABSENT_LEAD,
