@@ -23,8 +23,8 @@ use crate::vibrato::{CycleDetector, GivenNotes, VibratoDetector, usable_rates_hz
 ///
 /// The defaults suit one voice or instrument from 40 Hz to 2.2 kHz, at sample rates from 8 to 192 kHz, also in
 /// noise or over an accompaniment as loud as itself: [`Analysis::texture`] says whether it heard one. Where a room
-/// spoils the contour, it reads the harmonics' bands instead: [`Vibrato::basis`] says which. Silence, noise and sounds
-/// too short to judge give an [`Analysis`] with no notes.
+/// spoils the contour, it reads the harmonics' bands instead: [`Vibrato::basis`](crate::vibrato::Vibrato::basis) says
+/// which. Silence, noise and sounds too short to judge give an [`Analysis`] with no notes.
 ///
 /// ```
 /// use std::f64::consts::TAU;
