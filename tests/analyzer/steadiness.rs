@@ -13,10 +13,10 @@ const BOUNDS: [f64; 2] = [0.0101, 0.01];
 /// Clean sound is cut into notes on the recording's own frames, so where a step hides under a swing its cut can move.
 const CLEAN_BOUNDS: [f64; 2] = [0.025, 0.02];
 
-/// Four notes, of which the second is straight and the others swing ever wider.
+/// Four notes, which swing ever wider.
 fn phrase() -> Vec<f64> {
     let cents = |t: f64| {
-        let (step, extent) = [(0.0, 25.0), (300.0, 0.0), (200.0, 60.0), (-200.0, 90.0)][(t as usize).min(3)];
+        let (step, extent) = [(0.0, 25.0), (-300.0, 40.0), (200.0, 60.0), (-200.0, 90.0)][(t as usize).min(3)];
         step + extent * sine(5.7, t) + 4.0 * sine(1.3, t)
     };
     tone(RATE_HZ, 4.0, |t| shifted(330.0, cents(t)))

@@ -32,7 +32,7 @@ const LEAST_ERROR_SHARE: f64 = 0.2;
 /// error lies under the second, or its extent under the third, near to which the network knows no vibrato.
 const NEEDED_ODDS: f64 = 1.0;
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
-const NARROW_CENTS: (f64, f64) = (11.0, 10.0);
+const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 2.0;
