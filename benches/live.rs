@@ -1,4 +1,6 @@
-//! `LiveAnalyzer`, `VibratoEffect` and `LiveScaler` in blocks of 64 samples at 48 kHz: their speed, and how long the slowest blocks take.
+//! `LiveAnalyzer`, `VibratoEffect` and `LiveScaler` in blocks of 128 samples at 48 kHz: their speed, and how long the slowest blocks take.
+//!
+//! It also gives the delay from a vibrato's start to its first reading.
 //!
 //! A callback is judged by its worst blocks, which a mean hides, so each block is timed here and not by criterion.
 
@@ -9,11 +11,13 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use vibrato_dsp::edit::LiveScaler;
+use vibrato_dsp::live::Reading;
 use vibrato_dsp::model::VibratoEffect;
+use vibrato_dsp::pitch::Texture;
 use vibrato_dsp::{LiveAnalyzer, VibratoModel};
 
 const SAMPLE_RATE_HZ: f64 = 48_000.0;
-const BLOCK_LEN: usize = 64;
+const BLOCK_LEN: usize = 128;
 const SOUND_S: f64 = 2.0;
 /// Each run plays the sound this many times.
 const REPEATS: usize = 10;
@@ -33,10 +37,30 @@ fn sounds() -> Vec<(&'static str, Vec<f64>)> {
         ("straight at 220 Hz", sung(&|_| 220.0)),
         ("straight at 58 Hz", sung(&|_| 58.0)),
         ("straight at 41 Hz", sung(&|_| 41.0)),
+        ("vibrato in a room", in_room(&sung(&common::vibrato(220.0, 6.0, 80.0)))),
         ("noise", common::Noise::new(1).normals(len)),
         ("silence after a note", after_a_note),
         ("denormal samples", vec![1e-40; len]),
     ]
+}
+
+fn in_room(samples: &[f64]) -> Vec<f64> {
+    common::convolution::with_tail(samples, SAMPLE_RATE_HZ, 0.6, -5.0, 1)
+}
+
+/// Over 20 notes of 110 to 660 Hz, each with a vibrato that starts after 0.8 s.
+fn print_delays(name: &str, live: &LiveAnalyzer, surround: fn(&[f64]) -> Vec<f64>) {
+    let delay_ms = |index: u32| {
+        let (pitch_hz, rate_hz) = (110.0 * f64::from(1 + index % 6), 4.5 + 0.5 * f64::from(index % 5));
+        let swing = common::vibrato(pitch_hz, rate_hz, 30.0 + 20.0 * f64::from(index % 4));
+        let (samples, mut first_s) = (common::tone(SAMPLE_RATE_HZ, 2.4, |t| swing((t - 0.8).max(0.0))), f64::INFINITY);
+        let note = |reading: Reading| _ = reading.vibrato().map(|_| first_s = first_s.min(reading.time_s()));
+        live.clone().push(&common::with_noise(&surround(&samples), 40.0, 1), note).unwrap();
+        1e3 * (first_s - 0.8)
+    };
+    let delays_ms: Vec<f64> = (0..20).map(delay_ms).collect();
+    let worst_ms = delays_ms.iter().copied().fold(0.0, f64::max);
+    println!("{name:22} {:13.0} ms {worst_ms:17.0} ms", common::median(delays_ms));
 }
 
 /// Prints the speed of `process`, which gets a fresh copy of `stage` in each run.
@@ -65,6 +89,13 @@ fn main() {
     for (name, samples) in &sounds {
         time(name, &live, samples, |live, block| live.push(block, |reading| _ = black_box(reading)).unwrap());
     }
+    println!("{:22} {:>16} {:>20}", "a vibrato is read after", "median", "worst");
+    print_delays("close", &live, <[f64]>::to_vec);
+    print_delays("in a room", &live, in_room);
+    print_delays("over a backing", &live.clone().with_texture(Texture::Accompanied), |samples| {
+        common::mixed(samples, &common::accompaniment::chords(SAMPLE_RATE_HZ, 2.4), 3.0)
+    });
+
     let effect = VibratoEffect::new(&VibratoModel::preset("pav02").unwrap(), SAMPLE_RATE_HZ).unwrap();
     time("the effect, with pav02", &effect, &sounds[0].1, |effect, block| effect.process(block).unwrap());
 

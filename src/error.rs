@@ -113,6 +113,13 @@ pub enum Error {
         /// Why it has no answer.
         reason: &'static str,
     },
+    /// Too few of a score's notes are in the recording, at any tempo or tuning.
+    #[error("the score does not fit the recording: only {:.0} % of it was heard", 100.0 * heard_share)]
+    #[non_exhaustive]
+    ScoreMismatch {
+        /// The share of the written notes' time that was, from 0 to 1.
+        heard_share: f64,
+    },
     /// The progress callback asked to stop.
     #[error("the work was cancelled")]
     Cancelled,

@@ -5,12 +5,11 @@
 
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
-use crate::VibratoSummary;
 use crate::dsp::{Pole, PowerSpectrum, Sinusoid};
 use crate::formant::{Formant, FormantReading, FormantTrack, LongTermSpectrum, SingersFormant, SpectralEnvelope};
 use crate::harmonics::Harmonic;
 use crate::hough::{self, Ridge, RidgeGroup};
-use crate::live::{LiveVibrato, Reading};
+use crate::live::{LiveVibrato, NoteSummary, Reading};
 use crate::model::{Approximation, Comparison, Modulation, ParametricFit, ParametricVibrato};
 use crate::pitch::Texture;
 use crate::signal::{NoteName, PitchTrack, Track, Unit};
@@ -19,6 +18,7 @@ use crate::vibrato::{
     BandReading, Basis, Cycle, LevelSwing, Note, Regularity, Shape, Stability, StabilitySet, Vibrato, VibratoCurves,
     WindowReading,
 };
+use crate::{VibratoSummary, WrittenNote};
 
 /// `Type { field, field = value, … }`: a field without a value is what the method of its name returns.
 macro_rules! export {
@@ -43,12 +43,14 @@ export! {
     PitchTrack { frame_rate_hz, start_s, f0_hz, confidence, level }
 
     Note {
-        start_s, end_s, pitch_hz, name, cents_off, vibrato_delay_s, vibrato_share, vibrato_rate_hz, vibrato_extent_cents
+        start_s, end_s, pitch_hz, name, cents_off, vibrato_delay_s, vibrato_share, vibrato_rate_hz, vibrato_extent_cents,
+        vibrato_delay_uncertainty_s, vibrato_rate_trend_hz_per_s, vibrato_extent_trend_cents_per_s
     }
     Vibrato {
         note_index, start_s, end_s, rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, basis,
         regularity = Self::known_regularity, sine_likeness = Self::known_sine_likeness, shape = Self::known_shape,
-        is_trill, trill_pitches_hz, level_swing, cycles, curves
+        is_trill, trill_pitches_hz, level_swing, cycles, curves, rate_trend_hz_per_s, extent_trend_cents_per_s,
+        rate_trend_uncertainty_hz_per_s, extent_trend_uncertainty_cents_per_s
     }
     BandReading { rate_hz, extent_cents, rate_uncertainty_hz, extent_uncertainty_cents, rate, extent, centre }
     Regularity { rate_variation, extent_variation, jitter, shimmer }
@@ -59,11 +61,16 @@ export! {
         note_count, vibrato_note_count, note_time_s, vibrato_time_s, vibrato_share,
         rate_hz = |of: &Self| of.rate_hz().ok(),
         extent_cents = |of: &Self| of.extent_cents().ok(),
-        delay_s = |of: &Self| of.delay_s().ok()
+        delay_s = |of: &Self| of.delay_s().ok(),
+        delay_uncertainty_s = |of: &Self| of.delay_uncertainty_s().ok(),
+        rate_trend_hz_per_s = |of: &Self| of.rate_trend_hz_per_s().ok(),
+        extent_trend_cents_per_s = |of: &Self| of.extent_trend_cents_per_s().ok()
     }
+    WrittenNote { start_s, end_s, midi, note_index, cents_from_written }
 
-    Reading { time_s, latency_s, f0_hz, note, cents_off, confidence, level_db, vibrato }
-    LiveVibrato { rate_hz, extent_cents, centre_hz, regularity }
+    Reading { time_s, latency_s, f0_hz, note, cents_off, confidence, level_db, vibrato, centre_hz, cents_from_target }
+    LiveVibrato { rate_hz, extent_cents, centre_hz, regularity, rate_uncertainty_hz, extent_uncertainty_cents }
+    NoteSummary { note, regularity, cents_from_target }
 
     Summary { count, mean, min, max, population_deviation, sample_deviation }
     WeightedSummary { mean, deviation, median, quartiles, min, max, values, weights }

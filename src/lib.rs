@@ -27,7 +27,7 @@
 //! | Fit a singer's vibrato, or play it | [`VibratoModel`], [`synth::Voice`] |
 //! | Follow Diaz's dissertation stage by stage | [`Stft`], [`HarmonicTracker`], [`Ellip`], [`Lpc`] or [`Music`], [`InstantaneousAnalyzer`] |
 //! | Read formants and the singer's formant | [`FormantLpc`] |
-//! | Measure several voices at once | [`hough::RidgeFinder`] |
+//! | Measure each voice of an ensemble, with or without a score | [`Analyzer::analyze_voices`] |
 //!
 //! # Conventions
 //!
@@ -42,7 +42,7 @@
 //!
 //! Both are off by default.
 //!
-//! - `serde` stores an [`Analysis`] or a [`VibratoModel`], in versioned formats that later releases will open.
+//! - `serde` stores an [`Analysis`], an [`Ensemble`] or a [`VibratoModel`], in versioned formats that later releases will open.
 //!   It also writes notes, vibratos, summaries and the other results on their own, for other programs.
 //! - `rayon` spreads long recordings and batches over every core, with the same results.
 //!
@@ -84,7 +84,7 @@ pub mod edit;
 #[cfg(feature = "serde")]
 mod export;
 
-pub use analyzer::{Analysis, Analyzer, VibratoSummary};
+pub use analyzer::{Analysis, Analyzer, Ensemble, Part, ScoreNote, VibratoSummary, Voices, WrittenNote};
 pub use dsp::{Autocorrelation, Burg, Covariance, Ellip, Lpc, Music, Stft};
 pub use error::{Error, Result};
 pub use formant::FormantLpc;
@@ -114,6 +114,8 @@ mod manual {
     mod model {}
     #[doc = include_str!("../docs/live.md")]
     mod live {}
+    #[doc = include_str!("../docs/voices.md")]
+    mod voices {}
     #[doc = include_str!("../docs/rooms.md")]
     mod rooms {}
     #[doc = include_str!("../docs/editing.md")]

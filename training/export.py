@@ -30,13 +30,16 @@ def rounded(layer: Layer) -> bytes:
 
 @torch.no_grad()
 def fixture(network: Network) -> bytes:
-    """The samples in 16 bits, and then for each frame the path and the reader's settled outputs."""
+    """The samples in 16 bits, and then for each head and frame the path and the reader's outputs."""
     samples = scenes.take(*FIXTURE_TAKE).samples[: FIXTURE_FRAMES * FRAME_LEN]
     steps = np.round(samples / np.abs(samples).max() * 32767).astype("<i2")
     x = torch.from_numpy(features(np.pad(steps / np.float32(32768), SILENT_FRAMES * FRAME_LEN)))[None]
-    path_cents, log_odds = follow(network.finder(x)[0])
-    rows = torch.cat([path_cents[0, :, None], network.reader(x, path_cents, log_odds)[0, 0]], 1)
-    return bytes(steps.tobytes() + rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes())
+    data = steps.tobytes()
+    for head, found in enumerate(network.finder(x)):
+        path_cents, log_odds = follow(found[0], is_prompt=head == 1).unbind(1)
+        rows = torch.cat([path_cents[0, :, None], network.reader(x, path_cents, log_odds)[head, 0]], 1)
+        data += rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes()
+    return bytes(data)
 
 
 def load(network: Network, path: Path) -> None:

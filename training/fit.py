@@ -22,7 +22,8 @@ MOMENTUM = 0.92
 WEIGHT_DECAY = 0.02
 WARM_UP_STEPS = 60
 FALLING_SHARE = 0.7  # of the steps, over which the learning rate runs down
-HINTED_TAKES = 1  # of a batch, whose path is drawn to the true line, as a score would draw it
+HINTED_TAKE = 0  # of a batch, whose path is drawn to the true line, as a score would draw it
+PROMPT_TAKES = (1, 2)  # whose path is drawn as the sound comes
 STEPS_PER_CHECKPOINT = 100
 
 
@@ -35,18 +36,26 @@ def orthogonalised(gradient: Tensor) -> Tensor:
     return x.view_as(gradient)
 
 
-def batch_losses(network: Network, takes: list[scenes.Take]) -> dict[str, Tensor]:
+def batch_losses(network: Network, takes: list[scenes.Take], finder_learns: bool) -> dict[str, Tensor]:
+    """The reader learns along one path of each take, and along a second where there are several lines."""
     x, lines = torch.from_numpy(np.stack([features(take.samples) for take in takes])), truth(takes)
-    found = network.finder(x)
-    hints = marks(lines)[0] * (torch.arange(len(takes)) < HINTED_TAKES)[:, None, None]
-    path_cents, log_odds = follow(found[0].detach(), hints)
-    is_accompanied = torch.tensor([float(take.is_accompanied) for take in takes])
-    return finder_losses(found, lines) | reader_losses(
-        network.reader(x, path_cents, log_odds), lines, path_cents, is_accompanied
-    )
+    with torch.set_grad_enabled(finder_learns):
+        found = network.finder(x)
+    paths, owners = [], []
+    for index, take in enumerate(takes):
+        hints = marks(lines[index, None])[0][0] if index == HINTED_TAKE else 0.0
+        is_prompt = index in PROMPT_TAKES
+        count = 1 + (len(take.lines) > 1 and not is_prompt)
+        paths.append(follow(found[int(is_prompt), index].detach(), hints, is_prompt, count))
+        owners += [index] * count
+    path_cents, log_odds = torch.cat(paths).unbind(1)
+    read = network.reader(x[owners], path_cents, log_odds)
+    return finder_losses(found, lines) | reader_losses(read, lines[owners], path_cents)
 
 
-def fit(seed: int, steps: int, checkpoint: Path, start_weights: Path | None, peak_rate: float) -> Network:
+def fit(
+    seed: int, steps: int, checkpoint: Path, start_weights: Path | None, peak_rate: float, finder_stride: int
+) -> Network:
     torch.manual_seed(seed)
     network = Network()
     if start_weights:
@@ -69,7 +78,8 @@ def fit(seed: int, steps: int, checkpoint: Path, start_weights: Path | None, pea
         momenta, done = saved["momenta"], saved["done"]
     history, start = [], time.monotonic()
     for step in range(done, steps):
-        losses = batch_losses(network, [scenes.take(seed, step * BATCH + index) for index in range(BATCH)])
+        takes = [scenes.take(seed, step * BATCH + index) for index in range(BATCH)]
+        losses = batch_losses(network, takes, step % finder_stride == 0)
         network.zero_grad()
         torch.stack(list(losses.values())).sum().backward()
         for part in (network.finder, network.reader):
@@ -104,9 +114,10 @@ def fit(seed: int, steps: int, checkpoint: Path, start_weights: Path | None, pea
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=7000)
+    parser.add_argument("--steps", type=int, default=20000)
     parser.add_argument("--start", type=Path, help="weights to go on from, in place of random ones; give it a new seed")
     parser.add_argument("--rate", type=float, default=PEAK_LEARNING_RATE, help="the peak learning rate")
+    parser.add_argument("--finder-stride", type=int, default=1, help="the costly finder learns in one of so many steps")
     parser.add_argument("--checkpoint", type=Path, default=Path("target/lines.pt"))
     parser.add_argument(
         "--into", type=Path, default=Path("src/lines"), help="the folder for the weights and the fixture"
@@ -115,7 +126,8 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     options.checkpoint.parent.mkdir(parents=True, exist_ok=True)
-    export(fit(options.seed, options.steps, options.checkpoint, options.start, options.rate), options.into)
+    network = fit(options.seed, options.steps, options.checkpoint, options.start, options.rate, options.finder_stride)
+    export(network, options.into)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ STEP_CENTS = 70.0
 
 
 @numba.njit(fastmath=True, cache=True)
-def best_cells(evidence: Samples, costs: Samples) -> NDArray[np.int64]:
+def best_cells(evidence: Samples, costs: Samples, is_prompt: bool) -> NDArray[np.int64]:
+    """A prompt path is at each frame the end of the best path so far."""
     totals = evidence.copy()
     for frame in range(1, len(totals)):
         best = np.full(CELLS, -1e30, np.float32)
@@ -28,7 +29,7 @@ def best_cells(evidence: Samples, costs: Samples) -> NDArray[np.int64]:
         totals[frame] += best
     cells = np.full(len(totals), np.argmax(totals[-1]))
     for frame in range(len(totals) - 2, -1, -1):
-        cells[frame] = np.argmax(totals[frame] - costs[cells[frame + 1]])
+        cells[frame] = np.argmax(totals[frame] if is_prompt else totals[frame] - costs[cells[frame + 1]])
     return cells
 
 
@@ -41,11 +42,15 @@ def steadied(cents: Samples) -> Samples:
     return out
 
 
-def follow(found: Tensor, hints: Tensor | float = 0.0) -> tuple[Tensor, Tensor]:
-    """The path in cents and the finder's log odds along it, from one head. `hints` add to the probabilities."""
-    evidence = torch.log(found[..., 0].sigmoid() + hints + LEAST_PROBABILITY).numpy()
-    cells = torch.tensor(np.array([best_cells(rows, MOVE_COSTS) for rows in evidence]))
-    log_odds, offsets = found.gather(2, cells[..., None, None].expand(-1, -1, 1, 2))[:, :, 0].unbind(2)
-    return torch.tensor(
-        np.array([steadied(row) for row in (100 * (cells + offsets.clamp(-1.5, 1.5))).numpy()])
-    ), log_odds
+def follow(found: Tensor, hints: Tensor | float = 0.0, is_prompt: bool = False, count: int = 1) -> Tensor:
+    """(path, value, frame): the cents of so many paths through one take's marks, and the finder's log odds along them.
+
+    `hints` add to the probabilities. Each path leaves no evidence around it for the next.
+    """
+    probabilities, paths = (found[..., 0].sigmoid() + hints).numpy(), []
+    for _ in range(count):
+        cells = best_cells(np.log(probabilities + np.float32(LEAST_PROBABILITY)), MOVE_COSTS, is_prompt)
+        log_odds, offsets = found.numpy()[np.arange(len(cells)), cells].T
+        paths.append([steadied((100 * (cells + offsets.clip(-1.5, 1.5))).astype(np.float32)), log_odds])
+        probabilities = probabilities * (DISTANCES[cells] > 1)
+    return torch.tensor(np.array(paths))

@@ -2,43 +2,56 @@
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
 from .front import FRAME_LEN, HOP
 from .network import CELLS
-from .scenes import Take
-from .sound import BLOCK, POINTS, smoothed
+from .scenes import MOST_LINES, Take
+from .sound import BLOCK, POINT_RATE_HZ, POINTS, Curve, smoothed
 
 POINTS_PER_FRAME = FRAME_LEN // BLOCK
-MOST_LINES = 2
 LEAST_GAIN = 0.08
 LEAST_EXTENT_CENTS = 8
 ON_PATH_CENTS = 130
+DOUBLED_CENTS = 60  # from a unison or an octave
 # The units of the reader's outputs, which `src/lines/reader.rs` undoes.
 USUAL_EXTENT_CENTS = 50
 USUAL_RATE_HZ = 5.7
 RATE_SCALE = 4
-HEAD_WEIGHTS = torch.tensor([1.0, 0.3])
+HEAD_WEIGHTS = torch.tensor([1.0, 0.4])
+RECENT_S = 0.55  # the prompt head gives the mean rate and extent of so long a past, as a live reading does
+
+
+def recent_mean(values: Curve, counts: NDArray[np.bool_]) -> Curve:
+    """Over those of the last `RECENT_S` that count."""
+    length, weights = round(RECENT_S * POINT_RATE_HZ), counts + 1e-6
+    sums, totals = (np.cumsum(np.r_[curve[-length:], curve]) for curve in (values * weights, weights))
+    return np.asarray((sums[length:] - sums[:-length]) / (totals[length:] - totals[:-length]))
 
 
 def truth(takes: list[Take]) -> Tensor:
     """(take, frame, line, value), with the values that `reader_losses` names."""
-    out = np.zeros((len(takes), POINTS // POINTS_PER_FRAME, MOST_LINES, 9), np.float32)
+    out = np.zeros((len(takes), POINTS // POINTS_PER_FRAME, MOST_LINES, 11), np.float32)
     for rows, take in zip(out, takes, strict=True):
         for place, line in enumerate(take.lines):
             extent_cents = np.maximum(smoothed(line.extent_cents, 6), 2)
             pitch_cents = smoothed(line.pitch_cents, 1)
+            rate_hz = smoothed(line.rate_hz, 10)
+            sounds, swings = line.gain > LEAST_GAIN, line.extent_cents > max(LEAST_EXTENT_CENTS, 2 * line.flutter_cents)
             values = (
-                line.gain > LEAST_GAIN,
-                line.extent_cents > max(LEAST_EXTENT_CENTS, 2 * line.flutter_cents),
+                sounds,
+                swings,
                 line.trill,
                 line.centre_cents,
                 np.roll(pitch_cents, HOP // BLOCK),
                 pitch_cents,
-                np.log(extent_cents / USUAL_EXTENT_CENTS),
-                RATE_SCALE * np.log(smoothed(line.rate_hz, 10) / USUAL_RATE_HZ),
                 line.phase % (2 * np.pi),
+                np.log(extent_cents / USUAL_EXTENT_CENTS),
+                np.log(recent_mean(extent_cents, sounds & swings) / USUAL_EXTENT_CENTS),
+                RATE_SCALE * np.log(rate_hz / USUAL_RATE_HZ),
+                RATE_SCALE * np.log(recent_mean(rate_hz, sounds & swings) / USUAL_RATE_HZ),
             )
             rows[:, place] = np.stack(values, 1)[::POINTS_PER_FRAME]
     return torch.from_numpy(out)
@@ -73,20 +86,20 @@ def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
     }
 
 
-def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor, is_accompanied: Tensor) -> dict[str, Tensor]:
+def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor) -> dict[str, Tensor]:
     distance, nearest = ((lines[..., 3] - path_cents[..., None]).abs() + 1e4 * (1 - lines[..., 0])).min(2)
     on_path = (distance < ON_PATH_CENTS).float()
-    _, swings, trills, centre, earlier, pitch, extent, rate, phase = lines.take_along_dim(nearest[..., None, None], 2)[
-        :, :, 0
-    ].unbind(2)
-    swings = swings * on_path
+    values = lines.take_along_dim(nearest[..., None, None], 2)[:, :, 0].movedim(2, 0)
+    (_, swings, trills, centre, earlier, pitch, phase), extent, rate = values[:7], values[7:9], values[9:]
+    swings, apart = swings * on_path, (lines[..., 3] - centre[..., None]).abs()
+    is_doubled = (lines[..., 0] * (torch.minimum(apart, (apart - 1200).abs()) < DOUBLED_CENTS)).sum(2) > 1
     pitch_error = (read[..., 5:7] - (torch.stack([earlier, pitch], 2) - path_cents[..., None]) / 100).abs().mean(3)
     extent_error, rate_error = (read[..., 8] - extent).abs(), (read[..., 10] - rate).abs()
     losses = {
         "line": surprise(read[..., 0], on_path),
         "vibrato": surprise(read[..., 1], swings),
         "trill": swings * surprise(read[..., 2], trills),
-        "accompanied": 0.2 * surprise(read[..., 3], is_accompanied[:, None]),
+        "doubled": on_path * surprise(read[..., 3], is_doubled.float()),
         "centre": on_path * (read[..., 4] - (centre - path_cents) / 100).abs(),
         "pitch": 2 * on_path * pitch_error,
         "extent": 4 * swings * extent_error,

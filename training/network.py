@@ -19,7 +19,7 @@ PATCH_MULTIPLES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 22)
 PATCH_REACH_BINS = 20
 FINDER_OUTPUTS = ("line", "offset")
 READER_OUTPUTS = (
-    "line", "vibrato", "trill", "accompanied", "centre", "earlier_pitch", "pitch", "pitch_spread",
+    "line", "vibrato", "trill", "doubled", "centre", "earlier_pitch", "pitch", "pitch_spread",
     "extent", "extent_spread", "rate", "rate_spread", "cos", "sin",
 )  # fmt: skip
 PATH_CUES = 4
@@ -129,31 +129,33 @@ def path_cues(path_cents: Tensor, log_odds: Tensor) -> Tensor:
 class Reader(nn.Module):
     """Reads each harmonic with the same weights, lets the clearest speak, and follows their verdict through time."""
 
-    def __init__(self, harmonic_channels: int = 48, channels: int = 80) -> None:
+    def __init__(self, harmonic_channels: int = 64, channels: int = 96) -> None:
         super().__init__()
         self.patch = Layer(
             (2 * PATCH_REACH_BINS + 1) * CHANNELS, harmonic_channels, biases=len(PATCH_MULTIPLES), gain=2
         )
         self.cues = Layer(PATH_CUES, harmonic_channels, gain=0.3)
         self.alone = Block(harmonic_channels, 3)
-        self.others = Layer(harmonic_channels, harmonic_channels, gain=0.3)
-        self.together = Block(harmonic_channels, 3, 2)
+        self.others = nn.ModuleList(Layer(harmonic_channels, harmonic_channels, gain=0.3) for _ in range(2))
+        self.together = nn.ModuleList(Block(harmonic_channels, 3, step) for step in (2, 4))
         self.say = Layer(harmonic_channels, harmonic_channels, gain=0.3)
         self.verdict = Layer(2 * harmonic_channels + PATH_CUES, channels)
         self.past = nn.Sequential(Block(channels, 3), Block(channels, 3, 2), Block(channels, 3, 5))
         self.future = nn.Sequential(
             *(Block(channels, 3, step, ahead) for step, ahead in ((1, 2), (3, 6), (8, 8), (4, 4), (1, 1)))
         )
+        self.present = Block(channels, 3, 3)
         self.settled, self.prompt = head(channels, len(READER_OUTPUTS)), head(channels, len(READER_OUTPUTS))
 
     def forward(self, features: Tensor, path_cents: Tensor, log_odds: Tensor) -> Tensor:
         """To (head, take, frame, output)."""
         cues = path_cues(path_cents, log_odds)
         x = self.alone((self.patch(patches(features, path_cents)) + self.cues(cues)).relu_())
-        x = self.together(x + self.others(x.mean(2, keepdim=True)))
+        for others, together in zip(self.others, self.together, strict=True):
+            x = together(x + others(x.mean(2, keepdim=True)))
         clearest = (x * self.say(x).softmax(2)).sum(2, keepdim=True)
         x = self.past(self.verdict(torch.cat([clearest, x.mean(2, keepdim=True), cues], 3)))
-        return torch.stack([self.settled(self.future(x)), self.prompt(x)])[:, :, :, 0]
+        return torch.stack([self.settled(self.future(x)), self.prompt(self.present(x))])[:, :, :, 0]
 
 
 class Network(nn.Module):

@@ -1,6 +1,6 @@
 """What a soloist does: the notes, the vibrato and the level, at each control point."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 
 import numpy as np
@@ -39,6 +39,7 @@ REGISTERS = {
 }
 PITCH_LIMITS_CENTS = (200, 6950)
 SHORTEST_VIBRATO_S = 0.3
+CONSONANCES = (0, 0, 3, 3, 4, 4, 5, 7, 8, 9, 12, 12, 15, 16, 19)  # in semitones
 
 
 def blank() -> Curve:
@@ -175,18 +176,24 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
             growth = np.clip((note.age_s - rng.uniform(0, 0.45) * note.length_s) / log_uniform(rng, 0.05, 0.6), 0, 1)
             trend = np.exp(roughness * (rng.normal(0, 0.25) + rng.normal(0, 0.3) * (note.age_s / note.length_s - 0.5)))
             played.extent_cents[note.points] = usual_cents * trend * (1 if is_constant else growth)
-    unrest = roughness * (0.2 * wander(rng, rng.uniform(20, 60)) + 0.1 * wander(rng, 10)) * (1 - played.trill)
+    unrest = roughness * 0.2 * wander(rng, rng.uniform(20, 60)) * (1 - played.trill)
     played.extent_cents = np.minimum(smoothed(played.extent_cents, 5) * np.exp(unrest), 320)
+    # From cycle to cycle, singers' periods differ by about 8 % and their extents by 20 %.
+    unevenness = roughness * (1 if is_voice else 0.5)
     played.rate_hz = smoothed(rate_hz, 10) * np.exp(
-        roughness * (0.06 * wander(rng, rng.uniform(20, 70)) + 0.05 * wander(rng, 10))
+        0.06 * roughness * wander(rng, rng.uniform(20, 70)) + 0.11 * unevenness * wander(rng, 9)
     )
     phase = played.phase = 2 * np.pi * np.cumsum(played.rate_hz) / POINT_RATE_HZ + rng.uniform(0, 7)
     swing = np.cos(phase) + roughness * (
         rng.uniform(0, 0.2) * np.cos(2 * phase + rng.uniform(0, 7)) + rng.normal(0, 0.05) * np.cos(3 * phase)
     )
+    swing = swing * (1 + 0.22 * unevenness * wander(rng, 9)) + 0.2 * unevenness * wander(rng, rng.uniform(7, 14))
     square = np.tanh(log_uniform(rng, 1.8, 8) * (np.cos(phase) + rng.uniform(-0.25, 0.25)))
     played.flutter_cents = log_uniform(rng, 1, 11) if is_voice else log_uniform(rng, 0.3, 3.5)
-    flutter = played.flutter_cents * (wander(rng, 4) + rng.uniform(0.2, 0.8) * wander(rng, 0.8))
+    flutter = played.flutter_cents * (wander(rng, 4) + rng.uniform(0.1, 0.6) * wander(rng, 0.8))
+    flutter += rng.uniform(0, 8) * is_voice * roughness * wander(rng, 9)
+    if chance(rng, 0.03):  # a tape's
+        flutter += rng.uniform(3, 15) * np.cos(2 * np.pi * rng.uniform(12, 22) * TIME_S)
     played.pitch_cents = played.centre_cents + played.extent_cents * np.where(played.trill > 0, square, swing) + flutter
     played.extent_cents *= 1 + 0.2 * played.trill  # a square's fundamental is the larger
 
@@ -243,10 +250,27 @@ def add_level(rng: Rng, notes: list[Note], played: Performance) -> None:
     played.hiss, played.syllable = smoothed(played.hiss, 2), smoothed(played.syllable, rng.uniform(3, 12))
 
 
-def perform(rng: Rng, key_cents: float) -> Performance:
-    played = Performance(list(Style)[rng.choice(len(Style), p=[style.value for style in Style])])
-    notes = melody(rng, played.style, key_cents)
-    played.centre_cents = intone(rng, notes, played.style)
-    add_swing(rng, notes, played)
-    add_level(rng, notes, played)
-    return played
+def harmony(rng: Rng, notes: list[Note]) -> list[Note]:
+    """A part in the rhythm of `notes`, which keeps one consonance to them for a while."""
+    side = -1 if np.mean([note.cents for note in notes]) > rng.uniform(2400, 4400) else 1
+    out, semitones = [], rng.choice(CONSONANCES)
+    for note in notes:
+        semitones = rng.choice(CONSONANCES) if chance(rng, 0.5) else semitones
+        out.append(replace(note, cents=float(np.clip(note.cents + 100 * side * semitones, *PITCH_LIMITS_CENTS))))
+    return out
+
+
+def perform(rng: Rng, key_cents: float, count: int) -> list[Performance]:
+    """So many soloists. Most ensembles have one style, and many one rhythm."""
+    lines: list[Performance] = []
+    notes: list[Note] = []
+    for _ in range(count):
+        style = list(Style)[rng.choice(len(Style), p=[style.value for style in Style])]
+        played = Performance(lines[0].style if lines and chance(rng, 0.7) else style)
+        is_harmony = bool(lines) and chance(rng, 0.35)
+        notes = harmony(rng, notes) if is_harmony else melody(rng, played.style, key_cents + rng.normal(0, 6))
+        played.centre_cents = intone(rng, notes, played.style)
+        add_swing(rng, notes, played)
+        add_level(rng, notes, played)
+        lines.append(played)
+    return lines

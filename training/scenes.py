@@ -29,6 +29,7 @@ from .sound import (
     on_spectrum,
     per_sample,
     random_phases,
+    smoothed,
     wander,
 )
 
@@ -36,6 +37,8 @@ from .sound import (
 POOL = 150
 TAKES_PER_ROOM = 4
 TAKES_PER_BACKING = 8
+LINE_COUNT_SHARES = (0.05, 0.72, 0.17, 0.03, 0.03)  # of the takes with no soloist, with one, and so on
+MOST_LINES = len(LINE_COUNT_SHARES) - 1
 SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
 
 
@@ -43,7 +46,6 @@ SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
 class Take:
     samples: Samples
     lines: list[Performance]
-    is_accompanied: bool
 
 
 @lru_cache(2 * POOL)
@@ -134,6 +136,9 @@ def record(rng: Rng, spectrum: Spectrum) -> Samples:
     samples = fft.irfft(spectrum * on_spectrum(response))
     if chance(rng, 0.1):
         samples *= per_sample(10 ** (rng.uniform(1, 6) * wander(rng, rng.uniform(15, 60)) / 20))
+    if chance(rng, 0.03):  # a browser's ducks the sound
+        is_ducked = (TIME_S - rng.uniform(0, LENGTH_S)) % LENGTH_S < rng.uniform(0.2, 1)
+        samples *= per_sample(10 ** (-rng.uniform(8, 20) * smoothed(is_ducked.astype(float), rng.uniform(1, 8)) / 20))
     if chance(rng, 0.04):
         limit = samples.std() * rng.uniform(1.2, 3)
         samples = np.clip(samples, -limit, limit)
@@ -148,17 +153,17 @@ def take(seed: int, index: int) -> Take:
     music, key_cents = backing(seed, index // TAKES_PER_BACKING + int(rng.integers(POOL)))
     if chance(rng, 0.3):
         key_cents = rng.uniform(0, 1200)
-    lines = [perform(rng, key_cents + rng.normal(0, 6)) for _ in range(rng.choice(3, p=[0.06, 0.84, 0.1]))]
+    lines = perform(rng, key_cents, int(rng.choice(MOST_LINES + 1, p=LINE_COUNT_SHARES)))
     samples = np.zeros(SAMPLES, np.float32)
     for place, line in enumerate(lines):
-        samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-place * rng.uniform(0, 6)))
+        samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-(place > 0) * rng.uniform(0, 9)))
     if chance(rng, 0.08):
         samples = with_repeats(rng, samples)
-    is_accompanied = chance(rng, 0.62 if lines else 0.95)
+    is_accompanied = chance(rng, {0: 0.95, 1: 0.7}.get(len(lines), 0.3))
     if is_accompanied:
-        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, -2, 6)))
+        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, -1, 7)))
     spectrum = fft.rfft(samples)
-    if chance(rng, 0.62 if is_accompanied else 0.85):
+    if chance(rng, 0.68 if is_accompanied or len(lines) > 1 else 0.85):
         spectrum *= room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
     samples = record(rng, spectrum + fft.rfft(disturbance(rng)))
     if chance(rng, 0.1):
@@ -166,4 +171,4 @@ def take(seed: int, index: int) -> Take:
         samples *= per_sample(is_heard.astype(float))
         for line in lines:
             line.gain *= is_heard
-    return Take(samples, lines, is_accompanied)
+    return Take(samples, lines)

@@ -53,6 +53,7 @@ def render(rng: Rng, played: Performance) -> Samples:
         gains[0] *= 10 ** (rng.uniform(-6, 12) / 20)
     else:
         envelopes = body(rng, rng.uniform(0, 7))[None].astype(np.complex64)
+        envelopes *= (ENVELOPE_HZ / 1000) ** (rng.uniform(1, 3) * chance(rng, 0.08))  # a mute
         gains[1::2] *= log_uniform(rng, 0.05, 0.6) if chance(rng, 0.15) else 1
     if chance(rng, 0.08):
         gains[rng.integers(1, 10) :] = 0

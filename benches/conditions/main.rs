@@ -1,6 +1,6 @@
 //! Measures the default analysis against known truth, and prints the tables of `docs/accuracy.md`.
 //!
-//! It times nothing, so a seed always prints the same: `cargo bench --bench conditions [-- SEED]`.
+//! It times nothing, so a seed always prints the same: `cargo bench --bench conditions [-- SEED] [PART…]`.
 //! If `VIBRATO_RECORDINGS` names the folder of recordings, it measures those too. So it does with the room responses
 //! in `VIBRATO_ROOMS`, the dry takes in `VIBRATO_SINGING`, the music without a singer in `VIBRATO_BACKINGS`, and the
 //! songs in `VIBRATO_MELODY`.
@@ -13,6 +13,8 @@ mod recordings;
 mod sounds;
 
 mod agreement;
+mod duets;
+mod live;
 mod melody;
 mod mixes;
 mod notes;
@@ -36,13 +38,20 @@ fn percent(count: usize, total: usize) -> f64 {
 }
 
 fn main() {
-    let argument = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let seed = argument.map_or(1, |text| text.parse().expect("the seed is a whole number"));
-    notes::print(seed);
-    phrases::print(seed);
-    rooms::print(seed);
-    mixes::print(seed);
-    if std::env::var_os("VIBRATO_RECORDINGS").is_some() {
-        recorded::print();
-    }
+    let parts = [
+        ("notes", notes::print as fn(u64)),
+        ("phrases", phrases::print),
+        ("rooms", rooms::print),
+        ("mixes", mixes::print),
+        ("duets", duets::print),
+        ("live", live::print),
+        ("recordings", |_| _ = std::env::var_os("VIBRATO_RECORDINGS").map(|_| recorded::print())),
+    ];
+    let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let (seeds, wanted): (Vec<String>, Vec<String>) = arguments.partition(|text| text.parse::<u64>().is_ok());
+    let names = parts.map(|(name, _)| name);
+    assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the parts are {names:?}");
+    let seed = seeds.first().and_then(|text| text.parse().ok()).unwrap_or(1);
+    let chosen = parts.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name));
+    chosen.for_each(|(_, print)| print(seed));
 }

@@ -14,12 +14,12 @@ use crate::shifts::{self, Miss, shifts};
 use crate::{percent, print_head};
 
 /// The singer rests so long before and after a take. The last of this next to it is not judged.
-const REST_S: f64 = 3.0;
+pub const REST_S: f64 = 3.0;
 const UNJUDGED_S: f64 = 0.1;
 /// Each take meets each backing at so many places.
 const PLACE_COUNT: usize = 3;
 /// In a concert the backing lies up to this far under the singer.
-const MOST_LEAD_DB: f64 = 6.0;
+pub const MOST_LEAD_DB: f64 = 6.0;
 
 pub fn print(seed: u64) {
     if let Some(songs) = folder("VIBRATO_MELODY") {
@@ -67,21 +67,21 @@ fn means(rows: &[(&str, [f64; 4])]) -> [f64; 4] {
 type Results = (Vec<Option<Miss>>, Vec<[f64; 2]>);
 
 /// A dry take between two rests.
-struct Take<'a> {
-    singer: &'a Clip,
-    samples: Vec<f64>,
-    dry: Analysis,
+pub struct Take<'a> {
+    pub singer: &'a Clip,
+    pub samples: Vec<f64>,
+    pub dry: Analysis,
 }
 
 impl<'a> Take<'a> {
-    fn new(singer: &'a Clip) -> Self {
+    pub fn new(singer: &'a Clip) -> Self {
         let rest = vec![0.0; (REST_S * singer.sample_rate_hz) as usize];
         let samples = [&rest[..], &singer.audio().to_vec(), &rest].concat();
         Self { singer, dry: analyze(&samples, singer), samples }
     }
 
     /// Over `music` from a random place on, which lies `under_db` under the voice.
-    fn over(&self, music: &[f64], under_db: f64, noise: &mut Noise) -> Vec<f64> {
+    pub fn over(&self, music: &[f64], under_db: f64, noise: &mut Noise) -> Vec<f64> {
         let place = noise.uniform(0.0, music.len() as f64) as usize;
         let music: Vec<f64> = music.iter().copied().cycle().skip(place).take(self.samples.len()).collect();
         let gain = rms(&self.singer.audio().to_vec()) / rms(&music) * 10_f64.powf(-under_db / 20.0);
@@ -94,7 +94,7 @@ impl<'a> Take<'a> {
         strays.push(in_rests(&found));
     }
 
-    fn at_own_rate(&self, clip: &Clip) -> Vec<f64> {
+    pub fn at_own_rate(&self, clip: &Clip) -> Vec<f64> {
         resampled(&clip.samples, clip.sample_rate_hz, self.singer.sample_rate_hz)
     }
 }

@@ -29,11 +29,15 @@ impl Miss {
 
 /// For each long vibrato of a dry take, the one in the `other` analysis that covers half of it, against the dry curves.
 pub fn shifts(dry: &Analysis, other: &Analysis) -> Vec<Option<Miss>> {
+    shifts_among(dry, |_| other.vibratos().iter().collect())
+}
+
+/// The same among the vibratos that `others` gives for each of the dry take's.
+pub fn shifts_among<'a>(dry: &Analysis, others: impl Fn(&Vibrato) -> Vec<&'a Vibrato>) -> Vec<Option<Miss>> {
     let shift = |truth: &Vibrato| {
         let shared_s = |found: &Vibrato| found.start_s().max(truth.start_s())..found.end_s().min(truth.end_s());
-        let found = other
-            .vibratos()
-            .iter()
+        let found = others(truth)
+            .into_iter()
             .find(|found| shared_s(found).end - shared_s(found).start > 0.5 * truth.duration_s())?;
         let (rate, extent) =
             (truth.curves().rate().slice(shared_s(found)).ok()?, truth.curves().extent().slice(shared_s(found)).ok()?);

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -31,6 +32,18 @@ pub struct Arguments {
     pub notes: Option<PathBuf>,
     #[command(flatten)]
     pub selection: notes::Selection,
+    /// Follow so many voices or instruments at once, from 1 to 6
+    #[arg(long, value_name = "N", conflicts_with_all = ["contour", "notes", "texture", "score"])]
+    pub voices: Option<usize>,
+    /// Follow the parts of a score: a MIDI file, or a table of start, end, pitch and part. Any tempo will do
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["contour", "notes", "texture", "pitch_range"])]
+    pub score: Option<PathBuf>,
+    /// Take only this part of the score; may be given several times
+    #[arg(long = "part", value_name = "NAME", requires = "score")]
+    pub parts: Vec<String>,
+    /// Read only this channel, counted from 1. By default the channels are mixed
+    #[arg(long, value_name = "K", requires = "files", conflicts_with = "contour")]
+    pub channel: Option<NonZeroUsize>,
     /// Also write the notes of one file as Audacity's labels, to correct and give back
     #[arg(long, value_name = "OUT.txt")]
     pub labels: Option<PathBuf>,
@@ -66,6 +79,9 @@ pub struct Arguments {
     /// The pitch of A4, for naming the notes
     #[arg(long, value_name = "HZ", default_value_t = Tuning::default().a4_hz())]
     tuning: f64,
+    /// Name the notes in the recording's own tuning, which is sought within half a semitone of --tuning
+    #[arg(long)]
+    own_tuning: bool,
 }
 
 impl Arguments {
@@ -74,13 +90,24 @@ impl Arguments {
         if self.contour.is_empty() { &self.files } else { &self.contour }
     }
 
-    pub fn tuning(&self) -> Outcome<Tuning> {
+    fn tuning(&self) -> Outcome<Tuning> {
         Tuning::new(self.tuning).in_option("--tuning")
+    }
+
+    /// The tuning in which the notes of a recording are named.
+    pub fn tuning_for(&self, estimated_a4_hz: Option<f64>) -> Outcome<Tuning> {
+        estimated_a4_hz
+            .filter(|_| self.own_tuning)
+            .and_then(|hz| Tuning::new(hz).ok())
+            .map_or_else(|| self.tuning(), Ok)
     }
 
     pub fn analyzer(&self) -> Outcome<Analyzer> {
         let tuning = self.tuning()?;
         let mut analyzer = self.texture.analyzer().with_tuning(tuning);
+        if self.own_tuning {
+            analyzer = analyzer.with_estimated_tuning();
+        }
         if let Some(text) = &self.pitch_range {
             let note_hz = |text: &str| tuning.midi_to_hz(text.parse::<NoteName>().ok()?.midi().into()).ok();
             let range_hz = range(text, "80..400 or C3..C6", |text| number(text).or_else(|| note_hz(text)));
@@ -119,7 +146,7 @@ impl Arguments {
             if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted)) {
                 return Err(format!("the {whose} name must end in .{wanted}, but is {path:?}")).in_option(option);
             }
-            protect_inputs(path, self.inputs().iter().chain(&self.notes))?;
+            protect_inputs(path, self.inputs().iter().chain(&self.notes).chain(&self.score))?;
         }
         Ok(())
     }

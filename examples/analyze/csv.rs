@@ -1,31 +1,56 @@
-//! A report as CSV: one row for each vibrato, and one for each note that has none.
+//! A report as CSV: one row for each vibrato, for each note that has none, and for each written note that is missing.
 
 use std::io::{self, Write};
 
-use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, Value};
+use vibrato_dsp::WrittenNote;
+use vibrato_dsp::vibrato::{Note, Vibrato};
+
+use crate::report::{
+    Measure, NOTE_DOUBTS, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, VIBRATO_TRENDS, Value,
+    WRITTEN_MEASURES,
+};
 use crate::summary;
 
 pub fn write(out: &mut impl Write, report: &Report, with_header: bool) -> io::Result<()> {
     if with_header {
-        let [notes, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| headings("note_", measures));
-        writeln!(
-            out,
-            "file,note,{notes},{},{means},note_label,texture,{}",
-            headings("", VIBRATO_MEASURES),
-            headings("", VIBRATO_BASIS)
-        )?;
+        let [note, means, doubts] =
+            [NOTE_MEASURES, NOTE_MEANS, NOTE_DOUBTS].map(|measures| headings("note_", measures));
+        let [vibrato, basis, trends] = [VIBRATO_MEASURES, VIBRATO_BASIS, VIBRATO_TRENDS].map(|list| headings("", list));
+        write!(out, "file,note,{note},{vibrato},{means},note_label,texture,{basis},{trends},{doubts},estimated_a4_hz")?;
+        let written = headings("", WRITTEN_MEASURES);
+        if report.part.is_some() { writeln!(out, ",part,note_is_shared,{written}") } else { writeln!(out) }?;
     }
-    let file = text(report.file.as_deref().unwrap_or_default());
-    let texture = report.analysis.texture().map(|texture| texture.to_string()).unwrap_or_default();
-    for (index, (note, vibratos)) in report.notes().enumerate() {
-        let [note, means] = [NOTE_MEASURES, NOTE_MEANS].map(|measures| cells(measures, Some(note)));
-        let label = text(report.labels[index].as_deref().unwrap_or_default());
+    for (index, ((note, vibratos), written)) in report.notes().zip(report.written_by_note()).enumerate() {
         for row in 0..vibratos.len().max(1) {
-            let [vibrato, basis] = [VIBRATO_MEASURES, VIBRATO_BASIS].map(|measures| cells(measures, vibratos.get(row)));
-            writeln!(out, "{file},{index},{note},{vibrato},{means},{label},{texture},{basis}")?;
+            write_row(out, report, Some((index, note)), vibratos.get(row), written)?;
         }
     }
-    Ok(())
+    report.missing().try_for_each(|written| write_row(out, report, None, None, Some(written)))
+}
+
+fn write_row(
+    out: &mut impl Write,
+    report: &Report,
+    note: Option<(usize, &Note)>,
+    vibrato: Option<&Vibrato>,
+    written: Option<&WrittenNote>,
+) -> io::Result<()> {
+    let (index, note) = note.unzip();
+    let file = text(report.file.as_deref().unwrap_or_default());
+    let label = text(index.and_then(|index| report.labels[index].as_deref()).unwrap_or_default());
+    let (index, is_shared) = (optional(index), optional(note.map(|note| report.is_shared(note))));
+    let (texture, a4_hz) = (optional(report.analysis.texture()), optional(report.estimated_a4_hz));
+    let [note, means, doubts] = [NOTE_MEASURES, NOTE_MEANS, NOTE_DOUBTS].map(|measures| cells(measures, note));
+    let [vibrato, basis, trends] = [VIBRATO_MEASURES, VIBRATO_BASIS, VIBRATO_TRENDS].map(|list| cells(list, vibrato));
+    write!(out, "{file},{index},{note},{vibrato},{means},{label},{texture},{basis},{trends},{doubts},{a4_hz}")?;
+    match &report.part {
+        Some(part) => writeln!(out, ",{},{is_shared},{}", text(&part.name), cells(WRITTEN_MEASURES, written)),
+        None => writeln!(out),
+    }
+}
+
+fn optional(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
 }
 
 pub fn write_summary(out: &mut impl Write, report: &Report, with_header: bool) -> io::Result<()> {

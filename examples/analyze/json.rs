@@ -6,7 +6,10 @@ use serde_json::to_writer;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::vibrato::{Cycle, Vibrato, VibratoCurves};
 
-use crate::report::{Measure, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, Value, unreliable};
+use crate::report::{
+    Measure, NOTE_DOUBTS, NOTE_MEANS, NOTE_MEASURES, Report, VIBRATO_BASIS, VIBRATO_MEASURES, VIBRATO_TRENDS, Value,
+    WRITTEN_MEASURES, unreliable,
+};
 use crate::summary;
 
 const CYCLE_MEASURES: &[Measure<Cycle>] = &[
@@ -17,22 +20,17 @@ const CYCLE_MEASURES: &[Measure<Cycle>] = &[
     ("fall_s", |cycle| cycle.fall_s().into()),
 ];
 
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    let analysis = &report.analysis;
+/// `reports` are a sound's one, or one for each of its parts.
+pub fn write(out: &mut impl Write, reports: &[Report]) -> io::Result<()> {
+    let first = &reports[0];
     object(out, |json| {
-        to_writer(json.key("file")?, &report.file)?;
-        to_writer(json.key("duration_s")?, &report.duration_s)?;
-        to_writer(json.key("sample_rate_hz")?, &report.sample_rate_hz)?;
-        to_writer(json.key("texture")?, &analysis.texture().map(|texture| texture.to_string()))?;
-        pitch(json.key("pitch")?, analysis.pitch())?;
-        array(json.key("notes")?, analysis.notes().iter().zip(&report.labels), |out, (note, label)| {
-            object(out, |json| {
-                json.measures(NOTE_MEASURES, note)?;
-                json.measures(NOTE_MEANS, note)?;
-                Ok(to_writer(json.key("label")?, label)?)
-            })
-        })?;
-        array(json.key("vibratos")?, analysis.vibratos(), vibrato)
+        to_writer(json.key("file")?, &first.file)?;
+        to_writer(json.key("duration_s")?, &first.duration_s)?;
+        to_writer(json.key("sample_rate_hz")?, &first.sample_rate_hz)?;
+        to_writer(json.key("texture")?, &first.analysis.texture().map(|texture| texture.to_string()))?;
+        to_writer(json.key("estimated_a4_hz")?, &first.estimated_a4_hz)?;
+        line(json, first)?;
+        if first.part.is_some() { array(json.key("parts")?, reports, part) } else { Ok(()) }
     })?;
     writeln!(out)
 }
@@ -43,6 +41,37 @@ pub fn write_summary(out: &mut impl Write, report: &Report) -> io::Result<()> {
         json.measures(summary::MEASURES, &summary::Row::new(report))
     })?;
     writeln!(out)
+}
+
+fn line(json: &mut Object<impl Write>, report: &Report) -> io::Result<()> {
+    pitch(json.key("pitch")?, report.analysis.pitch())?;
+    let notes = report.analysis.notes().iter().zip(&report.labels).zip(report.written_by_note());
+    array(json.key("notes")?, notes, |out, ((note, label), written)| {
+        object(out, |json| {
+            [NOTE_MEASURES, NOTE_MEANS, NOTE_DOUBTS]
+                .into_iter()
+                .try_for_each(|measures| json.measures(measures, note))?;
+            to_writer(json.key("label")?, label)?;
+            if report.part.is_some() {
+                to_writer(json.key("is_shared")?, &report.is_shared(note))?;
+            }
+            written.map_or(Ok(()), |written| json.measures(WRITTEN_MEASURES, written))
+        })
+    })?;
+    array(json.key("vibratos")?, report.analysis.vibratos(), vibrato)
+}
+
+fn part(out: &mut impl Write, report: &Report) -> io::Result<()> {
+    object(out, |json| {
+        to_writer(json.key("name")?, &report.part.as_ref().map(|part| &part.name))?;
+        line(json, report)?;
+        array(json.key("shared")?, report.part.iter().flat_map(|part| &part.shared_s), |out, span| {
+            Ok(to_writer(out, &serde_json::json!({ "start_s": span.start, "end_s": span.end }))?)
+        })?;
+        array(json.key("missing")?, report.missing(), |out, written| {
+            object(out, |json| json.measures(WRITTEN_MEASURES, written))
+        })
+    })
 }
 
 fn pitch(out: &mut impl Write, pitch: &PitchTrack) -> io::Result<()> {
@@ -58,6 +87,7 @@ fn vibrato(out: &mut impl Write, vibrato: &Vibrato) -> io::Result<()> {
     object(out, |json| {
         to_writer(json.key("note")?, &vibrato.note_index())?;
         json.measures(VIBRATO_MEASURES, vibrato)?;
+        json.measures(VIBRATO_TRENDS, vibrato)?;
         json.measures(VIBRATO_BASIS, vibrato)?;
         to_writer(json.key("unreliable")?, unreliable(vibrato))?;
         array(json.key("cycles")?, vibrato.cycles(), |out, cycle| {

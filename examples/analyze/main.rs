@@ -39,20 +39,20 @@ fn analyze(arguments: Arguments, out: &mut Stdout) -> Outcome {
     if arguments.inputs().len() > 1 {
         return analyze_many(&study, printer);
     }
-    let (sound, report) =
+    let (sound, reports) =
         study.analyze(arguments.inputs().first().map(PathBuf::as_path), common::progress::bar("Analysing"))?;
     if let Some(path) = &arguments.plot {
-        let time_s = arguments.plotted_time_s(report.duration_s)?;
+        let time_s = arguments.plotted_time_s(reports[0].duration_s)?;
         let audio = sound.as_ref().map(|sound| sound.audio()).transpose()?;
-        plot::figure(&report, audio, time_s, arguments.tuning()?)?.save(path)?;
+        plot::figure(&reports, audio, time_s, arguments.tuning_for(reports[0].estimated_a4_hz)?)?.save(path)?;
     }
     if let Some(path) = &arguments.labels {
-        write_file(path, |file| input::labels::write(file, &report))?;
+        write_file(path, |file| input::labels::write(file, &reports))?;
     }
     if let Some(path) = &arguments.textgrid {
-        write_file(path, |file| input::textgrid::write(file, &report))?;
+        write_file(path, |file| input::textgrid::write(file, &reports))?;
     }
-    printer.print(&report)?;
+    printer.print(&reports)?;
     Ok(printer.finish()?)
 }
 
@@ -67,11 +67,11 @@ fn analyze_many(study: &Study, mut printer: Printer) -> Outcome {
     let mut outcome = Ok(());
     let printed = batch::for_each_in_order(
         files,
-        |path| study.analyze(Some(path), |_| ControlFlow::Continue(())).map(|(_, report)| report),
-        |report| {
+        |path| study.analyze(Some(path), |_| ControlFlow::Continue(())).map(|(_, reports)| reports),
+        |reports| {
             progress.inc(1);
-            progress.suspend(|| match report {
-                Ok(report) => printer.print(&report).and_then(|()| printer.out.flush()),
+            progress.suspend(|| match reports {
+                Ok(reports) => printer.print(&reports).and_then(|()| printer.out.flush()),
                 Err(failure) => {
                     failure.report();
                     outcome = Err(Failure::Reported);
@@ -98,14 +98,19 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn print(&mut self, report: &Report) -> io::Result<()> {
+    /// Those of one file.
+    fn print(&mut self, reports: &[Report]) -> io::Result<()> {
+        if self.arguments.json && !self.arguments.summary {
+            return json::write(self.out, reports);
+        }
+        reports.iter().try_for_each(|report| self.print_one(report))
+    }
+
+    fn print_one(&mut self, report: &Report) -> io::Result<()> {
         let is_first = self.report_count == 0;
         self.report_count += 1;
         if self.arguments.summary {
             return self.summarise(report, is_first);
-        }
-        if self.arguments.json {
-            return json::write(self.out, report);
         }
         if self.arguments.csv {
             return csv::write(self.out, report, is_first);

@@ -1,10 +1,16 @@
-//! One sound's analysis, and the named measures that JSON and CSV both print.
+//! The analysis of one sound or of one of its parts, and the named measures that JSON and CSV both print.
 
-use vibrato_dsp::Analysis;
+use std::ops::Range;
+
 use vibrato_dsp::pitch::Texture;
+use vibrato_dsp::signal::NoteName;
 use vibrato_dsp::vibrato::{Basis, Note, Vibrato};
+use vibrato_dsp::{Analysis, WrittenNote};
 
 use crate::common::cli::printable;
+
+/// Less of a note than this is only its neighbour's edge.
+const SHARED_SHARE: f64 = 0.2;
 
 pub struct Report {
     /// `None` for the synthesised phrase.
@@ -15,12 +21,51 @@ pub struct Report {
     pub analysis: Analysis,
     /// For each note, the name that the user gave it.
     pub labels: Vec<Option<String>>,
+    pub estimated_a4_hz: Option<f64>,
+    /// `None` unless several voices were asked for.
+    pub part: Option<PartReport>,
+}
+
+pub struct PartReport {
+    pub name: String,
+    pub shared_s: Vec<Range<f64>>,
+    pub written: Vec<WrittenNote>,
 }
 
 impl Report {
     /// What to call the sound in a heading.
     pub fn title(&self) -> String {
         self.file.as_deref().map_or_else(|| crate::demo::TITLE.to_owned(), printable)
+    }
+
+    /// The same, with the part's name.
+    pub fn full_title(&self) -> String {
+        self.part.as_ref().map_or_else(|| self.title(), |part| format!("{}: {}", self.title(), printable(&part.name)))
+    }
+
+    /// The score's notes.
+    pub fn written(&self) -> impl Iterator<Item = &WrittenNote> {
+        self.part.iter().flat_map(|part| &part.written)
+    }
+
+    /// For each note, the score's.
+    pub fn written_by_note(&self) -> Vec<Option<&WrittenNote>> {
+        let mut by_note = vec![None; self.analysis.notes().len()];
+        self.written().for_each(|written| written.note_index().into_iter().for_each(|at| by_note[at] = Some(written)));
+        by_note
+    }
+
+    pub fn missing(&self) -> impl Iterator<Item = &WrittenNote> {
+        self.written().filter(|written| written.note_index().is_none())
+    }
+
+    /// Whether the part cannot be told from another for some of a note.
+    pub fn is_shared(&self, note: &Note) -> bool {
+        let shared_s = self.part.as_ref().map_or(&[][..], |part| &part.shared_s);
+        let later = &shared_s[shared_s.partition_point(|span| span.end <= note.start_s())..];
+        let overlap_s = |span: &Range<f64>| span.end.min(note.end_s()) - span.start.max(note.start_s());
+        let overlaps_s = later.iter().take_while(|span| span.start < note.end_s()).map(overlap_s);
+        overlaps_s.sum::<f64>() > SHARED_SHARE * note.duration_s()
     }
 
     /// Each note with its vibratos.
@@ -108,8 +153,29 @@ pub const VIBRATO_MEASURES: &[Measure<Vibrato>] = &[
     ("trill_upper_hz", |vibrato| Value::Number(vibrato.trill_pitches_hz().map(|[_, upper_hz]| upper_hz))),
 ];
 
-/// In CSV these come last.
+/// In CSV each of the lists from here on follows the one before, after the texture.
 pub const VIBRATO_BASIS: &[Measure<Vibrato>] = &[("basis", |vibrato| Value::Text(vibrato.basis().to_string()))];
+
+pub const VIBRATO_TRENDS: &[Measure<Vibrato>] = &[
+    ("rate_trend_hz_per_s", |vibrato| Value::Number(vibrato.rate_trend_hz_per_s())),
+    ("extent_trend_cents_per_s", |vibrato| Value::Number(vibrato.extent_trend_cents_per_s())),
+    ("rate_trend_uncertainty_hz_per_s", |vibrato| Value::Number(vibrato.rate_trend_uncertainty_hz_per_s())),
+    ("extent_trend_uncertainty_cents_per_s", |vibrato| Value::Number(vibrato.extent_trend_uncertainty_cents_per_s())),
+];
+
+pub const NOTE_DOUBTS: &[Measure<Note>] =
+    &[("vibrato_delay_uncertainty_s", |note| Value::Number(note.vibrato_delay_uncertainty_s()))];
+
+pub const WRITTEN_MEASURES: &[Measure<WrittenNote>] = &[
+    ("written_start_s", |written| written.start_s().into()),
+    ("written_end_s", |written| written.end_s().into()),
+    ("written_name", |written| Value::Text(written_name(written))),
+    ("cents_from_written", |written| Value::Number(written.cents_from_written())),
+];
+
+pub fn written_name(written: &WrittenNote) -> String {
+    NoteName::from_midi(written.midi().round() as i16).to_string()
+}
 
 /// The measures of a vibrato that have no value, because its basis cannot tell them.
 pub fn unreliable(vibrato: &Vibrato) -> &'static [&'static str] {

@@ -1,4 +1,4 @@
-//! One row for each file: the measures that JSON and CSV print, and a table for people.
+//! One row for each file or part: the measures that JSON and CSV print, and a table for people.
 
 use std::io::{self, Write};
 
@@ -11,9 +11,10 @@ use crate::table::write_aligned;
 
 const KEY: &str = "\
 Share: how much of the notes' time has vibrato. Extent: how far the pitch swings to each side of its centre.
-The means, medians and spreads (standard deviations) are over the notes, weighted by how long their vibrato lasts.";
+The means, medians and spreads (standard deviations) are over the notes, weighted by how long their vibrato lasts.
+Trend: the mean change within a note, for each second. A4: the tuning that suits the notes best.";
 
-const COLUMNS: [(&str, &str); 12] = [
+const COLUMNS: [(&str, &str); 15] = [
     ("Length", "s"),
     ("Notes", ""),
     ("Vibrato", "notes"),
@@ -25,6 +26,9 @@ const COLUMNS: [(&str, &str); 12] = [
     ("median", "cents"),
     ("spread", "cents"),
     ("Delay", "s"),
+    ("Trend", "Hz/s"),
+    ("Trend", "cents/s"),
+    ("A4", "Hz"),
     ("File", ""),
 ];
 
@@ -48,6 +52,11 @@ pub const MEASURES: &[Measure<Row>] = &[
     ("delay_s", |row| Value::Number(row.delay_s(WeightedSummary::mean))),
     ("delay_median_s", |row| Value::Number(row.delay_s(WeightedSummary::median))),
     ("texture", |row| row.texture.map_or(Value::Number(None), |texture| Value::Text(texture.to_string()))),
+    ("rate_trend_hz_per_s", |row| Value::Number(mean(row.summary.rate_trend_hz_per_s()))),
+    ("extent_trend_cents_per_s", |row| Value::Number(mean(row.summary.extent_trend_cents_per_s()))),
+    ("delay_uncertainty_s", |row| Value::Number(mean(row.summary.delay_uncertainty_s()))),
+    ("estimated_a4_hz", |row| Value::Number(row.estimated_a4_hz)),
+    ("part", |row| row.part.clone().map_or(Value::Number(None), Value::Text)),
 ];
 
 #[derive(Default)]
@@ -55,13 +64,25 @@ pub struct Row {
     duration_s: f64,
     summary: VibratoSummary,
     texture: Option<Texture>,
+    estimated_a4_hz: Option<f64>,
+    part: Option<String>,
+}
+
+fn mean(summary: vibrato_dsp::Result<WeightedSummary>) -> Option<f64> {
+    summary.ok().as_ref().map(WeightedSummary::mean)
 }
 
 type Figure = fn(&WeightedSummary) -> f64;
 
 impl Row {
     pub fn new(report: &Report) -> Self {
-        Self { duration_s: report.duration_s, summary: report.analysis.summary(), texture: report.analysis.texture() }
+        Self {
+            duration_s: report.duration_s,
+            summary: report.analysis.summary(),
+            texture: report.analysis.texture(),
+            estimated_a4_hz: report.estimated_a4_hz,
+            part: report.part.as_ref().map(|part| part.name.clone()),
+        }
     }
 
     fn rate_hz(&self, figure: Figure) -> Option<f64> {
@@ -88,7 +109,15 @@ impl Row {
         ];
         cells.extend(figures.map(|figure| rounded(self.rate_hz(figure), 2)));
         cells.extend(figures.map(|figure| rounded(self.extent_cents(figure), 0)));
-        cells.extend([rounded(self.delay_s(WeightedSummary::mean), 2), title]);
+        // Adding zero takes the sign from one that was rounded up to it.
+        let trend = |of, scale: f64| mean(of).map(|value| (value * scale).round() / scale + 0.0);
+        cells.extend([
+            rounded(self.delay_s(WeightedSummary::mean), 2),
+            rounded(trend(self.summary.rate_trend_hz_per_s(), 100.0), 2),
+            rounded(trend(self.summary.extent_trend_cents_per_s(), 10.0), 1),
+            rounded(self.estimated_a4_hz, 1),
+            title,
+        ]);
         cells
     }
 }
@@ -102,7 +131,7 @@ pub struct Table {
 
 impl Table {
     pub fn add(&mut self, report: &Report) {
-        self.rows.push(Row::new(report).cells(report.title()));
+        self.rows.push(Row::new(report).cells(report.full_title()));
         self.all.duration_s += report.duration_s;
         self.all.summary.add(&report.analysis);
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use vibrato_dsp::vibrato::{Basis, Note, Vibrato};
 
-use crate::report::Report;
+use crate::report::{Report, written_name};
 
 pub const KEY: &str = "\
 Tuning: how sharp (+) or flat (-) the note is; 100 cents make a semitone.
@@ -35,22 +35,31 @@ const NOTE_COLUMN: usize = 2;
 const SHAPE_COLUMN: usize = 11;
 
 pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    writeln!(out, "{}\n{}", report.title(), report.summary())?;
-    if report.analysis.notes().is_empty() {
-        return Ok(());
-    }
+    writeln!(out, "{}\n{}", report.full_title(), report.summary())?;
     let mut rows: Vec<Vec<String>> = Vec::new();
-    for (note, vibratos) in report.notes() {
-        if vibratos.is_empty() {
-            rows.push(note_cells(note).into());
+    for ((note, vibratos), written) in report.notes().zip(report.written_by_note()) {
+        let mut cells = note_cells(note);
+        if let Some((written, cents)) = written.and_then(|written| Some((written, written.cents_from_written()?))) {
+            (cells[NOTE_COLUMN], cells[NOTE_COLUMN + 1]) = (written_name(written), signed(cents));
         }
-        for (index, vibrato) in vibratos.iter().enumerate() {
-            let lead = if index == 0 { note_cells(note) } else { Default::default() };
-            rows.push(lead.into_iter().chain(vibrato_cells(note, vibrato)).collect());
+        cells[NOTE_COLUMN] += if report.is_shared(note) { "*" } else { "" };
+        if vibratos.is_empty() {
+            rows.push(std::mem::take(&mut cells).into());
+        }
+        for vibrato in vibratos {
+            rows.push(std::mem::take(&mut cells).into_iter().chain(vibrato_cells(note, vibrato)).collect());
         }
     }
-    writeln!(out)?;
-    write_aligned(out, &COLUMNS, &[NOTE_COLUMN, SHAPE_COLUMN], rows)
+    if !rows.is_empty() {
+        writeln!(out)?;
+        write_aligned(out, &COLUMNS, &[NOTE_COLUMN, SHAPE_COLUMN], rows)?;
+    }
+    if report.analysis.notes().iter().any(|note| report.is_shared(note)) {
+        writeln!(out, "* Another part shares this pitch or its octave, and no vibrato is given where they mix.")?;
+    }
+    let missing: Vec<String> =
+        report.missing().map(|note| format!("{} at {:.2}", written_name(note), note.start_s())).collect();
+    if missing.is_empty() { Ok(()) } else { writeln!(out, "Missing, by the score's times: {}.", missing.join(", ")) }
 }
 
 /// Writes rows under the columns' headings and units. All but the `text_columns` are aligned on the right.
@@ -77,9 +86,13 @@ fn note_cells(note: &Note) -> [String; 4] {
     [format!("{:.2}", note.start_s()), format!("{:.2}", note.duration_s()), note.name().to_string(), tuning(note)]
 }
 
-/// Whole cents with their sign, and no sign on zero.
 pub fn tuning(note: &Note) -> String {
-    match note.cents_off().round() as i32 {
+    signed(note.cents_off())
+}
+
+/// Whole cents with their sign, and no sign on zero.
+fn signed(cents: f64) -> String {
+    match cents.round() as i32 {
         0 => "0".to_owned(),
         cents => format!("{cents:+}"),
     }

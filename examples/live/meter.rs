@@ -1,9 +1,9 @@
-//! A one-line meter.
+//! A one-line meter, and a line for a note.
 
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use vibrato_dsp::live::Reading;
+use vibrato_dsp::live::{NoteSummary, Reading};
 use vibrato_dsp::signal::Tuning;
 
 /// The needle's scale has this many cells on each side of the note.
@@ -49,6 +49,25 @@ impl Meter {
     }
 }
 
+pub fn write_note(out: &mut impl Write, summary: &NoteSummary) -> io::Result<()> {
+    let (note, whole) = (summary.note(), |cents: f64| cents.round() as i32);
+    write!(
+        out,
+        "{:6.2} s {:5.2} s  {:3} {:+3}",
+        note.start_s(),
+        note.duration_s(),
+        note.name(),
+        whole(note.cents_off())
+    )?;
+    if let Some(cents) = summary.cents_from_target() {
+        write!(out, "  {:+} from the target", whole(cents))?;
+    }
+    match (note.vibrato_rate_hz(), note.vibrato_extent_cents(), note.vibrato_delay_s()) {
+        (Some(hz), Some(cents), Some(delay_s)) => writeln!(out, "  {hz:.1} Hz ±{cents:.0} cents after {delay_s:.2} s"),
+        _ => writeln!(out),
+    }
+}
+
 fn line(reading: &Reading) -> String {
     let level = format!("{:6.1} s {:4.0} dB", reading.time_s(), reading.level_db().max(-99.0));
     let (Some(f0_hz), Some(note), Some(cents_off)) = (reading.f0_hz(), reading.note(), reading.cents_off()) else {
@@ -66,5 +85,6 @@ fn line(reading: &Reading) -> String {
         let jitter = vibrato.regularity().map(|regularity| format!(" jitter {:.0} %", 100.0 * regularity.jitter()));
         format!(" {:4.1} Hz ±{:.0} cents{}", vibrato.rate_hz(), vibrato.extent_cents(), jitter.unwrap_or_default())
     });
-    format!("{level}  {note:3} {:+3} {scale}{}", cents_off.round() as i32, vibrato.unwrap_or_default())
+    let target = reading.cents_from_target().map(|cents| format!(" ({:+})", cents.round() as i32)).unwrap_or_default();
+    format!("{level}  {note:3} {:+3}{target} {scale}{}", cents_off.round() as i32, vibrato.unwrap_or_default())
 }

@@ -2,7 +2,7 @@
 
 use super::VibratoSummary;
 use crate::pitch::Texture;
-use crate::signal::PitchTrack;
+use crate::signal::{PitchTrack, Tuning};
 use crate::vibrato::{Note, Vibrato};
 
 /// The pitch, the notes and the vibratos of a recording, as [`Analyzer`](crate::Analyzer) finds them.
@@ -54,6 +54,27 @@ impl Analysis {
     /// The notes' rates, extents and delays, summed up.
     pub fn summary(&self) -> VibratoSummary {
         VibratoSummary::new([self])
+    }
+
+    /// The pitch of A4 that suits the notes best; `None` if there are none, or they agree on none.
+    ///
+    /// Sound alone cannot tell 415 Hz from 440 Hz and a semitone lower. So it lies within half a semitone of the tuning in
+    /// which the notes are named: for baroque pitch, [set that](crate::Analyzer::with_tuning) to 415 Hz first.
+    pub fn estimated_a4_hz(&self) -> Option<f64> {
+        let first = self.notes.first()?;
+        let named_hz = Tuning::default().hz_of(f64::from(first.name.midi()) + first.cents_off / 100.0);
+        super::tuning::estimated_a4_hz(&self.notes, Tuning::default().a4_hz() * first.pitch_hz / named_hz)
+    }
+
+    pub(super) fn name_notes(&mut self, tuning: Tuning) {
+        self.notes.iter_mut().for_each(|note| (note.name, note.cents_off) = tuning.name_of(note.pitch_hz));
+    }
+
+    /// Gives the notes their figures again, after a change to the vibratos.
+    pub(super) fn renew_notes(&mut self) {
+        for (index, note) in self.notes.iter_mut().enumerate() {
+            *note = note.with_vibratos(crate::vibrato::of_note(&self.vibratos, index));
+        }
     }
 
     /// The vibrato that lasts longest.

@@ -1,15 +1,18 @@
 //! The one call: from audio to notes and their vibrato.
 
 mod analysis;
+mod ensemble;
 mod pipeline;
 #[cfg(feature = "serde")]
 mod stored;
 mod summary;
+mod tuning;
 
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 pub use analysis::Analysis;
+pub use ensemble::{Ensemble, Part, ScoreNote, Voices, WrittenNote};
 pub use summary::VibratoSummary;
 
 use crate::error::Result;
@@ -49,6 +52,7 @@ pub struct Analyzer {
     /// Only if the user has set it.
     pitch_range_hz: Option<Range<f64>>,
     tuning: Tuning,
+    estimates_tuning: bool,
     given_notes: Option<GivenNotes>,
 }
 
@@ -98,6 +102,13 @@ impl Analyzer {
     #[must_use]
     pub fn with_tuning(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
+    }
+
+    /// Names the notes in the recording's [own tuning](Analysis::estimated_a4_hz), as suits a fast tape or a choir that
+    /// has sunk. That is sought around the [one that is set](Self::with_tuning), which serves if none is found.
+    #[must_use]
+    pub fn with_estimated_tuning(self) -> Self {
+        Self { estimates_tuning: true, ..self }
     }
 
     /// Takes the pitch from another tracker, whose contour is believed also in a room. A `Box` or an `Arc` of one will do.
@@ -150,7 +161,7 @@ impl Analyzer {
         mut on_progress: impl FnMut(f64) -> ControlFlow<()> + Send,
     ) -> Result<Analysis> {
         go_on(on_progress(0.0))?;
-        let analysis = self.run(audio, &mut on_progress)?;
+        let analysis = self.named(self.run(audio, &mut on_progress)?);
         go_on(on_progress(1.0)).map(|()| analysis)
     }
 
@@ -179,7 +190,13 @@ impl Analyzer {
     /// # Errors
     /// As [`Self::visible_rates_hz`], or if another detector fails.
     pub fn analyze_pitch(&self, pitch: PitchTrack) -> Result<Analysis> {
-        self.describe(pitch, None, None, &mut progress::ignore)
+        self.describe(pitch, None, None, &mut progress::ignore).map(|analysis| self.named(analysis))
+    }
+
+    fn named(&self, mut analysis: Analysis) -> Analysis {
+        let a4_hz = self.estimates_tuning.then(|| analysis.estimated_a4_hz()).flatten();
+        a4_hz.and_then(|hz| Tuning::new(hz).ok()).inspect(|&tuning| analysis.name_notes(tuning));
+        analysis
     }
 
     /// The rates that count as vibrato.

@@ -5,14 +5,14 @@ use std::ops::Range;
 use super::{Analysis, Analyzer};
 use crate::error::Result;
 use crate::parallel;
-use crate::pitch::demodulation::Hearing;
 use crate::pitch::demodulation::search::salience::with_headroom;
+use crate::pitch::demodulation::{Hearing, Offset};
 use crate::progress::{OnProgress, Progress};
 use crate::signal::{Audio, PitchTrack};
 use crate::vibrato::{Basis, Describer, Judge, TrillTest, Vibrato, join_parts, review, silence_rests, span_frames};
 
 /// About the share of an analysis's time that goes into the contour.
-const TRACKING_SHARE: f64 = 0.875;
+pub(super) const TRACKING_SHARE: f64 = 0.875;
 
 impl Analyzer {
     /// The tracker finds a line and follows it; [`Self::describe`] reads it, decides, and cuts it into notes.
@@ -24,12 +24,24 @@ impl Analyzer {
                 self.default_tracker.track_in_full(audio, tracking).map(|(pitch, hearing)| (pitch, Some(hearing)))?
             }
         };
-        let judge = hearing.as_ref().map(|hearing| Judge::new(audio, hearing));
         let describing = &mut |share| on_progress(TRACKING_SHARE + (1.0 - TRACKING_SHARE) * share);
-        let mut analysis = self.describe(pitch, judge.as_ref(), Some(&TrillTest::new(audio)), describing)?;
-        if let Some(Hearing { texture, offset, .. }) = hearing {
-            (analysis.pitch, analysis.texture) = (offset.contour(analysis.pitch)?, Some(texture));
+        self.describe_sound(audio, pitch, hearing.as_ref(), describing)
+    }
+
+    pub(super) fn describe_sound(
+        &self,
+        audio: Audio<'_>,
+        pitch: PitchTrack,
+        hearing: Option<&Hearing>,
+        on_progress: &mut OnProgress<'_>,
+    ) -> Result<Analysis> {
+        let judge = hearing.map(|hearing| Judge::new(audio, hearing));
+        let mut analysis = self.describe(pitch, judge.as_ref(), Some(&TrillTest::new(audio)), on_progress)?;
+        analysis.texture = hearing.map(|hearing| hearing.texture);
+        if let Some(offset) = hearing.map(|hearing| hearing.offset).filter(|&offset| offset != Offset::NONE) {
+            analysis.pitch = offset.contour(analysis.pitch)?;
             analysis.vibratos.iter_mut().for_each(|vibrato| vibrato.retime(offset, &analysis.pitch));
+            analysis.renew_notes();
         }
         Ok(analysis)
     }

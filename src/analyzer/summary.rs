@@ -87,6 +87,30 @@ impl VibratoSummary {
         self.measure(Note::vibrato_delay_s)
     }
 
+    /// The [uncertainties](Note::vibrato_delay_uncertainty_s) of those delays.
+    ///
+    /// # Errors
+    /// If no note has one.
+    pub fn delay_uncertainty_s(&self) -> Result<WeightedSummary> {
+        self.measure(Note::vibrato_delay_uncertainty_s)
+    }
+
+    /// The notes' [trends of the rate](Note::vibrato_rate_trend_hz_per_s).
+    ///
+    /// # Errors
+    /// If no note has one.
+    pub fn rate_trend_hz_per_s(&self) -> Result<WeightedSummary> {
+        self.measure(Note::vibrato_rate_trend_hz_per_s)
+    }
+
+    /// The notes' [trends of the extent](Note::vibrato_extent_trend_cents_per_s).
+    ///
+    /// # Errors
+    /// If no note has one.
+    pub fn extent_trend_cents_per_s(&self) -> Result<WeightedSummary> {
+        self.measure(Note::vibrato_extent_trend_cents_per_s)
+    }
+
     fn with_vibrato(&self) -> impl Iterator<Item = &Note> {
         self.notes.iter().filter(|note| note.vibrato_rate_hz().is_some())
     }

@@ -30,6 +30,7 @@ mod stft;
 mod subspace;
 pub(crate) mod trigonometry;
 pub(crate) mod viterbi;
+pub(crate) mod warp;
 mod window;
 
 pub(crate) use filter::continuation;

@@ -91,21 +91,46 @@ impl Transitions {
     }
 }
 
+/// The search on a stream, which keeps no past.
+#[derive(Debug, Clone)]
+pub(crate) struct Online {
+    transitions: Transitions,
+    scores: Vec<f32>,
+    next_scores: Vec<f32>,
+}
+
+impl Online {
+    pub fn new(transitions: Transitions) -> Self {
+        Self { scores: vec![0.0; transitions.row_len()], next_scores: vec![0.0; transitions.row_len()], transitions }
+    }
+
+    pub fn reset(&mut self) {
+        self.scores.fill(0.0);
+    }
+
+    /// Takes one step, in which a leap costs no more than `leap_cost`, and gives the end of the best path so far.
+    pub fn push(&mut self, saliences: &[Lanes], leap_cost: f32) -> usize {
+        // The best score is zero, so a floor under the others is a leap from it.
+        self.scores.iter_mut().for_each(|score| *score = score.max(-leap_cost));
+        self.transitions.advance(&self.scores, saliences, &mut self.next_scores);
+        std::mem::swap(&mut self.scores, &mut self.next_scores);
+        self.transitions.best(&self.scores)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// Where the path ends after ten steps at candidate 5, and then `count` with a slightly better peak at 25.
     fn end_after(count: usize) -> usize {
-        let transitions = Transitions::new(2, 0..32, Costs { leap: 3.5, glide: 0.05, glide_power: 1.5 });
-        let (mut scores, mut next) = (vec![0.0; transitions.row_len()], vec![0.0; transitions.row_len()]);
-        for step in 0..10 + count {
+        let mut search = Online::new(Transitions::new(2, 0..32, Costs { leap: 3.5, glide: 0.05, glide_power: 1.5 }));
+        let push = |step: usize| {
             let mut saliences = [Lanes::ZERO; 2];
             (saliences[0].0[5], saliences[1].0[9]) = (2.0, if step < 10 { 0.0 } else { 3.0 });
-            transitions.advance(&scores, &saliences, &mut next);
-            std::mem::swap(&mut scores, &mut next);
-        }
-        transitions.best(&scores)
+            search.push(&saliences, 9.0)
+        };
+        (0..10 + count).map(push).fold(0, |_, end| end)
     }
 
     #[test]

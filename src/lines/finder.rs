@@ -2,7 +2,7 @@
 
 use super::front::{BINS, BINS_PER_OCTAVE, Features};
 use super::layer::{Running, add_to_each, pool, rectify};
-use super::weights::{FinderLayers, WEIGHTS};
+use super::weights::{Branch, FinderLayers, Pace, WEIGHTS};
 use crate::dsp::lanes::LANES;
 
 /// Semitones from [`LOWEST_HZ`](super::LOWEST_HZ) up.
@@ -14,17 +14,22 @@ const COMB_MULTIPLES: [f64; 13] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 
 
 /// What the finder says of one semitone.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     pub log_odds: f32,
     /// From the cell's pitch to the line's centre.
     pub offset_semitones: f32,
 }
 
+pub(crate) type Marks = [Mark; CELLS];
+
 #[derive(Debug, Clone)]
 pub(super) struct Finder {
     layers: &'static FinderLayers,
-    /// The peaks, the ridges, two blocks that look back, the context, and two that look ahead.
-    running: [Running; 7],
+    branch: &'static Branch,
+    /// The peaks, the ridges, and two blocks that look back.
+    running: [Running; 4],
+    /// The context, and the branch's.
+    last_blocks: Vec<Running>,
     comb_offsets: [isize; COMB_MULTIPLES.len()],
     peaks: Vec<f32>,
     teeth: Vec<f32>,
@@ -34,14 +39,15 @@ pub(super) struct Finder {
 }
 
 impl Finder {
-    pub fn new() -> Self {
-        let layers = &WEIGHTS.0;
-        let FinderLayers { peaks, ridges, past, context, future, .. } = layers;
-        let [a, b, c, d, e] =
-            [&past[0], &past[1], context, &future[0], &future[1]].map(|layer| Running::new(layer, CELLS));
+    pub fn new(pace: Pace) -> Self {
+        let (layers, on_cells) = (&WEIGHTS.0, |layer| Running::new(layer, CELLS));
+        let FinderLayers { peaks, ridges, past, context, branches, .. } = layers;
+        let branch = &branches[pace as usize];
         Self {
             layers,
-            running: [Running::new(peaks, BINS), Running::new(ridges, PEAKS), a, b, c, d, e],
+            branch,
+            running: [Running::new(peaks, BINS), Running::new(ridges, PEAKS), on_cells(&past[0]), on_cells(&past[1])],
+            last_blocks: std::iter::once(context).chain(&branch.blocks).map(on_cells).collect(),
             comb_offsets: COMB_MULTIPLES.map(|multiple| (PEAKS_PER_OCTAVE as f64 * multiple.log2()).round() as isize),
             peaks: vec![0.0; PEAKS * LANES],
             teeth: vec![0.0; CELLS * COMB_MULTIPLES.len() * LANES],
@@ -53,15 +59,15 @@ impl Finder {
 
     /// The points by which its marks follow its features.
     pub fn lag(&self) -> usize {
-        self.layers.future.iter().map(|layer| layer.ahead).sum()
+        self.branch.lag()
     }
 
     pub fn reset(&mut self) {
-        self.running.iter_mut().for_each(Running::reset);
+        self.running.iter_mut().chain(&mut self.last_blocks).for_each(Running::reset);
     }
 
-    pub fn push(&mut self, features: &Features) -> [Mark; CELLS] {
-        let [peaks, ridges, past @ .., context, near_future, far_future] = &mut self.running;
+    pub fn push(&mut self, features: &Features) -> Marks {
+        let [peaks, ridges, past @ ..] = &mut self.running;
         peaks.push(features.as_flattened(), &mut self.peaks);
         ridges.add(&mut self.peaks);
 
@@ -78,10 +84,10 @@ impl Finder {
         pool(&self.cells, &mut self.strongest, f32::max);
         self.layers.rivals.apply(&self.strongest, &mut self.rivalry);
         add_to_each(&mut self.cells, &self.rivalry);
-        [context, near_future, far_future].into_iter().for_each(|block| block.add(&mut self.cells));
+        self.last_blocks.iter_mut().for_each(|block| block.add(&mut self.cells));
 
         let mut outputs = [[0.0; LANES]; CELLS];
-        self.layers.head.apply(&self.cells, outputs.as_flattened_mut());
+        self.branch.head.apply(&self.cells, outputs.as_flattened_mut());
         outputs.map(|[log_odds, offset_semitones, ..]| Mark { log_odds, offset_semitones })
     }
 }

@@ -1,9 +1,14 @@
 //! The best path through the finder's marks. The reader learnt along such paths: `training/follow.py` is its twin.
 
-use super::finder::{CELLS, Mark};
-use super::probability;
+use std::ops::Range;
+
+use super::finder::{CELLS, Mark, Marks};
+use super::{LOWEST_HZ, probability};
 use crate::dsp::lanes::{LANES, Lanes};
-use crate::dsp::viterbi::{Costs, Transitions};
+use crate::dsp::viterbi::{Costs, Online, Transitions};
+use crate::signal::cents_between;
+
+const GROUPS: usize = CELLS.div_ceil(LANES);
 
 // All chosen.
 /// So that a point with no line says little about the path.
@@ -23,23 +28,91 @@ pub(super) struct Place {
     pub log_odds: f32,
 }
 
-/// A place for each of one or more points, among the `allowed` cells.
-pub(super) fn best_path(marks: &[[Mark; CELLS]], allowed: std::ops::Range<usize>) -> Vec<Place> {
-    let groups = CELLS.div_ceil(LANES);
-    let mut evidence = vec![Lanes::ZERO; marks.len() * groups];
-    for (evidence, marks) in evidence.chunks_mut(groups).zip(marks) {
-        for cell in allowed.clone() {
-            evidence[cell / LANES].0[cell % LANES] = (probability(marks[cell].log_odds) + LEAST_PROBABILITY).ln();
-        }
-    }
-    let cells = Transitions::new(groups, allowed, COSTS).best_path(&evidence, &mut Vec::new());
-    let mut last_cents = None;
-    let place = |(cell, marks): (usize, &[Mark; CELLS])| {
+impl Place {
+    /// In a `cell`, on the way from the `last` place.
+    pub fn new(marks: &Marks, cell: usize, last: Option<Self>) -> Self {
         let Mark { log_odds, offset_semitones } = marks[cell];
         let marked = 100.0 * (cell as f32 + offset_semitones.clamp(-MOST_OFFSET_SEMITONES, MOST_OFFSET_SEMITONES));
-        Place { cents: *last_cents.insert(last_cents.map_or(marked, |last| towards(last, marked))), log_odds }
-    };
-    cells.into_iter().zip(marks).map(place).collect()
+        Self { cents: last.map_or(marked, |last| towards(last.cents, marked)), log_odds }
+    }
+}
+
+/// Where one of several parts is at each point.
+#[derive(Debug, Clone)]
+pub(crate) struct Path {
+    pub(super) places: Vec<Place>,
+    /// What is known beforehand, as log odds that the part sounds there.
+    pub(super) priors: Vec<f32>,
+}
+
+/// A pitch's place among the cells, which may lie outside them.
+pub(super) fn cell_of(pitch_hz: f64) -> f64 {
+    cents_between(LOWEST_HZ, pitch_hz) / 100.0
+}
+
+/// The cells that a range of pitches touches.
+pub(super) fn cells_within(pitch_range_hz: &Range<f64>) -> Range<usize> {
+    let cell = |hz: f64| cell_of(hz).clamp(-1.0, CELLS as f64);
+    cell(pitch_range_hz.start) as usize..((cell(pitch_range_hz.end).ceil() + 1.0) as usize).min(CELLS)
+}
+
+/// One point's evidence, from each cell's probability.
+fn evidence(probability_of: impl Fn(usize) -> f32) -> [Lanes; GROUPS] {
+    let of_cell = |cell: usize| if cell < CELLS { (probability_of(cell) + LEAST_PROBABILITY).ln() } else { 0.0 };
+    std::array::from_fn(|group| Lanes(std::array::from_fn(|lane| of_cell(group * LANES + lane))))
+}
+
+/// The cell of each of `count` points, one or more, from each point's and cell's probability.
+pub(super) fn best_cells(count: usize, allowed: Range<usize>, probability: impl Fn(usize, usize) -> f32) -> Vec<usize> {
+    let evidence: Vec<Lanes> = (0..count).flat_map(|point| evidence(|cell| probability(point, cell))).collect();
+    Transitions::new(GROUPS, allowed, COSTS).best_path(&evidence, &mut Vec::new())
+}
+
+/// Gives each gap the nearer of the values beside it; `None` if there is nothing but a gap.
+pub(super) fn bridged<T: Copy>(values: &[Option<T>]) -> Option<Vec<T>> {
+    let mut all = Vec::with_capacity(values.len());
+    for stretch in values.chunk_by(|a, b| a.is_none() && b.is_none()) {
+        let (before, after) = (all.last().copied(), values.get(all.len() + stretch.len()).copied().flatten());
+        for (index, value) in stretch.iter().enumerate() {
+            all.push(value.or(if 2 * index < stretch.len() { before.or(after) } else { after.or(before) })?);
+        }
+    }
+    Some(all)
+}
+
+/// The places of a path that runs through these `cells`.
+pub(super) fn places(marks: &[Marks], cells: Vec<usize>) -> Vec<Place> {
+    let mut last = None;
+    marks.iter().zip(cells).map(|(marks, cell)| *last.insert(Place::new(marks, cell, last))).collect()
+}
+
+/// A place for each of one or more points, among the `allowed` cells.
+pub(super) fn best_path(marks: &[Marks], allowed: Range<usize>) -> Vec<Place> {
+    places(marks, best_cells(marks.len(), allowed, |point, cell| probability(marks[point][cell].log_odds)))
+}
+
+/// Follows the marks as they come: each place is the end of the best path so far.
+#[derive(Debug, Clone)]
+pub(super) struct Follower {
+    search: Online,
+    last: Option<Place>,
+}
+
+impl Follower {
+    pub fn new(allowed: Range<usize>) -> Self {
+        Self { search: Online::new(Transitions::new(GROUPS, allowed, COSTS)), last: None }
+    }
+
+    pub fn reset(&mut self) {
+        self.search.reset();
+        self.last = None;
+    }
+
+    /// A cell's probability counts so many times as `favour` says.
+    pub fn push(&mut self, marks: &Marks, favour: impl Fn(usize) -> f32) -> Place {
+        let cell = self.search.push(&evidence(|cell| favour(cell) * probability(marks[cell].log_odds)), COSTS.leap);
+        *self.last.insert(Place::new(marks, cell, self.last))
+    }
 }
 
 /// A path that jittered would look like a line that moves.
@@ -53,7 +126,7 @@ mod tests {
     use super::*;
 
     /// A sure line in the first of each pair of cells, and a surer one in the second.
-    fn path_cents(cells: &[[usize; 2]], allowed: std::ops::Range<usize>) -> Vec<f32> {
+    fn path_cents(cells: &[[usize; 2]], allowed: Range<usize>) -> Vec<f32> {
         let marks = |&[sure, surer]: &[usize; 2]| {
             let mut marks = [Mark { log_odds: -9.0, offset_semitones: 0.25 }; CELLS];
             (marks[sure].log_odds, marks[surer].log_odds) = (0.0, 3.0);

@@ -28,10 +28,8 @@ const BINS_PER_BAND: usize = 12;
 const BANDS: usize = BINS / BINS_PER_BAND + 1;
 const ENVELOPE_HOPS: usize = 4;
 const PEAK_HOPS: usize = 128;
-/// The envelope lies no further under its recent peak,
+/// The envelope lies no further under its recent peak.
 const FLOOR: f32 = 1e-6;
-/// and that no lower than this, some 65 dB under the peak of a sine of amplitude 1.
-const SILENCE: f32 = 1e-9;
 
 /// By bin and channel.
 pub(super) type Features = [[f32; CHANNELS]; BINS];
@@ -101,11 +99,12 @@ pub(super) struct Front {
     bands: [Bands; ENVELOPE_HOPS],
     peaks: [f32; PEAK_HOPS],
     hop_count: usize,
+    least_peak: f32,
 }
 
 impl Front {
-    /// It starts after a silence.
-    pub fn new() -> Self {
+    /// It starts after a silence. A sound whose bands stay under the power `least_peak` fades into that.
+    pub fn new(least_peak: f32) -> Self {
         Self {
             transforms: PLAN.transforms.clone(),
             samples: vec![0.0; LONGEST_LEN + HOP_LEN],
@@ -113,6 +112,7 @@ impl Front {
             bands: Default::default(),
             peaks: [0.0; PEAK_HOPS],
             hop_count: 0,
+            least_peak,
         }
     }
 
@@ -158,7 +158,7 @@ impl Front {
         PLAN.to_bands.apply(zero, &self.powers, newest);
         self.peaks[self.hop_count % PEAK_HOPS] = newest.iter().copied().fold(Lanes::ZERO, Lanes::max).largest();
         self.hop_count = self.hop_count.wrapping_add(1);
-        let peak = self.peaks.iter().copied().fold(0.0, f32::max) + SILENCE;
+        let peak = self.peaks.iter().copied().fold(0.0, f32::max) + self.least_peak;
         let [mut gains, mut levels] = [[0.0; BANDS.next_multiple_of(LANES)]; 2];
         for (group, (gains, levels)) in gains.as_chunks_mut().0.iter_mut().zip(levels.as_chunks_mut().0).enumerate() {
             let mut envelope = zero.filled(FLOOR * peak);

@@ -3,29 +3,39 @@
 //!
 //! 1. `front` makes spectra of the sound, 25 times a second. Each such instant is a *point*.
 //! 2. `finder` marks every line among 72 semitones.
-//! 3. `follow` draws one path through those marks.
+//! 3. `follow` draws one path through those marks, and `voices` or `score` several.
 //! 4. `reader` measures along the path, and `point` gives its outputs their units.
 //!
-//! All but `follow` are causal: they take one point at a time, answer a fixed number of points later, and allocate
-//! nothing once they are set up. `layer` does their sums, with the `weights` that `training/` remakes.
+//! `listener` runs them on a stream. All but the whole path of `follow` are causal: they take one point at a time, answer
+//! a fixed number of points later, and allocate nothing once they are set up. `layer` does their sums, with the `weights`
+//! that `training/` remakes.
 
 mod finder;
 mod follow;
 mod front;
 mod layer;
 mod line;
+mod listener;
 mod point;
 mod reader;
+mod score;
+mod voices;
 mod weights;
 
 use std::ops::Range;
 
-use self::finder::{CELLS, Finder, Mark};
+use self::finder::Finder;
+pub(crate) use self::finder::Marks;
+pub(crate) use self::follow::Path;
+use self::follow::Place;
 use self::front::{BINS, CHANNELS, Features, Front};
 pub(crate) use self::line::Line;
+pub(crate) use self::listener::Listener;
 pub(crate) use self::point::Point;
 use self::reader::Reader;
-use crate::signal::cents_between;
+pub(crate) use self::score::{Alignment, Written, align};
+pub(crate) use self::voices::voices;
+use self::weights::Pace;
 
 pub(crate) const SAMPLE_RATE_HZ: f64 = 12_800.0;
 /// Samples from one point to the next.
@@ -33,6 +43,8 @@ pub(crate) const POINT_LEN: usize = 512;
 pub(crate) const POINT_RATE_HZ: f64 = SAMPLE_RATE_HZ / POINT_LEN as f64;
 /// The pitch of the lowest cell: 42 semitones under A4.
 const LOWEST_HZ: f64 = 38.890_872_965_260_115;
+/// Chosen, as in `training/front.py`: silence lies some 65 dB under a sine of amplitude 1.
+const LEAST_PEAK: f32 = 1e-9;
 /// Derived: the windows of a point so far before a sound, or so far after it, hold nothing of it.
 const LEAD_POINTS: usize = front::LAG;
 const TRAIL_POINTS: usize = 2 * front::LAG + 1;
@@ -49,49 +61,74 @@ pub(crate) struct LineFinder {
     finder: Finder,
     reader: Reader,
     features: Vec<Features>,
-    marks: Vec<[Mark; CELLS]>,
+    marks: Vec<Marks>,
 }
 
 impl LineFinder {
     pub fn new() -> Self {
-        Self { front: Front::new(), finder: Finder::new(), reader: Reader::new(), features: vec![], marks: vec![] }
+        let (finder, reader) = (Finder::new(Pace::Settled), Reader::new(Pace::Settled));
+        Self { front: Front::new(LEAST_PEAK), finder, reader, features: vec![], marks: vec![] }
     }
 
     /// A point for each [`POINT_LEN`] of the `samples`, from the first on, which are heard as if between silences.
     /// There are none if the range holds no pitch that the network knows.
     pub fn line(&mut self, samples: &[f32], pitch_range_hz: &Range<f64>) -> Vec<Point> {
-        let cell = |hz: f64| (cents_between(LOWEST_HZ, hz) / 100.0).clamp(-1.0, CELLS as f64);
-        let cells = cell(pitch_range_hz.start) as usize..((cell(pitch_range_hz.end).ceil() + 1.0) as usize).min(CELLS);
+        let cells = follow::cells_within(pitch_range_hz);
         if cells.is_empty() {
             return Vec::new();
         }
-        self.mark(samples);
+        self.see(samples);
+        self.mark();
         let path = follow::best_path(&self.marks, cells);
-        self.reader.reset();
-        let (lag, last) = (self.reader.lag(), path.len() - 1);
-        let mut read = |point: usize| self.reader.push(&self.features[point.min(last)], path[point.min(last)]);
-        (0..LEAD_POINTS + lag).for_each(|point| _ = read(point));
-        let points = LEAD_POINTS..LEAD_POINTS + samples.len().div_ceil(POINT_LEN);
-        points.map(|point| Point::new(path[point].cents, read(point + lag))).collect()
+        self.read(|point| path[point])
     }
 
-    /// Fills in the features and the marks, from [`LEAD_POINTS`] before the `samples` until their sound has passed.
-    fn mark(&mut self, samples: &[f32]) {
-        let count = LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS;
+    /// The marks of the same points.
+    pub fn marks(&mut self, samples: &[f32]) -> &[Marks] {
+        self.see(samples);
+        self.mark();
+        &self.marks[LEAD_POINTS..self.marks.len() - TRAIL_POINTS]
+    }
+
+    /// The same points along each of some paths, which reach the first of them at their point `first`.
+    pub fn along(&mut self, samples: &[f32], paths: &[&Path], first: usize) -> Vec<Vec<Point>> {
+        self.see(samples);
+        let read = |&Path { places, priors }: &&Path| {
+            let points = self.read(|point| places[(first + point).saturating_sub(LEAD_POINTS).min(places.len() - 1)]);
+            points.into_iter().zip(&priors[first..]).map(|(point, &prior)| point.with_prior(prior)).collect()
+        };
+        paths.iter().map(read).collect()
+    }
+
+    /// Fills in the features, from [`LEAD_POINTS`] before the `samples` until their sound has passed.
+    fn see(&mut self, samples: &[f32]) {
         self.front.reset();
-        self.finder.reset();
-        self.features.resize(count, [[0.0; CHANNELS]; BINS]);
-        self.marks.clear();
+        self.features.resize(LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS, [[0.0; CHANNELS]; BINS]);
         let silence = std::iter::repeat(&[][..]);
         let blocks = silence.clone().take(LEAD_POINTS - front::LAG + 1).chain(samples.chunks(POINT_LEN)).chain(silence);
         for (features, block) in self.features.iter_mut().zip(blocks) {
             let mut whole = [0.0; POINT_LEN];
             whole[..block.len()].copy_from_slice(block);
             self.front.push(&whole, features);
-            self.marks.push(self.finder.push(features));
         }
-        self.marks.extend((0..self.finder.lag()).map(|_| self.finder.push(&self.features[count - 1])));
-        self.marks.drain(..self.finder.lag());
+    }
+
+    /// Fills in the marks of all the features.
+    fn mark(&mut self) {
+        let (lag, last) = (self.finder.lag(), self.features.len() - 1);
+        self.finder.reset();
+        self.marks.clear();
+        self.marks.extend((0..=last + lag).map(|point| self.finder.push(&self.features[point.min(last)])));
+        self.marks.drain(..lag);
+    }
+
+    /// The samples' points, along a path with a place for each of the features.
+    fn read(&mut self, place: impl Fn(usize) -> Place) -> Vec<Point> {
+        let (lag, last) = (self.reader.lag(), self.features.len() - 1);
+        self.reader.reset();
+        let mut read = |point: usize| self.reader.push(&self.features[point.min(last)], place(point.min(last)));
+        (0..LEAD_POINTS + lag).for_each(|point| _ = read(point));
+        (LEAD_POINTS..=last - TRAIL_POINTS).map(|point| Point::new(place(point).cents, read(point + lag))).collect()
     }
 }
 
@@ -105,7 +142,7 @@ mod tests {
 
     /// `training/export.py` wrote the samples of a simulated concert, and what its own network made of them.
     #[test]
-    fn it_gives_what_the_python_model_gives() {
+    fn at_either_pace_it_gives_what_the_python_model_gives() {
         const POINTS: usize = 40;
         const SILENT_POINTS: usize = 100;
         const OUTPUTS: usize = 14;
@@ -114,10 +151,19 @@ mod tests {
             samples.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0).collect();
         let rows: Vec<f32> = rows.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
         let silence = vec![0.0; SILENT_POINTS * POINT_LEN];
-        let found = LineFinder::new().line(&[&silence[..], &samples, &silence].concat(), &(30.0..4500.0));
-        assert_eq!((found.len(), rows.len()), (POINTS + 2 * SILENT_POINTS, POINTS * (1 + OUTPUTS)));
-        let found = &found[SILENT_POINTS..];
-        assert!(found.iter().filter(|point| point.vibrato_odds > 0.0).count() > POINTS / 4);
+        let (samples, range_hz) = ([&silence[..], &samples, &silence].concat(), 30.0..4500.0);
+        let settled = LineFinder::new().line(&samples, &range_hz);
+        assert_eq!((settled.len(), rows.len()), (POINTS + 2 * SILENT_POINTS, 2 * POINTS * (1 + OUTPUTS)));
+
+        let mut listener = Listener::new(&range_hz).unwrap();
+        listener.front = Front::new(LEAST_PEAK);
+        let mut prompt = Vec::with_capacity(settled.len());
+        assert_no_alloc::assert_no_alloc(|| {
+            prompt.extend(samples.chunks(128).filter_map(|step| listener.push(step, None)))
+        });
+
+        let found = [&settled[SILENT_POINTS..][..POINTS], &prompt[SILENT_POINTS + front::LAG - 1..][..POINTS]].concat();
+        assert!(found.iter().filter(|point| point.vibrato_odds > 0.0).count() > POINTS / 2);
         for (found, row) in found.iter().zip(rows.chunks(1 + OUTPUTS)) {
             let mut outputs = [0.0; LANES];
             outputs[..OUTPUTS].copy_from_slice(&row[1..]);
@@ -127,30 +173,12 @@ mod tests {
                     [point.centre_cents, earlier_cents, cents, point.pitch_error_cents, point.extent_cents]
                         .map(|cents| cents / 10.0),
                     [point.line_odds, point.vibrato_odds, point.trill_odds, point.phasor.re, point.phasor.im],
-                    [point.rate_hz, point.extent_error, point.rate_error, 0.0, 0.0],
+                    [point.rate_hz, point.extent_error, point.rate_error, point.doubled_odds, 0.0],
                 ]
             });
             let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
             assert!(pairs.all(|(found, expected)| (found - expected).abs() < 0.005), "{found:?} {expected:?}");
         }
-    }
-
-    #[test]
-    fn the_causal_steps_do_not_allocate() {
-        let LineFinder { mut front, mut finder, mut reader, .. } = LineFinder::new();
-        let mut features = [[0.0; CHANNELS]; BINS];
-        let tone = std::array::from_fn(|index| (std::f32::consts::TAU * (index % 32) as f32 / 32.0).sin());
-        let marks = assert_no_alloc::assert_no_alloc(|| {
-            let mut step = || {
-                front.push(&tone, &mut features);
-                reader.push(&features, follow::Place { cents: 4035.0, log_odds: 0.0 });
-                finder.push(&features)
-            };
-            (0..15).for_each(|_| _ = step());
-            step()
-        });
-        // 400 Hz lies 40.35 semitones over the lowest cell.
-        assert_eq!((0..CELLS).max_by(|&a, &b| marks[a].log_odds.total_cmp(&marks[b].log_odds)), Some(40));
     }
 
     #[test]

@@ -4,7 +4,7 @@
 use super::follow::Place;
 use super::front::{BINS_PER_OCTAVE, CHANNELS, Features};
 use super::layer::{Running, add_to_each, pool, rectify};
-use super::weights::{ReaderLayers, WEIGHTS};
+use super::weights::{Branch, Pace, ReaderLayers, WEIGHTS};
 use crate::dsp::lanes::LANES;
 
 /// It reads the spectra around these multiples of the path, so many bins to each side.
@@ -16,9 +16,10 @@ const PATH_CUES: usize = 4;
 #[derive(Debug, Clone)]
 pub(super) struct Reader {
     layers: &'static ReaderLayers,
+    branch: &'static Branch,
     alone: Running,
-    together: Running,
-    blocks: [Running; 8],
+    together: [Running; 2],
+    blocks: Vec<Running>,
     last_cents: Option<f32>,
     patches: Vec<[f32; CHANNELS]>,
     harmonics: Vec<f32>,
@@ -30,14 +31,15 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub fn new() -> Self {
-        let layers = &WEIGHTS.1;
+    pub fn new(pace: Pace) -> Self {
+        let (layers, branch) = (&WEIGHTS.1, &WEIGHTS.1.branches[pace as usize]);
         let (count, channels) = (PATCH_MULTIPLES.len(), layers.patch.channels());
         Self {
             layers,
             alone: Running::new(&layers.alone, count),
-            together: Running::new(&layers.together, count),
-            blocks: layers.blocks.each_ref().map(|layer| Running::new(layer, 1)),
+            together: layers.together.each_ref().map(|layer| Running::new(layer, count)),
+            blocks: layers.past.iter().chain(&branch.blocks).map(|layer| Running::new(layer, 1)).collect(),
+            branch,
             last_cents: None,
             patches: vec![[0.0; CHANNELS]; count * PATCH_BINS],
             harmonics: vec![0.0; count * channels],
@@ -50,11 +52,11 @@ impl Reader {
 
     /// The points by which its outputs follow its features.
     pub fn lag(&self) -> usize {
-        self.layers.blocks.iter().map(|layer| layer.ahead).sum()
+        self.branch.lag()
     }
 
     pub fn reset(&mut self) {
-        self.blocks.iter_mut().chain([&mut self.alone, &mut self.together]).for_each(Running::reset);
+        self.blocks.iter_mut().chain(&mut self.together).chain([&mut self.alone]).for_each(Running::reset);
         self.last_cents = None;
     }
 
@@ -71,10 +73,12 @@ impl Reader {
 
         let (clearest, others) = self.pooled.split_at_mut(channels);
         let (mean, own_cues) = others.split_at_mut(channels);
-        average(&self.harmonics, mean);
-        layers.others.apply(mean, &mut self.shared);
-        add_to_each(&mut self.harmonics, &self.shared);
-        self.together.add(&mut self.harmonics);
+        for (others, together) in layers.others.iter().zip(&mut self.together) {
+            average(&self.harmonics, mean);
+            others.apply(mean, &mut self.shared);
+            add_to_each(&mut self.harmonics, &self.shared);
+            together.add(&mut self.harmonics);
+        }
 
         layers.say.apply(&self.harmonics, &mut self.says);
         average_by_softmax(&self.harmonics, &mut self.says, &mut self.shared, clearest);
@@ -84,7 +88,7 @@ impl Reader {
         self.blocks.iter_mut().for_each(|block| block.add(&mut self.verdict));
 
         let mut outputs = [0.0; LANES];
-        layers.head.apply(&self.verdict, &mut outputs);
+        self.branch.head.apply(&self.verdict, &mut outputs);
         outputs
     }
 

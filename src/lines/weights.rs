@@ -9,6 +9,35 @@ pub(super) static WEIGHTS: LazyLock<(FinderLayers, ReaderLayers)> = LazyLock::ne
     (FinderLayers::read(bytes), ReaderLayers::read(bytes))
 });
 
+/// When a network answers.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Pace {
+    /// Some points late, having heard what follows.
+    Settled,
+    /// At once.
+    Prompt,
+}
+
+/// The layers that serve one [`Pace`] alone.
+#[derive(Debug)]
+pub(super) struct Branch {
+    pub blocks: Vec<Layer>,
+    pub head: Layer,
+}
+
+impl Branch {
+    /// By pace, each with so many blocks.
+    fn read_both(bytes: &mut &[u8], counts: [usize; 2]) -> [Self; 2] {
+        let blocks = counts.map(|count| (0..count).map(|_| Layer::read(bytes)).collect());
+        blocks.map(|blocks| Self { blocks, head: Layer::read(bytes) })
+    }
+
+    /// The points by which its outputs follow its inputs.
+    pub fn lag(&self) -> usize {
+        self.blocks.iter().map(|layer| layer.ahead).sum()
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct FinderLayers {
     pub peaks: Layer,
@@ -17,15 +46,13 @@ pub(super) struct FinderLayers {
     pub past: [Layer; 2],
     pub rivals: Layer,
     pub context: Layer,
-    pub future: [Layer; 2],
-    pub head: Layer,
+    pub branches: [Branch; 2],
 }
 
 impl FinderLayers {
     fn read(bytes: &mut &[u8]) -> Self {
         let ([peaks, ridges, comb], past, [rivals, context]) = (layers(bytes), layers(bytes), layers(bytes));
-        let (future, [head, _prompt_head]) = (layers(bytes), layers(bytes));
-        Self { peaks, ridges, comb, past, rivals, context, future, head }
+        Self { peaks, ridges, comb, past, rivals, context, branches: Branch::read_both(bytes, [2, 0]) }
     }
 }
 
@@ -34,20 +61,19 @@ pub(super) struct ReaderLayers {
     pub patch: Layer,
     pub cues: Layer,
     pub alone: Layer,
-    pub others: Layer,
-    pub together: Layer,
+    pub others: [Layer; 2],
+    pub together: [Layer; 2],
     pub say: Layer,
     pub verdict: Layer,
-    /// Those that look back, and then those that look ahead.
-    pub blocks: [Layer; 8],
-    pub head: Layer,
+    pub past: [Layer; 3],
+    pub branches: [Branch; 2],
 }
 
 impl ReaderLayers {
     fn read(bytes: &mut &[u8]) -> Self {
-        let [patch, cues, alone, others, together, say, verdict] = layers(bytes);
-        let (blocks, [head, _prompt_head]) = (layers(bytes), layers(bytes));
-        Self { patch, cues, alone, others, together, say, verdict, blocks, head }
+        let ([patch, cues, alone], others, together) = (layers(bytes), layers(bytes), layers(bytes));
+        let ([say, verdict], past) = (layers(bytes), layers(bytes));
+        Self { patch, cues, alone, others, together, say, verdict, past, branches: Branch::read_both(bytes, [5, 1]) }
     }
 }
 

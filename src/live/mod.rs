@@ -1,24 +1,30 @@
 //! Pitch and vibrato as they are sung, from inside an audio callback.
 
+mod event;
 mod mixer;
+mod notes;
 mod reading;
 
 use std::fmt;
 use std::ops::Range;
 
+pub use event::{NoteEvent, NoteSummary};
 pub use reading::{LiveVibrato, Reading};
 
 use self::mixer::Mixer;
+use self::notes::NoteFollower;
 use crate::error::{Result, check_range};
-use crate::pitch::DemodulationTracker;
-use crate::pitch::streaming::{STEP_RATE_HZ, Step, StreamingTracker};
-use crate::signal::limits::{MAX_LIVE_CHANNELS, MAX_SAMPLE_RATE_HZ};
-use crate::signal::{PcmSample, Sample, Tuning, check_block, check_whole_frames};
+use crate::pitch::streaming::{Hints, STEP_RATE_HZ, Step, StreamingTracker};
+use crate::pitch::{DemodulationTracker, Texture};
+use crate::signal::limits::{MAX_LIVE_CHANNELS, MAX_SAMPLE_RATE_HZ, MIN_LEVEL_DB};
+use crate::signal::{NoteName, PcmSample, Sample, Tuning, check_block, check_whole_frames};
 use crate::vibrato::CycleDetector;
 use crate::vibrato::streaming::StreamingEstimator;
 
 /// Twice the top of the default pitch range, with room for the resampler's filter.
 const MIN_SAMPLE_RATE_HZ: f64 = 6000.0;
+/// The level of the largest sample that is taken.
+const MAX_GATE_DB: f64 = 240.0;
 /// Frames that are mixed at a time, on the stack.
 const MIXED_BLOCK_LEN: usize = 128;
 
@@ -51,9 +57,13 @@ pub struct LiveAnalyzer {
     sample_rate_hz: f64,
     detector: CycleDetector,
     tuning: Tuning,
+    texture: Texture,
+    target: Option<NoteName>,
+    gate_db: f64,
     mixer: Mixer,
     tracker: StreamingTracker,
     estimator: StreamingEstimator,
+    notes: NoteFollower,
 }
 
 impl LiveAnalyzer {
@@ -70,7 +80,11 @@ impl LiveAnalyzer {
             mixer: Mixer::new(sample_rate_hz),
             tracker: StreamingTracker::new(sample_rate_hz, &DemodulationTracker::default())?,
             estimator: StreamingEstimator::new(&detector),
+            notes: NoteFollower::default(),
             tuning: Tuning::default(),
+            texture: Texture::Solo,
+            target: None,
+            gate_db: f64::NEG_INFINITY,
             detector,
         })
     }
@@ -109,6 +123,33 @@ impl LiveAnalyzer {
     #[must_use]
     pub fn with_tuning(self, tuning: Tuning) -> Self {
         Self { tuning, ..self }
+    }
+
+    /// Says whether the app plays a backing that the microphone hears; by default it does not.
+    ///
+    /// With [`Texture::Accompanied`] there is a pitch only where a soloist is heard, and about 0.1 s later in each note.
+    #[must_use]
+    pub fn with_texture(self, texture: Texture) -> Self {
+        Self { texture, ..self }
+    }
+
+    /// Sets the note that is to be sung, or none, from the next reading on. It does not allocate.
+    ///
+    /// The readings then give their [distance](Reading::cents_from_target) from it. A sound whose octave is in doubt is read
+    /// in the target's, and one that is plainly in another stays there.
+    pub fn set_target(&mut self, target: Option<NoteName>) {
+        self.target = target;
+    }
+
+    /// Sets the [level](Reading::level_db) that a sound must reach to have a pitch, from the next reading on; by default
+    /// any will do. A note that has reached it may sink 6 dB under it.
+    ///
+    /// # Errors
+    /// Outside [`MIN_LEVEL_DB`], which opens the gate, to 240 dB. Only wording the error allocates.
+    pub fn set_gate_db(&mut self, gate_db: f64) -> Result<()> {
+        let is_open = check_range("gate_db", gate_db, MIN_LEVEL_DB..=MAX_GATE_DB)? == MIN_LEVEL_DB;
+        self.gate_db = if is_open { f64::NEG_INFINITY } else { gate_db };
+        Ok(())
     }
 
     /// The rate of the samples that it takes.
@@ -172,15 +213,23 @@ impl LiveAnalyzer {
         check_block(block.iter().map(|sample| sample.to_unit_scale()))
     }
 
-    /// Forgets all samples and starts the time again from zero. It does not allocate.
+    /// Ends the note that is still sounding when the audio stops, which no reading would. It does not allocate.
+    pub fn finish_note(&mut self) -> Option<NoteSummary> {
+        self.notes.finish(self.tuning)
+    }
+
+    /// Forgets all samples and starts the time again from zero. The target and the gate stay. It does not allocate.
     pub fn reset(&mut self) {
         self.mixer.reset();
         self.tracker.reset();
         self.estimator.reset();
+        self.notes = NoteFollower::default();
     }
 
     fn take<S: Sample>(&mut self, mut samples: &[S], mut on_reading: impl FnMut(Reading)) {
-        while let Some(step) = self.tracker.take(&mut samples, |pitch| self.estimator.push(pitch)) {
+        let target_hz = self.target.map(|target| self.tuning.hz_of(target.midi().into()));
+        let hints = Hints { texture: self.texture, target_hz, gate_db: self.gate_db };
+        while let Some(step) = self.tracker.take(&mut samples, hints, |pitch| self.estimator.push(pitch)) {
             on_reading(self.read(step));
         }
     }
@@ -192,21 +241,22 @@ impl LiveAnalyzer {
     }
 
     fn read(&mut self, step: Step) -> Reading {
-        let vibrato = step.f0_hz.and_then(|_| self.estimator.estimate()).map(|found| LiveVibrato {
-            rate_hz: found.rate_hz,
-            extent_cents: found.extent_cents,
-            centre_hz: found.centre_hz,
-            regularity: found.regularity,
-        });
+        let (centre_hz, vibrato) = self.estimator.read(&step).unzip();
+        let (midi, vibrato) = (centre_hz.map(|hz| self.tuning.midi_of(hz)), vibrato.flatten());
+        let event = self.notes.push(&step, midi, vibrato, (self.tuning, self.target));
+        let cents_from = |name: Option<NoteName>| Some(100.0 * (midi? - f64::from(name?.midi())));
         let time_s = step.sample_count as f64 / self.sample_rate_hz;
         Reading {
             time_s,
             latency_s: time_s - step.time_s,
             f0_hz: step.f0_hz,
-            note: vibrato.map(|vibrato| vibrato.centre_hz).or(step.f0_hz).map(|hz| self.tuning.name_of(hz)),
+            centre_hz,
+            note: self.notes.name().zip(cents_from(self.notes.name()).map(|cents| cents.clamp(-50.0, 50.0))),
+            cents_from_target: cents_from(self.target),
             confidence: step.confidence,
             level_db: step.level_db,
-            vibrato,
+            vibrato: vibrato.map(LiveVibrato),
+            event,
         }
     }
 }
@@ -218,6 +268,9 @@ impl fmt::Debug for LiveAnalyzer {
             .field("sample_rate_hz", &self.sample_rate_hz)
             .field("detector", &self.detector)
             .field("tuning", &self.tuning)
+            .field("texture", &self.texture)
+            .field("target", &self.target)
+            .field("gate_db", &self.gate_db)
             .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,9 @@
 //! What the live analysis reports.
 
+use super::NoteEvent;
 use crate::signal::NoteName;
 use crate::vibrato::Regularity;
+use crate::vibrato::streaming::CurrentVibrato;
 
 /// The state of the sound at one instant. It is plain data, so it can go to another thread through any queue.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -9,10 +11,13 @@ pub struct Reading {
     pub(super) time_s: f64,
     pub(super) latency_s: f64,
     pub(super) f0_hz: Option<f64>,
+    pub(super) centre_hz: Option<f64>,
     pub(super) note: Option<(NoteName, f64)>,
+    pub(super) cents_from_target: Option<f64>,
     pub(super) confidence: f64,
     pub(super) level_db: f64,
     pub(super) vibrato: Option<LiveVibrato>,
+    pub(super) event: Option<NoteEvent>,
 }
 
 impl Reading {
@@ -31,14 +36,25 @@ impl Reading {
         self.f0_hz
     }
 
-    /// The nearest note: to the vibrato's centre while there is one, so that it holds still, and otherwise to the pitch.
+    /// The pitch without its swing: about the mean of the last 0.18 s, or of the last cycle. There is one with every pitch.
+    pub fn centre_hz(&self) -> Option<f64> {
+        self.centre_hz
+    }
+
+    /// The name of the note that is sounding, which holds still through its vibrato and near the border to the next name.
+    /// There is one with every pitch.
     pub fn note(&self) -> Option<NoteName> {
         self.note.map(|(name, _)| name)
     }
 
-    /// How far that centre or pitch lies above [`Self::note`], from −50 to 50.
+    /// How far [the centre](Self::centre_hz) lies above [`Self::note`], from −50 to 50. Past those it stays at them.
     pub fn cents_off(&self) -> Option<f64> {
         self.note.map(|(_, cents)| cents)
+    }
+
+    /// How far [the centre](Self::centre_hz) lies above the [target](super::LiveAnalyzer::set_target), by any amount.
+    pub fn cents_from_target(&self) -> Option<f64> {
+        self.cents_from_target
     }
 
     /// How sure the pitch is, from 0 to 1; 0 without a pitch.
@@ -56,35 +72,47 @@ impl Reading {
     pub fn vibrato(&self) -> Option<LiveVibrato> {
         self.vibrato
     }
+
+    /// The start or the end of a note, in the one reading with which it became known.
+    pub fn event(&self) -> Option<NoteEvent> {
+        self.event
+    }
 }
 
-/// A vibrato as it has been over the last 0.65 s, or since it began. The newer cycles count for more.
+/// A vibrato as it has been over the last 0.65 s, or since it began. A rough reading also leans on those
+/// before it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct LiveVibrato {
-    pub(super) rate_hz: f64,
-    pub(super) extent_cents: f64,
-    pub(super) centre_hz: f64,
-    pub(super) regularity: Option<Regularity>,
-}
+pub struct LiveVibrato(pub(super) CurrentVibrato);
 
 impl LiveVibrato {
     /// Cycles a second.
     pub fn rate_hz(&self) -> f64 {
-        self.rate_hz
+        self.0.rate_hz.value
     }
 
     /// Half of peak-to-peak.
     pub fn extent_cents(&self) -> f64 {
-        self.extent_cents
+        self.0.extent_cents.value
+    }
+
+    /// Half of the width of a 95 % interval around [`Self::rate_hz`].
+    pub fn rate_uncertainty_hz(&self) -> f64 {
+        self.0.rate_hz.uncertainty
+    }
+
+    /// Half of the width of a 95 % interval around [`Self::extent_cents`].
+    pub fn extent_uncertainty_cents(&self) -> f64 {
+        self.0.extent_cents.uncertainty
     }
 
     /// The pitch that its newest cycle swings about.
     pub fn centre_hz(&self) -> f64 {
-        self.centre_hz
+        self.0.centre_hz
     }
 
-    /// How alike the last six cycles are; `None` until two whole cycles have passed.
+    /// How alike the last six cycles are; `None` until two whole cycles have passed, and where a room or a backing hides
+    /// them.
     pub fn regularity(&self) -> Option<Regularity> {
-        self.regularity
+        self.0.regularity
     }
 }

@@ -48,3 +48,6 @@ pub const MAX_FILTER_ORDER: usize = 64;
 pub const MAX_ENTROPY_LEN: usize = 1 << 16;
 /// The longest vibrato that a model is fitted to or compared with.
 pub const MAX_FITTED_S: f64 = 120.0;
+
+/// The most voices that are followed at once.
+pub const MAX_VOICES: usize = 6;

@@ -67,8 +67,7 @@ impl Tuning {
     /// # Errors
     /// Outside −64 to 192.
     pub fn midi_to_hz(self, midi: f64) -> Result<f64> {
-        check_range("midi", midi, -64.0..=192.0)?;
-        Ok(self.a4_hz * cents_to_ratio(100.0 * (midi - A4_MIDI)))
+        check_range("midi", midi, -64.0..=192.0).map(|midi| self.hz_of(midi))
     }
 
     /// The nearest note, and how many cents the pitch lies above it, from −50 to 50.
@@ -85,7 +84,11 @@ impl Tuning {
         (NoteName::from_midi(midi.round() as i16), 100.0 * (midi - midi.round()))
     }
 
-    fn midi_of(self, pitch_hz: f64) -> f64 {
+    pub(crate) fn hz_of(self, midi: f64) -> f64 {
+        self.a4_hz * cents_to_ratio(100.0 * (midi - A4_MIDI))
+    }
+
+    pub(crate) fn midi_of(self, pitch_hz: f64) -> f64 {
         A4_MIDI + cents_between(self.a4_hz, pitch_hz) / 100.0
     }
 }

@@ -139,8 +139,10 @@ impl Describer<'_> {
         let measure =
             |frames: &Range<usize>| Vibrato::measure(pitch, frames.clone(), [0, 0], None, &self.rate_range_hz);
         let with_trill = |mut vibrato: Vibrato| {
-            vibrato.waveform.is_trill =
-                vibrato.is_trill() || self.trills.is_some_and(|test| test.hears_trill(&vibrato));
+            let odds = self.judge.and_then(|judge| judge.trill_odds(&vibrato));
+            let heard = self.trills.and_then(|test| test.hears_trill(&vibrato, odds));
+            let is_sure = vibrato.is_trill() && vibrato.basis == Basis::Bands;
+            vibrato.waveform.is_trill = is_sure || heard.unwrap_or(vibrato.is_trill());
             vibrato
         };
         let by_contour = spans.iter().map(|frames| measure(frames).map(with_trill)).collect::<Result<_>>()?;
@@ -176,7 +178,7 @@ impl Describer<'_> {
         let melody_cents =
             span.melody_cents.as_ref().map(|cents| &cents[frames.start - span.frames.start..][..frames.len()]);
         let mut part = Vibrato::measure(pitch, frames, glides, melody_cents, &self.rate_range_hz)?;
-        part.waveform.is_trill |= span.whole.is_trill();
+        part.waveform.is_trill |= span.whole.is_trill() && part.may_be_trill();
         Ok(Some(part))
     }
 }

@@ -11,7 +11,7 @@ use vibrato_dsp::{Analyzer, Audio, InstantaneousAnalyzer, Result};
 
 use super::own_stages::Marked;
 use super::support::*;
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 use crate::common::{Noise, shifted};
 
 /// Constant, leaping, swinging, wandering or random, up to the limits of pitch, with gaps, doubts and wild levels.
@@ -69,7 +69,7 @@ proptest! {
     fn any_audio(samples in values(12_000), sample_rate_hz in number(4000.0..50_000.0), single: bool) {
         let singles: Vec<f32> = samples.iter().map(|&sample| sample as f32).collect();
         let audio = if single { Audio::new(&singles, sample_rate_hz) } else { Audio::new(&samples, sample_rate_hz) };
-        if let Ok(audio) = audio {
+        if let Ok(audio) = audio.tried() {
             let analysis = Analyzer::default().analyze(audio).map(sound);
             prop_assert_eq!(analysis.is_ok(), sample_rate_hz > 4400.0);
             let accompanied = Analyzer::default().with_texture(Texture::Accompanied).analyze(audio).map(sound);
@@ -90,7 +90,14 @@ proptest! {
             let audio = Audio::new(&samples, sample_rate_hz)?;
             Ok([analyzer.analyze(audio)?, analyzer.with_texture(Texture::Accompanied).analyze(audio)?])
         };
-        for analysis in run().into_iter().flatten() {
+        let (pitches_hz, rates_hz) = (lowest_hz..width * lowest_hz, slowest_hz..fastest_hz);
+        let is_valid = pitches_hz.start >= 30.0 && pitches_hz.end <= 4500.0 && pitches_hz.end < 0.5 * sample_rate_hz
+            && rates_hz.start >= 1.0 && rates_hz.start < rates_hz.end && rates_hz.end <= 20.0
+            && (0.0..=1200.0).contains(&least_cents)
+            && !samples.is_empty() && samples.iter().all(|sample| sample.abs() <= 1e12);
+        let found = run();
+        prop_assert_eq!(found.is_ok(), is_valid, "{:?}", found.as_ref().err());
+        for analysis in found.into_iter().flatten() {
             sound(analysis);
         }
     }
@@ -103,9 +110,9 @@ proptest! {
     fn any_contour(pitch in hostile_contour(), seed: u64) {
         let analysis = hostile_analyzer(&pitch, seed).analyze_pitch(pitch.clone()).map(sound);
         prop_assert!(analysis.is_ok() || pitch.frame_rate_hz() <= 24.0, "{analysis:?}");
-        let Ok(analysis) = analysis else { return Ok(()) };
+        let Ok(analysis) = analysis.tried() else { return Ok(()) };
         for vibrato in analysis.vibratos() {
-            if let Ok(fit) = ParametricVibrato::fit(vibrato, &analysis.notes()[vibrato.note_index()], analysis.pitch()) {
+            if let Ok(fit) = ParametricVibrato::fit(vibrato, &analysis.notes()[vibrato.note_index()], analysis.pitch()).tried() {
                 prop_assert!(all_finite(&[fit.error_cents(), fit.vibrato().pitch_cents_at(0.3)]));
             }
         }
@@ -120,7 +127,7 @@ proptest! {
             start..end
         });
         let analyzer = hostile_analyzer(&pitch, seed).with_notes_s(notes_s);
-        if let Ok(analysis) = analyzer.and_then(|analyzer| analyzer.analyze_pitch(pitch)).map(sound) {
+        if let Ok(analysis) = analyzer.and_then(|analyzer| analyzer.analyze_pitch(pitch)).map(sound).tried() {
             let summary = analysis.summary();
             prop_assert!(analysis.notes().len() <= steps.len() && summary.vibrato_share().is_none_or(|share| share <= 1.0));
             prop_assert_eq!(summary.extent_cents().is_ok(), analysis.vibratos().iter().any(|one| !one.is_trill()));
@@ -130,7 +137,7 @@ proptest! {
 
     #[test]
     fn the_detectors_spans_are_in_order_and_inside_the_contour(pitch in hostile_contour()) {
-        let spans_s = CycleDetector::default().detect(&pitch).unwrap_or_default();
+        let spans_s = CycleDetector::default().detect(&pitch).tried().unwrap_or_default();
         let inner_s = spans_s.iter().flat_map(|span| [span.start, span.end]);
         let times_s: Vec<f64> = [pitch.start_s() - 1e-6].into_iter().chain(inner_s).chain([pitch.end_s() + 1e-6]).collect();
         prop_assert!(times_s.is_sorted(), "{times_s:?}");
@@ -139,7 +146,7 @@ proptest! {
     #[test]
     fn any_wave(pitch in hostile_contour(), slowest_hz in number(1.0..6.0), fastest_hz in number(6.0..20.0)) {
         let analyzer = InstantaneousAnalyzer::default().with_rate_range_hz(slowest_hz..fastest_hz);
-        for curves in pitch.voiced_runs().filter_map(|wave| analyzer.as_ref().ok()?.analyze(&wave).ok()) {
+        for curves in pitch.voiced_runs().filter_map(|wave| analyzer.as_ref().tried().ok()?.analyze(&wave).tried().ok()) {
             let tracks = [curves.rate().values(), curves.extent().values(), curves.centre().values(), curves.phase_rad()];
             prop_assert!(tracks.iter().all(|values| values.len() == curves.wave().len() && all_finite(*values)));
         }
@@ -147,18 +154,18 @@ proptest! {
 
     #[test]
     fn any_track(values in values(50), grid in (number(1.0..500.0), number(-1.0..1.0)), any in vec(number(-1.0..500.0), 2)) {
-        if let Ok(track) = Track::<Cents>::new(values.clone(), grid.0, grid.1) {
+        if let Ok(track) = Track::<Cents>::new(values.clone(), grid.0, grid.1).tried() {
             prop_assert!(all_finite(&[track.value_at(any[0]), track.mean(), track.end_s()]));
-            prop_assert!(track.slice(any[0]..any[1]).ok().is_none_or(|part| part.len() <= track.len()));
-            prop_assert!(track.to_hertz(any[0]).ok().is_none_or(|wave| all_finite(wave.values())));
+            prop_assert!(track.slice(any[0]..any[1]).tried().ok().is_none_or(|part| part.len() <= track.len()));
+            prop_assert!(track.to_hertz(any[0]).tried().ok().is_none_or(|wave| all_finite(wave.values())));
         }
-        if let Ok(cents) = Track::<Hertz>::new(values.clone(), grid.0, grid.1).and_then(|wave| wave.to_cents(any[0])) {
+        if let Ok(cents) = Track::<Hertz>::new(values.clone(), grid.0, grid.1).and_then(|wave| wave.to_cents(any[0])).tried() {
             prop_assert!(all_finite(cents.values()));
         }
-        if let Ok(pitch) = PitchTrack::new(values.iter().copied().map(Some).collect(), grid.0, grid.1) {
+        if let Ok(pitch) = PitchTrack::new(values.iter().copied().map(Some).collect(), grid.0, grid.1).tried() {
             prop_assert!(pitch.iter().all(|(time_s, hz)| time_s.is_finite() && hz >= Some(1.0)));
         }
-        if let Ok(part) = Audio::new(&values, 1000.0).and_then(|audio| audio.slice(1e-4 * any[0]..1e-4 * any[1])) {
+        if let Ok(part) = Audio::new(&values, 1000.0).and_then(|audio| audio.slice(1e-4 * any[0]..1e-4 * any[1])).tried() {
             prop_assert!((1..=values.len()).contains(&part.to_vec::<f32>().len()));
         }
     }
@@ -171,16 +178,16 @@ proptest! {
     ) {
         let time_s: Vec<f64> = rows.iter().scan(start_s, |s, row| Some(std::mem::replace(s, *s + step_s * row.0))).collect();
         let (f0_hz, confidence): (Vec<f64>, Vec<f64>) = rows.iter().map(|row| (row.1, row.2)).unzip();
-        if let Ok(pitch) = PitchTrack::from_times_and_confidence(&time_s, &f0_hz, &confidence) {
+        if let Ok(pitch) = PitchTrack::from_times_and_confidence(&time_s, &f0_hz, &confidence).tried() {
             prop_assert!(pitch.f0_hz().iter().flatten().eq(f0_hz.iter().filter(|&&hz| hz > 0.0)));
             let part = pitch.clone().with_voicing_threshold(threshold).and_then(|pitch| pitch.slice(from_s..to_s));
-            prop_assert!(part.ok().is_none_or(|part| part.len() <= pitch.len()));
+            prop_assert!(part.tried().ok().is_none_or(|part| part.len() <= pitch.len()));
         }
     }
 
     #[test]
     fn any_channels(samples in values(50), channel_count in count(1..5)) {
-        if let Ok(mono) = downmix_interleaved(&samples, channel_count) {
+        if let Ok(mono) = downmix_interleaved(&samples, channel_count).tried() {
             prop_assert_eq!(mono.len() * channel_count, samples.len());
             prop_assert!(Audio::new(&samples, 8e3).is_err() || all_finite(&mono));
             prop_assert!(all_finite(&samples) || !all_finite(&mono));
@@ -189,12 +196,12 @@ proptest! {
 
     #[test]
     fn any_tuning_and_name(a4_hz in number(220.0..880.0), value in number(-70.0..300.0), midi: i16, text in vec(select(vec!['C', 'b', '#', '♭', '-', '1', '9', ' ', 'é']), 0..6)) {
-        if let Ok(tuning) = Tuning::new(a4_hz) {
+        if let Ok(tuning) = Tuning::new(a4_hz).tried() {
             prop_assert!(all_finite([tuning.hz_to_midi(value), tuning.midi_to_hz(value)].iter().flatten()));
-            prop_assert!(tuning.nearest_note(value).ok().is_none_or(|(_, cents_off)| cents_off.abs() <= 50.0));
+            prop_assert!(tuning.nearest_note(value).tried().ok().is_none_or(|(_, cents_off)| cents_off.abs() <= 50.0));
         }
         prop_assert!(NoteName::from_midi(midi).to_string().len() >= 2);
-        prop_assert!(String::from_iter(text).parse::<NoteName>().ok().is_none_or(|note| note.octave().abs() <= 129));
+        prop_assert!(String::from_iter(text).parse::<NoteName>().tried().ok().is_none_or(|note| note.octave().abs() <= 129));
     }
 }
 

@@ -8,7 +8,7 @@ use vibrato_dsp::{Audio, Error, Result};
 
 use super::support::*;
 use crate::common::convolution::with_tail;
-use crate::common::hostile::{all_finite, config};
+use crate::common::hostile::{Tried, all_finite, config};
 use crate::common::{Noise, cents, shifted, tone, vibrato};
 
 fn read(samples: &[f64], end_s: f64, centre_hz: f64) -> Result<BandReading> {
@@ -59,12 +59,20 @@ proptest! {
         lowest_rate_hz in 1.0..19.0_f64,
     ) {
         let samples: Vec<f64> = tone(sample_rate_hz, 0.9, vibrato(pitch_hz, 6.0, 80.0)).iter().map(|x| gain * x).collect();
+        let audio = Audio::new(&samples, sample_rate_hz).unwrap();
         let analyzer = BandAnalyzer::default().with_rate_range_hz(lowest_rate_hz..20.0).unwrap();
         for centre_hz in [pitch_hz, centre_hz] {
-            if let Ok(found) = analyzer.analyze(Audio::new(&samples, sample_rate_hz).unwrap(), start_s..end_s, centre_hz) {
+            if let Ok(found) = analyzer.analyze(audio, start_s..end_s, centre_hz).tried() {
                 prop_assert!([found.rate().values(), found.extent().values(), found.centre().values()].into_iter().all(all_finite));
                 prop_assert!(all_finite(&[found.rate_uncertainty_hz(), found.extent_uncertainty_cents()]));
             }
+        }
+        // The whole note at its own pitch is read at any level that is a number, if some harmonics fit in the band.
+        let whole = BandAnalyzer::default().analyze(audio, 0.0..0.9, pitch_hz).map(|found| found.rate_hz());
+        if gain == 0.0 {
+            prop_assert!(whole.is_err());
+        } else if gain > 1e-300 && pitch_hz > 100.0 && sample_rate_hz > 12.0 * pitch_hz {
+            prop_assert!(whole.as_ref().is_ok_and(|rate_hz| (rate_hz - 6.0).abs() < 0.1), "{whole:?}");
         }
     }
 }

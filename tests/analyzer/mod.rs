@@ -13,6 +13,7 @@ mod export;
 mod given;
 mod legato;
 mod measures;
+mod mishaps;
 mod misreadings;
 mod notes;
 mod octaves;
@@ -22,12 +23,17 @@ mod progress;
 mod recorded;
 mod rooms;
 mod rows;
+mod score;
 mod settings;
 mod signal;
 mod steadiness;
 #[cfg(feature = "serde")]
 mod stored;
+#[cfg(feature = "serde")]
+mod stored_ensemble;
 mod summary;
 mod support;
 mod transcribed;
+mod trends;
 mod trills;
+mod voices;

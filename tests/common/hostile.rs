@@ -1,5 +1,10 @@
 //! Strategies for the input and settings that must end in a result or a typed error.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::fmt::Debug;
+use std::panic::Location;
+
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -9,6 +14,31 @@ use super::Noise;
 /// The same cases on every run, and no files written.
 pub fn config(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// For a result that a test looks into only if it is good.
+pub trait Tried {
+    /// Passes it on, but fails the test once this line has seen 100 errors and nothing else.
+    #[must_use]
+    fn tried(self) -> Self;
+}
+
+impl<T, E: Debug> Tried for Result<T, E> {
+    #[track_caller]
+    fn tried(self) -> Self {
+        thread_local! {
+            /// `None` once there was a success.
+            static ERROR_COUNTS: RefCell<HashMap<&'static Location<'static>, Option<u32>>> = RefCell::default();
+        }
+        let place = Location::caller();
+        let count = ERROR_COUNTS.with_borrow_mut(|counts| {
+            let count = counts.entry(place).or_insert(Some(0));
+            *count = count.filter(|_| self.is_err()).map(|count| count + 1);
+            *count
+        });
+        assert!(count < Some(100), "nothing succeeds at {place}: {:?}", self.as_ref().err());
+        self
+    }
 }
 
 /// Mostly a value from `usual`; otherwise an absurd one.

@@ -10,7 +10,7 @@ use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analyzer, Audio, Error, Result, VibratoModel};
 
 use super::support::{A, analyze, audio, scaling, vowel};
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 use crate::common::{Noise, shifted, vibrato};
 
 /// A contour for any length of audio: a vibrato at any pitch and frame rate, perhaps with gaps or leaps.
@@ -79,11 +79,11 @@ proptest! {
     #[test]
     fn editing(samples in values(4_000), sample_rate_hz in select(vec![1e3, 2e3, 4e3]), sketch in sketches(), editor in editors(), borrows: bool) {
         let (Ok(audio), Ok(mut editor)) = (Audio::new(&samples, sample_rate_hz), editor) else { return Ok(()) };
-        let Ok(analysis) = sketch.track(audio.duration_s()).and_then(|pitch| Analyzer::default().analyze_pitch(pitch)) else { return Ok(()) };
+        let Ok(analysis) = sketch.track(audio.duration_s()).and_then(|pitch| Analyzer::default().analyze_pitch(pitch)).tried() else { return Ok(()) };
         if let (true, Some(vibrato)) = (borrows, analysis.vibratos().first()) {
             editor = editor.clone().with_vibrato_of(vibrato).unwrap_or(editor);
         }
-        if let Ok(edited) = editor.edit::<f32>(audio, &analysis) {
+        if let Ok(edited) = editor.edit::<f32>(audio, &analysis).tried() {
             prop_assert!(edited.len() == samples.len() && edited.iter().all(|sample| sample.is_finite()));
             prop_assert!(editor.edited_spans_s(&analysis).unwrap().is_sorted_by(|a, b| a.end <= b.start));
         }
@@ -97,13 +97,13 @@ proptest! {
         (gain_db, ratio) in (number(-100.0..100.0), 0.2..5.0),
         (harmonic, time_s) in (count(0..30), number(0.0..1.0)),
     ) {
-        let Ok(audio) = Audio::new(&samples, sample_rate_hz) else { return Ok(()) };
-        let Ok(split) = sketch.track(audio.duration_s()).and_then(|pitch| HarmonicSplit::new(audio, &pitch)) else { return Ok(()) };
+        let Ok(audio) = Audio::new(&samples, sample_rate_hz).tried() else { return Ok(()) };
+        let Ok(split) = sketch.track(audio.duration_s()).and_then(|pitch| HarmonicSplit::new(audio, &pitch)).tried() else { return Ok(()) };
         let split = split.clone().with_gain_db(|_, _| gain_db).unwrap_or(split);
         prop_assert!(all_finite(&split.harmonics()) && all_finite(&split.residual()) && all_finite(&split.join()));
         prop_assert!(all_finite(&split.level_db(harmonic, time_s)));
         let moved = Sketch { pitch_hz: sketch.pitch_hz * ratio, ..sketch }.track(audio.duration_s());
-        if let Ok(moved) = moved.and_then(|pitch| split.join_along(&pitch)) {
+        if let Ok(moved) = moved.and_then(|pitch| split.join_along(&pitch)).tried() {
             prop_assert!(moved.len() == samples.len() && all_finite(&moved));
         }
     }

@@ -7,7 +7,7 @@ use vibrato_dsp::signal::{Decibels, Track};
 use vibrato_dsp::vibrato::SlidingLpc;
 use vibrato_dsp::{Autocorrelation, Burg, Covariance, InstantaneousAnalyzer, Lpc, Music, Result};
 
-use crate::common::hostile::{self, all_finite};
+use crate::common::hostile::{self, Tried, all_finite};
 
 fn check_spectrum(spectrum: &PowerSpectrum, band: (f64, f64)) {
     assert!(all_finite(spectrum.power()));
@@ -64,7 +64,7 @@ proptest! {
         remove_mean: bool,
         fft_len in hostile::count(2..70),
     ) {
-        if let Ok(music) = Music::new(count).and_then(|music| window_len.map_or(Ok(music), |len| music.with_window_len(len))) {
+        if let Ok(music) = Music::new(count).and_then(|music| window_len.map_or(Ok(music), |len| music.with_window_len(len))).tried() {
             let music = music.with_mean_removed(remove_mean);
             check_sinusoids(music.sinusoids(&values));
             music.pseudo_spectrum(&values, fft_len).iter().for_each(|spectrum| check_spectrum(spectrum, (0.0, 0.5)));
@@ -88,7 +88,7 @@ proptest! {
             assert!(all_finite(spectra.peak_amplitudes(band.0..band.1)?.values()));
             Ok(())
         }
-        if let Ok(track) = Track::new(values, 80.0, 0.0) {
+        if let Ok(track) = Track::new(values, 80.0, 0.0).tried() {
             let _ = check::<Covariance>(&track, (window_len, fft_len), band);
             let _ = check::<Autocorrelation>(&track, (window_len, fft_len), band);
         }
@@ -105,7 +105,7 @@ proptest! {
             let wave = Track::new(values.iter().map(|value| centre_hz + value).collect(), frame_rate_hz, 0.0)?;
             InstantaneousAnalyzer::dissertation().with_rate_range_hz(rates_hz.0..rates_hz.1)?.analyze(&wave)
         };
-        if let Ok(curves) = analyze() {
+        if let Ok(curves) = analyze().tried() {
             let all = [curves.rate().values(), curves.extent().values(), curves.centre().values(), curves.phase_rad()];
             prop_assert!(all.iter().all(|values| values.len() == curves.wave().len() && all_finite(*values)));
         }

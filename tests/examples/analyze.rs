@@ -56,11 +56,41 @@ fn json_holds_curves_of_equal_length_on_true_times() {
 
 #[test]
 fn the_demo_is_heard_as_it_was_written() {
-    let report = json(&mut analyze());
-    let names: Vec<_> = report["notes"].as_array().unwrap().iter().map(|note| note["name"].as_str().unwrap()).collect();
-    assert_eq!(names, ["G4", "F#4", "G4", "B4", "A4", "G4"]);
-    let notes: Vec<_> = report["vibratos"].as_array().unwrap().iter().map(|vibrato| &vibrato["note"]).collect();
-    assert_eq!(notes, [0, 3, 5]);
+    // Each note's name, cents and end, and its vibrato's delay, rate and extent, as `examples/analyze/demo.rs` has them.
+    let written = [
+        ("G4", -4.0, 2.15, Some((0.45, 5.4, 45.0))),
+        ("F#4", 8.0, 2.55, None),
+        ("G4", 0.0, 2.95, None),
+        ("B4", 6.0, 5.15, Some((0.15, 6.1, 75.0))),
+        ("A4", -7.0, 5.65, None),
+        ("G4", 2.0, 7.55, Some((0.25, 5.7, 55.0))),
+    ];
+    let (report, mut start_s) = (json(&mut analyze()), 0.15);
+    assert_eq!((len(&report["notes"]), len(&report["vibratos"])), (6, 3));
+    let mut vibratos = report["vibratos"].as_array().unwrap().iter();
+    for (index, (name, cents, end_s, swing)) in written.into_iter().enumerate() {
+        let note = &report["notes"][index];
+        assert_eq!(note["name"], name);
+        assert_near(&note["cents_off"], cents, 2.0);
+        // A note begins in the middle of its glide. A semitone down hides in a vibrato's last swing for a while.
+        assert_near(
+            &note["start_s"],
+            start_s + if index > 0 { 0.045 } else { 0.0 },
+            [0.025, 0.06][usize::from(index == 1)],
+        );
+        if let Some((delay_s, rate_hz, extent_cents)) = swing {
+            let vibrato = vibratos.next().unwrap();
+            assert_eq!(vibrato["note"], index);
+            assert_near(&vibrato["start_s"], start_s + delay_s, note["vibrato_delay_uncertainty_s"].as_f64().unwrap());
+            assert_near(&vibrato["end_s"], end_s, 0.1);
+            // The rate rises by 0.6 Hz through the note, and the extent swells by 15 % and fades at both ends.
+            assert_near(&vibrato["rate_hz"], rate_hz, 0.15);
+            assert_near(&vibrato["extent_cents"], extent_cents, 0.05 * extent_cents);
+            assert_near(&vibrato["rate_trend_hz_per_s"], 0.33, 0.08);
+        }
+        start_s = end_s;
+    }
+    assert_near(&report["estimated_a4_hz"], 440.0, 0.5);
 }
 
 #[test]
@@ -74,7 +104,7 @@ fn csv_and_json_agree_to_the_last_digit() {
         for (heading, cell) in rows[0].iter().zip(row).skip(2) {
             let value = match heading.strip_prefix("note_") {
                 Some(key) => &report["notes"][index][key],
-                None if *heading == "texture" => &report["texture"],
+                None if ["texture", "estimated_a4_hz"].contains(heading) => &report[heading],
                 None => &vibrato.unwrap_or(&Value::Null)[heading],
             };
             match value {
@@ -100,6 +130,9 @@ fn options_reach_the_analysis() {
     let baroque = with(["--tuning", "415"]);
     assert_eq!(baroque["notes"][0]["name"], "F4");
     assert_near(&baroque["notes"][0]["cents_off"], 3.2, 1.0);
+    let own = json(analyze().arg(fixture("note.flac")).args(["--tuning", "415", "--own-tuning"]));
+    assert_near(&own["estimated_a4_hz"], 415.8, 0.3);
+    assert_near(&own["notes"][0]["cents_off"], 0.0, 1e-6);
     for (options, vibrato_count) in [
         (["--min-extent", "40"], 1),
         (["--min-extent", "60"], 0),

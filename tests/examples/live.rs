@@ -41,6 +41,20 @@ fn the_meter_shows_the_note_and_its_vibrato() {
 }
 
 #[test]
+fn the_options_give_a_notes_summary_a_target_and_a_gate() {
+    let scratch = Scratch::new("live-notes");
+    let path = scratch.file("note.wav", &note_wav());
+    let run = |options: &[&str]| printed(live().arg(&path).arg("--notes").args(options));
+    let note: Value = serde_json::from_str(&run(&["--json", "--target", "D4"])).unwrap();
+    assert_eq!((note["name"].as_str(), note["cents_from_target"].as_f64().map(f64::round)), (Some("E4"), Some(202.0)));
+    assert!((note["vibrato_extent_cents"].as_f64().unwrap() - EXTENT_CENTS).abs() < 0.5);
+    assert!(run(&[]).contains("E4   +2  6.0 Hz ±50 cents") && run(&["--accompanied"]).contains("E4"), "{}", run(&[]));
+    assert_eq!(run(&["--gate", "-3"]), "");
+    assert_fails(live().arg(&path).args(["--target", "H4"]), 2, &["--target", "C#4"]);
+    assert_fails(live().arg(&path).args(["--gate", "999"]), 2, &["--gate"]);
+}
+
+#[test]
 fn bad_input_is_one_line_that_names_it() {
     let scratch = Scratch::new("live-bad");
     let not_finite = scratch.file("nan.wav", &Encoding::Float(32).wav(&[&[0.0, f64::NAN, 0.0]]));

@@ -20,6 +20,7 @@ mod sing;
 mod study;
 mod support;
 mod textgrids;
+mod voices;
 mod writing;
 
 use test_signals as common;

@@ -29,7 +29,7 @@ fn every_output_marks_what_the_room_hides() {
         assert!(found.get(name) == Some(&Value::Null) && !close[name].is_null(), "{name}");
     }
 
-    assert!(printed(analyze().arg(&room).arg("--csv")).trim_end().ends_with(",bands"));
+    assert!(printed(analyze().arg(&room).arg("--csv")).contains(",solo,bands,"));
     let table = printed(analyze().arg(&room).arg("--plot").arg(&picture));
     assert!(table.lines().any(|line| line.contains("E4") && line.ends_with("(room)")), "{table}");
     assert!(fs::read_to_string(picture).unwrap().contains("hidden by the room"));

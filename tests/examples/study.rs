@@ -207,5 +207,9 @@ fn the_summary_has_one_row_for_each_file_in_every_format() {
     }
     let table = summary(&[]);
     let row: Vec<&str> = table.lines().nth(2).unwrap().split_whitespace().collect();
-    assert_eq!([row[1], row[3], row[4], row[7], row[11]], ["2", "100", "5.40", "68", "two.csv"], "{table}");
+    assert_eq!(
+        [row[1], row[3], row[4], row[7], row[11], row[14]],
+        ["2", "100", "5.40", "68", "0.00", "two.csv"],
+        "{table}"
+    );
 }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use vibrato_dsp::formant::{FormantReading, LongTermAnalyzer};
 use vibrato_dsp::{Audio, Error, FormantLpc, Result};
 
-use crate::common::hostile::{self, all_finite};
+use crate::common::hostile::{self, Tried, all_finite};
 use crate::common::tone;
 
 fn check_reading(reading: &FormantReading) {
@@ -64,7 +64,7 @@ proptest! {
         resolution_hz in hostile::number(1.0..250.0),
     ) {
         let analyze = || LongTermAnalyzer::default().with_resolution_hz(resolution_hz)?.analyze(Audio::new(&samples, sample_rate_hz)?);
-        if let Ok(average) = analyze() {
+        if let Ok(average) = analyze().tried() {
             prop_assert!(all_finite(average.density().power()) && average.singing_power_ratio_db().unwrap_or(0.0).is_finite());
         }
     }

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use vibrato_dsp::live::Reading;
 use vibrato_dsp::{Error, LiveAnalyzer};
 
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 use crate::common::{Noise, harmonics, shifted};
 
 fn assert_sane(reading: Reading) {
@@ -53,7 +53,7 @@ proptest! {
             .and_then(|live| live.with_pitch_range_hz(pitch_hz.0..pitch_hz.1))
             .and_then(|live| live.with_rate_range_hz(rate_hz.0..rate_hz.1))
             .and_then(|live| live.with_min_extent_cents(min_extent_cents));
-        match live {
+        match live.tried() {
             Ok(mut live) => _ = live.push(&block, assert_sane),
             Err(error) => prop_assert!(matches!(error, Error::InvalidParameter { .. }), "{}", error),
         }

@@ -4,8 +4,11 @@ mod background;
 mod bad_input;
 mod callback;
 mod interleaved;
+mod notes;
 mod pitch;
 mod recorded;
+mod surroundings;
+mod tutor;
 mod vibrato;
 
 use vibrato_dsp::LiveAnalyzer;

@@ -10,7 +10,7 @@ use vibrato_dsp::stats::{Anova, BoxPlot, Summary, WeightedSummary, sample_entrop
 use vibrato_dsp::synth::{Voice, Vowel};
 use vibrato_dsp::{Error, InstantaneousAnalyzer, Result, VibratoModel};
 
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 
 type CurveNumbers = (f64, Vec<(f64, f64, f64)>);
 
@@ -30,7 +30,7 @@ fn tried<T: Clone>(value: T, set: impl FnOnce(T) -> Result<T>) -> T {
 }
 
 fn assert_runs(source: Result<Modulator>, [delay_s, ramp_s, pitch_hz, duration_s]: [f64; 4]) {
-    let Ok(source) = source else { return };
+    let Ok(source) = source.tried() else { return };
     let mut source = tried(source, |source| source.with_onset_s(delay_s, ramp_s));
     for frame in 0..50 {
         let _refused_or_not = match frame {
@@ -42,7 +42,7 @@ fn assert_runs(source: Result<Modulator>, [delay_s, ramp_s, pitch_hz, duration_s
         let now = source.tick();
         assert!(all_finite(&[now.pitch_cents(), now.pitch_ratio(), now.level_db(), now.gain()]));
     }
-    if let Ok(contour) = source.render(pitch_hz, duration_s) {
+    if let Ok(contour) = source.render(pitch_hz, duration_s).tried() {
         assert!(all_finite(contour.f0_hz().iter().flatten()));
     }
 }
@@ -96,7 +96,7 @@ proptest! {
 
     #[test]
     fn entropies(series in values(200), template_len in count(1..5), share in number(0.0..1.0)) {
-        prop_assert!(sample_entropy(&series, template_len, share).ok().is_none_or(|found| (0.0..20.0).contains(&found)));
+        prop_assert!(sample_entropy(&series, template_len, share).tried().ok().is_none_or(|found| (0.0..20.0).contains(&found)));
     }
 
     #[test]
@@ -104,12 +104,12 @@ proptest! {
         (rate_hz, extent_cents, phase) in (number(0.1..9.0), number(0.0..200.0), number(-2.0..2.0)),
         (duration_s, fade_s, frame_rate_hz, note) in (number(0.0..2.0), number(0.0..1.0), number(1.0..500.0), note()),
     ) {
-        let Ok(mut set) = ParametricVibrato::new(rate_hz, extent_cents, duration_s) else { return Ok(()) };
+        let Ok(mut set) = ParametricVibrato::new(rate_hz, extent_cents, duration_s).tried() else { return Ok(()) };
         set = tried(set, |set| set.with_delay_s(note[0]));
         set = tried(set, |set| set.with_fades_s(fade_s, note[1]));
         set = tried(set, |set| set.with_phase_cycles(phase));
         prop_assert!(set.pitch_cents_at(fade_s).abs() <= extent_cents && (0.0..1.0).contains(&set.phase_cycles()));
-        prop_assert!(set.render(note[2], note[3], frame_rate_hz).ok().is_none_or(|pitch| pitch.len() <= 1 << 25));
+        prop_assert!(set.render(note[2], note[3], frame_rate_hz).tried().ok().is_none_or(|pitch| pitch.len() <= 1 << 25));
     }
 
     #[test]
@@ -123,13 +123,13 @@ proptest! {
         }
         for pair in groups.windows(2) {
             let weights: Vec<f64> = pair[1].iter().map(|weight| weight.abs()).cycle().take(pair[0].len()).collect();
-            if let Ok(summary) = WeightedSummary::new(&pair[0], &weights) {
+            if let Ok(summary) = WeightedSummary::new(&pair[0], &weights).tried() {
                 let quartiles = summary.quartiles();
                 prop_assert!([summary.min(), quartiles.start, summary.median(), quartiles.end, summary.max()].is_sorted());
                 prop_assert!(all_finite(&[summary.mean(), summary.deviation()]));
             }
         }
-        if let Ok(anova) = Anova::one_way(&groups) {
+        if let Ok(anova) = Anova::one_way(&groups).tried() {
             prop_assert!(anova.f_ratio().is_finite() && (0.0..=1.0).contains(&anova.p_value()));
         }
     }
@@ -145,14 +145,14 @@ proptest! {
         (by_bins, drift) in any::<(bool, bool)>(),
     ) {
         let wave_hz = wave.iter().map(|value| 400.0 + swing_hz * value).collect();
-        let Ok(wave) = Track::new(wave_hz, frame_rate_hz, 0.0) else { return Ok(()) };
+        let Ok(wave) = Track::new(wave_hz, frame_rate_hz, 0.0).tried() else { return Ok(()) };
         let fitter = if by_bins { ModelFitter::dissertation() } else { ModelFitter::default() }.with_drift(drift);
         let level = Track::new(level, level_rate_hz, 0.0).ok();
         let curves = InstantaneousAnalyzer::default().analyze(&wave);
         let fitted = curves.and_then(|curves| fitter.fit(&curves, level.as_ref()));
         for model in fitted.into_iter().chain([VibratoModel::random(1)]) {
             prop_assert!(model.modulation_at(1.0).gain().is_finite());
-            if let Ok(comparison) = model.compare(&wave) {
+            if let Ok(comparison) = model.compare(&wave).tried() {
                 let errors_hz = [comparison.model().error_hz(), comparison.sine().error_hz()];
                 prop_assert!(comparison.error_ratio().is_finite() && all_finite(&errors_hz));
             }
@@ -169,7 +169,7 @@ proptest! {
         model = tried(model, |model| model.with_rate(curve(&rate)?));
         model = tried(model, |model| model.with_extent(curve(&extent)?));
         model = tried(model, |model| model.with_level_components(&[LevelComponent::new(depth_db, 0.0)?; 3]));
-        let Ok(effect) = VibratoEffect::new(&model, sample_rate_hz) else { return Ok(()) };
+        let Ok(effect) = VibratoEffect::new(&model, sample_rate_hz).tried() else { return Ok(()) };
         let mut effect = tried(effect, |effect| effect.with_room_for(rate_hz, extent_cents));
         let _refused_or_not = [effect.set_rate_hz(rate_hz, ramp_s), effect.set_extent_cents(extent_cents, ramp_s)];
         let is_valid = block.iter().all(|sample| sample.abs() <= 1e12);
@@ -185,14 +185,14 @@ proptest! {
         (db, unevenness) in (number(-90.0..20.0), number(0.0..0.05)),
     ) {
         let f0_hz = contour.iter().map(|&value| (value > -0.8).then_some(pitch_hz * (1.0 + 0.9 * value))).collect();
-        let Ok(pitch) = PitchTrack::new(f0_hz, frame_rate_hz, start_s) else { return Ok(()) };
+        let Ok(pitch) = PitchTrack::new(f0_hz, frame_rate_hz, start_s).tried() else { return Ok(()) };
         let levels_db = levels.iter().copied().cycle().take(pitch.len()).collect();
         let pitch = tried(pitch, |pitch| pitch.with_level_db(levels_db));
         let mut voice = tried(Voice::default(), |voice| voice.with_formant_scale(scale));
         voice = tried(voice, |voice| voice.with_singers_formant_hz(Some(formant_hz)));
         voice = tried(voice, |voice| voice.with_level_db(db)?.with_breath_db(Some(db)));
         voice = tried(voice, |voice| voice.with_jitter(unevenness)?.with_shimmer(10.0 * unevenness));
-        if let Ok(samples) = voice.sing(&pitch, sample_rate_hz) {
+        if let Ok(samples) = voice.sing(&pitch, sample_rate_hz).tried() {
             prop_assert!(samples.iter().all(|sample| sample.is_finite()));
         }
     }

@@ -11,7 +11,7 @@ use vibrato_dsp::vibrato::{
 };
 use vibrato_dsp::{Audio, Result, Stft};
 
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 
 /// A setting that is refused leaves the stage as it was, so that the rest of a case still runs.
 macro_rules! set {
@@ -22,9 +22,10 @@ macro_rules! set {
     }};
 }
 
-/// An error ends a case; only a panic fails it.
+/// An error ends a case. A panic fails it, and so does never getting through.
+#[track_caller]
 fn attempt(case: impl FnOnce() -> Result<()>) {
-    if let Err(error) = case() {
+    if let Err(error) = case().tried() {
         assert!(!error.to_string().is_empty());
     }
 }
@@ -65,7 +66,7 @@ proptest! {
         let search_tonal = set!(SearchTonalTracker::default(), with_pitch_range_hz(range), with_hop_s(hop_s), with_window_s(window_s),
             with_prominence_db(share), with_min_harmonics(harmonics));
         for tracker in [&yin as &dyn PitchTracker, &boersma, &search_tonal] {
-            match Audio::new(&samples, sample_rate_hz).map(|audio| tracker.track(audio)) {
+            match Audio::new(&samples, sample_rate_hz).map(|audio| tracker.track(audio).tried()).tried() {
                 Ok(Ok(pitch)) => assert!(all_finite(pitch.confidence())),
                 Ok(Err(error)) => assert!(["window_s", "pitch_range_hz"].iter().any(|name| error.to_string().starts_with(name)), "{error}"),
                 Err(_) => {}
@@ -95,7 +96,7 @@ proptest! {
             Ok(())
         });
         for wave in [wave_hz, swing].into_iter().flat_map(|values| Track::new(values, frame_rate_hz, 0.0)) {
-            for straight in [herrera.remove(&wave), VibratoSuppressor::suppress(&wave)].into_iter().flatten() {
+            for straight in [herrera.remove(&wave).tried(), VibratoSuppressor::suppress(&wave).tried()].into_iter().flatten() {
                 assert!(straight.len() == wave.len() && all_finite(straight.values()));
             }
             attempt(|| VibratoSuppressor::new(frame_rate_hz)?.with_memory_s(window_s)?.process_frame(span).map(|hz| assert!(hz >= 1.0)));
@@ -109,13 +110,16 @@ proptest! {
     ) {
         let analyzer = set!(StabilityAnalyzer::default(), with_trim_share(trim), with_trend_degree(degree), with_max_lag_s(lag_s),
             with_rate_range_hz(low..low + span));
-        attempt(|| {
-            let set = analyzer.analyze_set(&[Track::<Hertz>::new(values, frame_rate_hz, 0.0)?])?;
-            let note = &set.notes()[0];
-            assert!(note.stability_s() > 0.0 && all_finite(&[note.stability_s(), note.rate_hz(), note.deviation()]));
-            assert!(note.density().chain(note.autocorrelation()).all(|(x, y)| all_finite(&[x, y])));
-            set.width_cents().map(|width| assert!(width.mean().is_finite()))
-        });
+        let wave_hz = values.iter().map(|swing| 300.0 + 10.0 * swing).collect();
+        for values in [values, wave_hz] {
+            attempt(|| {
+                let set = analyzer.analyze_set(&[Track::<Hertz>::new(values, frame_rate_hz, 0.0)?])?;
+                let note = &set.notes()[0];
+                assert!(note.stability_s() > 0.0 && all_finite(&[note.stability_s(), note.rate_hz(), note.deviation()]));
+                assert!(note.density().chain(note.autocorrelation()).all(|(x, y)| all_finite(&[x, y])));
+                set.width_cents().map(|width| assert!(width.mean().is_finite()))
+            });
+        }
     }
 
     #[test]
@@ -143,7 +147,7 @@ proptest! {
     ) {
         attempt(|| Image::new(&values, bins, 0.0..top_hz, frame_rate_hz, c).map(drop));
         values.truncate(values.len() - values.len() % bins.max(1));
-        if let Ok(image) = Image::new(&values, bins, 0.0..top_hz, frame_rate_hz, c) {
+        if let Ok(image) = Image::new(&values, bins, 0.0..top_hz, frame_rate_hz, c).tried() {
             let changed = [image.stretch_contrast(share), image.edges(b, share..2.0 * share)].into_iter().flatten();
             changed.chain(image.pyramid(steps).into_iter().flatten()).for_each(|image| assert_image(&image));
             attempt(|| {
@@ -179,7 +183,7 @@ proptest! {
             Image::reassigned(audio, low..top_hz, window_s, widest).map(|image| assert_image(&image))
         });
         values.truncate(values.len() - values.len() % bins);
-        if let Ok(image) = Image::new(&values, bins, 0.0..top_hz, frame_rate_hz, 0.0) {
+        if let Ok(image) = Image::new(&values, bins, 0.0..top_hz, frame_rate_hz, 0.0).tried() {
             attempt(|| finder.find(&image).map(|groups| assert_groups(&groups)));
             attempt(|| staged.search(&image).map(|curves| curves.into_iter().for_each(assert_curve)));
         }

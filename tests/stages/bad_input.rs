@@ -9,7 +9,7 @@ use vibrato_dsp::{Audio, Complex, Ellip, HarmonicTracker, InstantaneousAnalyzer,
 
 use super::design::{KINDS, butterworth, ellip, spec};
 use super::stft::WINDOWS;
-use crate::common::hostile::{all_finite, config, count, number, values};
+use crate::common::hostile::{Tried, all_finite, config, count, number, values};
 use crate::common::{sampled, vibrato};
 
 fn window() -> impl Strategy<Value = Window> {
@@ -72,32 +72,32 @@ proptest! {
 
     #[test]
     fn transforms(stft in stft(), samples in values(600), rate_hz in number(1000.0..96_000.0), edit in number(0.0..1.0)) {
-        let Ok(stft) = stft else { return Ok(()) };
+        let Ok(stft) = stft.tried() else { return Ok(()) };
         let (mut stream, mut is_finite) = (stft.stream(), true);
         let mut check = |bins: &mut [Complex<f64>]| is_finite &= bins.iter().all(|bin| bin.is_finite());
         _ = stream.push(&samples, &mut check);
         stream.finish(check);
         prop_assert!(is_finite);
-        if let Ok(mut inverse) = stft.inverse_stream() {
+        if let Ok(mut inverse) = stft.inverse_stream().tried() {
             let bins: Vec<Complex<f64>> = samples.iter().take(stft.bin_count()).map(Complex::from).collect();
             prop_assert!(inverse.push(&bins).map_or(true, all_finite) && all_finite(inverse.finish()));
         }
-        let Ok(mut spectrogram) = Audio::new(&samples, rate_hz).and_then(|audio| stft.process(audio)) else { return Ok(()) };
+        let Ok(mut spectrogram) = Audio::new(&samples, rate_hz).and_then(|audio| stft.process(audio)).tried() else { return Ok(()) };
         prop_assert!(all_finite(&[spectrogram.level_db(0, 0), spectrogram.power_density(0, 0), spectrogram.time_s(0)]));
         prop_assert!(spectrogram.bins_within(edit..400.0).map_or(true, |bins| bins.end <= stft.bin_count()));
         prop_assert!(spectrogram.whole_frames().end <= spectrogram.frame_count());
         spectrogram.frames_mut().for_each(|frame| frame[0].re = edit);
-        if let Ok(restored) = spectrogram.inverse::<f32>() {
+        if let Ok(restored) = spectrogram.inverse::<f32>().tried() {
             prop_assert!(restored.len() == samples.len() && restored.iter().all(|sample| sample.is_finite()));
         }
     }
 
     #[test]
     fn filters(filter in filter(), mut samples in values(300), hz in number(0.0..100.0)) {
-        let Ok(filter) = filter else { return Ok(()) };
+        let Ok(filter) = filter.tried() else { return Ok(()) };
         prop_assert!(filter.poles().iter().all(|pole| pole.norm() < 1.0) && filter.gain_factor().is_finite());
         prop_assert!(all_finite(filter.gain_db(hz).iter().chain(&filter.group_delay_s(hz))));
-        for output in [filter.filter(&samples), filter.filtfilt(&samples)].iter().flatten() {
+        for output in [filter.filter(&samples).tried(), filter.filtfilt(&samples).tried()].iter().flatten() {
             prop_assert!(output.len() == samples.len() && all_finite(output));
         }
         let mut stream = filter.stream();
@@ -108,8 +108,8 @@ proptest! {
 
     #[test]
     fn tracks(hertz in values(300), rate_hz in number(1.0..1000.0), size in count(1..20)) {
-        prop_assert!(all_finite([median_filter(&hertz, size), decimate(&hertz, size)].iter().flatten().flatten()));
-        let Ok(track) = Track::<Hertz>::new(hertz, rate_hz, 0.0) else { return Ok(()) };
+        prop_assert!(all_finite([median_filter(&hertz, size).tried(), decimate(&hertz, size).tried()].iter().flatten().flatten()));
+        let Ok(track) = Track::<Hertz>::new(hertz, rate_hz, 0.0).tried() else { return Ok(()) };
         prop_assert!(decimate(&track, size).map_or(true, |slower| all_finite(slower.values())));
         let wave = WaveParameters::of(&track);
         prop_assert!(all_finite(&[wave.mean(), wave.mean_variation(), wave.mean_above(), wave.mean_below()]));
@@ -132,14 +132,14 @@ proptest! {
         let (Ok(audio), Ok(pitch)) = (Audio::new(&samples, 2000.0), PitchTrack::new(f0_hz, frame_rate_hz, start_s)) else {
             return Ok(());
         };
-        prop_assert!(HarmonicTracker::track_all(audio, &pitch, max_count).iter().flatten().flatten().all(is_finite));
-        let Ok(tracker) = tracker else { return Ok(()) };
+        prop_assert!(HarmonicTracker::track_all(audio, &pitch, max_count).tried().iter().flatten().flatten().all(is_finite));
+        let Ok(tracker) = tracker.tried() else { return Ok(()) };
         prop_assert!(pitch.voiced_runs().flat_map(|run| tracker.track_along(audio, &run)).all(|found| is_finite(&found)));
     }
 
     #[test]
     fn level_swings(level_db in values(200), rate_hz in number(20.0..400.0), start_s in number(-1.0..1.0)) {
-        let Ok(level) = Track::new(level_db, rate_hz, start_s) else { return Ok(()) };
+        let Ok(level) = Track::new(level_db, rate_hz, start_s).tried() else { return Ok(()) };
         let wave = Track::new(sampled(100.0, 1.0, vibrato(440.0, 6.0, 50.0)), 100.0, 0.0)?;
         let swings = InstantaneousAnalyzer::default().analyze(&wave)?.level_swings(&level);
         prop_assert!(swings.iter().flatten().all(|swing| all_finite(&[swing.depth_db(), swing.phase_deg()])));

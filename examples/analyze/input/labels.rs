@@ -43,9 +43,17 @@ pub fn of_report(report: &Report) -> impl Iterator<Item = (Range<f64>, String)> 
     report.analysis.notes().iter().zip(&report.labels).map(label)
 }
 
-/// Writes the notes as Audacity's labels.
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
-    of_report(report).try_for_each(|(Range { start, end }, name)| {
-        writeln!(out, "{start:.6}\t{end:.6}\t{}", name.replace(['\t', '\n'], " "))
-    })
+/// Writes the notes as Audacity's labels. A part's begin with its name.
+pub fn write(out: &mut impl Write, reports: &[Report]) -> io::Result<()> {
+    for report in reports {
+        for (Range { start, end }, name) in of_report(report) {
+            writeln!(out, "{start:.6}\t{end:.6}\t{}", in_part(report, &name).replace(['\t', '\n'], " "))?;
+        }
+    }
+    Ok(())
+}
+
+/// A name after that of the report's part, if it is one.
+pub fn in_part(report: &Report, name: &str) -> String {
+    report.part.as_ref().map_or_else(|| name.to_owned(), |part| format!("{} {name}", part.name))
 }

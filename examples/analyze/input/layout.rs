@@ -9,10 +9,10 @@ use super::table::{Row, Table};
 use super::words::Kind;
 
 const VALUE: Kind = &["value", "pitch*", "freq*", "f0", "hz", "midi*", "level", "velocity", "conf*", "index", "id"];
-const START: Kind =
+pub const START: Kind =
     &["start*", "onset*", "begin*", "from", "tmin", "anfang", "von", "début", "inicio", "time*", "zeit"];
-const END: Kind = &["end*", "offset*", "stop*", "tmax", "to", "bis", "fin"];
-const DURATION: Kind = &["dur*", "length*", "dauer"];
+pub const END: Kind = &["end*", "offset*", "stop*", "tmax", "to", "bis", "fin"];
+pub const DURATION: Kind = &["dur*", "length*", "dauer"];
 const NAME: Kind = &["label*", "name*", "text*"];
 const KINDS: [Kind; 5] = [VALUE, START, END, DURATION, NAME];
 

@@ -1,4 +1,4 @@
-//! A user's own contours and notes, from tables as people and their programs save them.
+//! A user's own contours, notes and scores, from tables as people and their programs save them.
 
 mod cells;
 pub mod contour;
@@ -6,6 +6,7 @@ mod header;
 pub mod labels;
 mod layout;
 pub mod notes;
+pub mod score;
 mod table;
 mod text;
 pub mod textgrid;

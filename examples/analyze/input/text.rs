@@ -8,10 +8,13 @@ pub struct Text {
     pub is_guessed: bool,
 }
 
+pub fn read(path: &Path) -> Result<Text, String> {
+    decode(&std::fs::read(path).map_err(|error| error.to_string())?)
+}
+
 /// Reads UTF-8, UTF-16 or UTF-32, with any line end. Other bytes are read as Latin-1: that may misspell a name, but never
 /// a number.
-pub fn read(path: &Path) -> Result<Text, String> {
-    let bytes = &std::fs::read(path).map_err(|error| error.to_string())?[..];
+pub fn decode(bytes: &[u8]) -> Result<Text, String> {
     let mut is_guessed = false;
     let text = match bytes {
         [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => return Err("a workbook; save its sheet as CSV".into()),

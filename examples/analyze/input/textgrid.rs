@@ -166,18 +166,22 @@ fn string_len(text: &str) -> Option<usize> {
     Some(len)
 }
 
-/// Writes a tier of the notes and one of the vibratos, in the long form.
-pub fn write(out: &mut impl Write, report: &Report) -> io::Result<()> {
+/// Writes a tier of the notes and one of the vibratos for each report, in the long form.
+pub fn write(out: &mut impl Write, reports: &[Report]) -> io::Result<()> {
     let describe = |vibrato: &Vibrato| {
         let (kind, rate_hz) = (if vibrato.is_trill() { "trill " } else { "" }, vibrato.rate_hz());
         (vibrato.start_s()..vibrato.end_s(), format!("{kind}{rate_hz:.2} Hz ±{:.0} cents", vibrato.extent_cents()))
     };
-    let tiers: [(&str, Vec<_>); 2] = [
-        (NOTES_TIER, labels::of_report(report).collect()),
-        ("vibratos", report.analysis.vibratos().iter().map(describe).collect()),
-    ];
+    let tiers = |report: &Report| -> [(String, Vec<_>); 2] {
+        let [notes, vibratos] = [NOTES_TIER, "vibratos"].map(|name| labels::in_part(report, name).replace('"', "\"\""));
+        [
+            (notes, labels::of_report(report).collect()),
+            (vibratos, report.analysis.vibratos().iter().map(describe).collect()),
+        ]
+    };
+    let tiers: Vec<_> = reports.iter().flat_map(tiers).collect();
     let times_s = tiers.iter().flat_map(|(_, labels)| labels).map(|(time_s, _)| time_s);
-    let whole_s = times_s.fold(0.0..report.duration_s, |all, one| one.start.min(all.start)..one.end.max(all.end));
+    let whole_s = times_s.fold(0.0..reports[0].duration_s, |all, one| one.start.min(all.start)..one.end.max(all.end));
     let bounds =
         |indent: &str, Range { start, end }: &Range<f64>| format!("{indent}xmin = {start}\n{indent}xmax = {end}");
 

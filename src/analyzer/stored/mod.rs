@@ -3,6 +3,7 @@
 //! Notes and vibratos are placed by frame, and a note holds its vibratos. What follows from the rest, such as a
 //! vibrato's wave or a note's share of vibrato, is left out, so that no two parts of a file can disagree on it.
 
+mod ensemble;
 mod versions;
 
 use std::ops::{Range, RangeInclusive};
@@ -146,7 +147,9 @@ impl StoredAnalysis {
         }
         let texture = details.texture();
         details.apply(&mut vibratos)?;
-        Ok(Analysis { pitch, notes, vibratos, texture })
+        let mut analysis = Analysis { pitch, notes, vibratos, texture };
+        analysis.renew_notes();
+        Ok(analysis)
     }
 }
 
@@ -195,7 +198,7 @@ impl StoredNote {
             stored.checked(pitch, frames, index)
         });
         let vibratos = vibratos.collect::<Result<Vec<_>>>()?;
-        let note = Note::new(time_s, self.pitch_hz, Tuning::default(), &vibratos);
+        let note = Note::new(time_s, self.pitch_hz, Tuning::default(), &[]);
         Ok((Note { name: NoteName::from_midi(self.midi), cents_off, ..note }, vibratos))
     }
 }

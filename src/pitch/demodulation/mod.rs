@@ -5,7 +5,7 @@
 //! `timeline` lays out the frames and the pieces, and `texture` hears whether the recording is accompanied. For each piece,
 //! `piece` then runs these in order.
 //!
-//! 1. `signal` resamples it to 12.8 kHz.
+//! 1. `signal` resamples it to 12.8 kHz, and bridges its `dropouts`.
 //! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`
 //!    checks each run of that path against the harmonics that sound. If the recording is accompanied, the network of
 //!    `lines` gives the path instead, and `soloist` says in the end which of it is a rest.
@@ -14,7 +14,8 @@
 //!    better. `octave` then keeps an attack and a ringing note in the octave of their note.
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
 //!
-//! All of them work on the contours of `run`, through the windows of `averaging`.
+//! All of them work on the contours of `run`, through the windows of `averaging`. `parts` tracks each of several lines
+//! as if it were the soloist, by the harmonics that are free of `crowding`.
 //!
 //! # Equations
 //!
@@ -75,8 +76,12 @@
 //! trills, and `cargo test --test library live::` one on streams.
 
 pub(crate) mod averaging;
+mod crowding;
+mod dropouts;
+mod hearing;
 mod level;
 mod octave;
+mod parts;
 mod piece;
 pub(crate) mod refine;
 mod rivals;
@@ -91,7 +96,9 @@ mod timeline;
 
 use std::ops::Range;
 
-use self::piece::{Frame, PieceTracker, Plan};
+pub(crate) use self::hearing::Hearing;
+use self::hearing::{Piece, own_piece};
+use self::piece::{PieceTracker, Plan};
 use self::run::Run;
 pub(crate) use self::signal::Signal;
 pub use self::texture::Texture;
@@ -100,10 +107,9 @@ use self::timeline::Timeline;
 use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
-use crate::lines::{self, Line, POINT_LEN, Point};
+use crate::lines::{self, POINT_LEN};
 use crate::parallel;
 use crate::progress::{self, OnProgress, Progress};
-use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
 pub(crate) const FRAME_RATE_HZ: f64 = 200.0;
@@ -169,66 +175,29 @@ impl DemodulationTracker {
     }
 }
 
-/// What the default tracker knows of a recording beside its contour.
-#[derive(Debug)]
-pub(crate) struct Hearing {
-    /// Wherever it met interference.
-    pub line: Line,
-    pub texture: Texture,
-    /// Of the contour, and of all this.
-    pub offset: Offset,
-    /// For each frame in which it met interference: the harmonics' coherent power over their diffuse power.
-    pub coherence_db: Vec<Option<f32>>,
-    /// For each frame of a solo, how far the harmonics disagree about the pitch.
-    pub discord_cents: Vec<f32>,
-}
-
 impl DemodulationTracker {
     pub(crate) fn track_in_full(
         &self,
         audio: Audio<'_>,
         on_progress: &mut OnProgress<'_>,
     ) -> Result<(PitchTrack, Hearing)> {
+        let (plan, timeline) = (self.plan(audio)?, Timeline::new(audio));
+        let texture = self.texture.unwrap_or_else(|| texture::texture(timeline.sound, &plan.resampler, &plan.kernels));
+        let pieces = with_vectors!(zero => track_pieces(&plan, texture, &timeline, on_progress, zero))?;
+        let (mut frames, line) = timeline.joined(pieces);
+        if texture == Texture::Accompanied {
+            soloist::silence_rests(&mut frames, &line);
+        }
+        timeline.finish(&frames, line, texture)
+    }
+
+    fn plan(&self, audio: Audio<'_>) -> Result<Plan> {
         let nyquist_hz = 0.5 * audio.sample_rate_hz();
         if self.pitch_range_hz.end >= nyquist_hz {
             let expected = format!("under half of the sample rate, {nyquist_hz}");
             return Err(Error::invalid("the top of pitch_range_hz", self.pitch_range_hz.end, expected));
         }
-        let (plan, timeline) = (Plan::new(self.pitch_range_hz.clone(), audio), Timeline::new(audio));
-        let texture = self.texture.unwrap_or_else(|| texture::texture(timeline.sound, &plan.resampler, &plan.kernels));
-        let pieces = with_vectors!(zero => track_pieces(&plan, texture, &timeline, on_progress, zero))?;
-        let (mut frames, points): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
-        let lead_frames = timeline.frames.start % POINT_FRAMES;
-        let mut line = Line { start_s: -(lead_frames as f64) / FRAME_RATE_HZ, points: points.concat() };
-        if texture == Texture::Accompanied {
-            soloist::silence_rests(&mut frames, &line);
-        }
-        line.start_s += timeline.silent_frames() as f64 / FRAME_RATE_HZ;
-        let silence = Frame { level_db: MIN_LEVEL_DB, ..Frame::default() };
-        let silence = std::iter::repeat(&silence);
-        let frames = silence.clone().take(timeline.silent_frames()).chain(frames.iter().flatten()).chain(silence);
-        let frames = frames.take(frame_count(audio));
-        let mut pitch = PitchTrack::new(frames.clone().map(|frame| frame.f0_hz).collect(), FRAME_RATE_HZ, 0.0)?
-            .with_error_confidence(frames.clone().map(|frame| frame.confidence).collect())?
-            .with_level_db(frames.clone().map(|frame| frame.level_db).collect())?;
-        pitch.loudness_db = Some(frames.clone().map(|frame| frame.loudness_db).collect());
-        pitch.mean_harmonic_db = Some(frames.clone().map(|frame| frame.mean_harmonic_db).collect());
-        let mut offset = timeline.offset();
-        // Clean sound gives no close decisions, so its analysis can follow from the finished contour alone.
-        if line.points.iter().all(Option::is_none) {
-            (pitch, offset) = (offset.contour(pitch)?, Offset::NONE);
-        }
-        let discord_cents = frames.clone().map(|frame| frame.discord_cents).collect();
-        Ok((
-            pitch,
-            Hearing {
-                line,
-                texture,
-                offset,
-                discord_cents,
-                coherence_db: frames.map(|frame| frame.coherence_db).collect(),
-            },
-        ))
+        Ok(Plan::new(self.pitch_range_hz.clone(), audio))
     }
 }
 
@@ -247,9 +216,6 @@ pub(crate) fn frame_count(audio: Audio<'_>) -> usize {
     ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1
 }
 
-/// The frames and the points that one piece answers for.
-type Piece = (Vec<Frame>, Vec<Option<Point>>);
-
 fn track_pieces<V: Vector>(
     plan: &Plan,
     texture: Texture,
@@ -259,16 +225,11 @@ fn track_pieces<V: Vector>(
 ) -> Result<Vec<Piece>> {
     let progress = Progress::new(timeline.frames.len(), on_progress);
     let track = |tracker: &mut PieceTracker<'_, V>, own: &Range<usize>| {
-        let heard = timeline.within(own.start.saturating_sub(MARGIN_FRAMES)..own.end + MARGIN_FRAMES);
+        let heard = timeline.with_margins(own);
         // The network takes about half of the time for a soloist.
         let listening = if texture == Texture::Accompanied { own.len() / 2 } else { 0 };
         let mut line = progress.run(listening, || tracker.start(timeline, heard.clone(), texture))?;
-        progress.run(own.len() - listening, || {
-            let frames = tracker.track(&mut line, texture);
-            let points = own.start / POINT_FRAMES..own.end.div_ceil(POINT_FRAMES);
-            let points = &line.points[points.start - heard.start / POINT_FRAMES..][..points.len()];
-            (frames[own.start - heard.start..][..own.len()].to_vec(), points.to_vec())
-        })
+        progress.run(own.len() - listening, || own_piece(own, &heard, &tracker.track(&mut line, texture), &line))
     };
     parallel::map(&timeline.pieces(), || PieceTracker::new(plan, zero), track).into_iter().collect()
 }

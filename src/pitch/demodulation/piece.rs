@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::crowding::clearness;
 use super::level::{harmonic_levels_db, levels_db};
 use super::octave::OctaveCorrector;
 use super::refine::Refiner;
@@ -15,7 +16,7 @@ use super::{FRAME_LEN, FRAME_RATE_HZ, POINT_FRAMES, Run, Signal, Texture, WORK_R
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
-use crate::lines::{Line, LineFinder, POINT_LEN};
+use crate::lines::{Line, LineFinder, Marks, POINT_LEN, Path};
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{Audio, PitchTrack};
 
@@ -50,6 +51,8 @@ const LEAST_VOICING_ODDS: f64 = 4.0;
 /// The line is measured from these log odds on, and `soloist` then decides.
 const LEAST_SOLOIST_ODDS: f64 = -2.0;
 const SOLOIST_PASS: Pass = Pass { mean_s: 0.15, bandwidth_hz: 12.0, rounds: 4 };
+/// Fitted on duets: several lines are followed so many times in turn.
+const PART_PASSES: usize = 2;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Frame {
@@ -112,7 +115,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     /// Takes in some `frames`, and gives their line: whole for a soloist, and still empty for a solo. Its times count
     /// from the first frame, and it starts with the last point that is no later.
     pub fn start(&mut self, timeline: &Timeline<'_>, frames: Range<usize>, texture: Texture) -> Line {
-        self.signal.load_delayed(timeline.sound, timeline.delay, &self.plan.resampler, frames.clone());
+        self.signal.load_bridged(timeline.sound, timeline.delay, &self.plan.resampler, frames.clone());
         self.lead_frames = frames.start % POINT_FRAMES;
         let points = vec![None; (self.lead_frames + frames.len()).div_ceil(POINT_FRAMES)];
         let mut line = Line { start_s: -(self.lead_frames as f64) / FRAME_RATE_HZ, points };
@@ -123,11 +126,12 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     }
 
     pub fn track(&mut self, line: &mut Line, texture: Texture) -> Vec<Frame> {
-        let mut found = vec![Frame::default(); self.signal.frame_count];
-        match texture {
-            Texture::Accompanied => self.follow_soloist(line, &mut found),
-            Texture::Solo => self.follow_solo(line, &mut found),
+        if texture == Texture::Accompanied {
+            // The search would lead to the accompaniment, so the network's line is the only contour.
+            return self.follow_runs(&mut self.runs_along(line));
         }
+        let mut found = vec![Frame::default(); self.signal.frame_count];
+        self.follow_solo(line, &mut found);
         self.write_levels(&mut found);
         found
     }
@@ -137,28 +141,72 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         let [start, end] = [frames.start.saturating_sub(CONTEXT_FRAMES), frames.end + CONTEXT_FRAMES]
             .map(|frame| frame + self.lead_frames);
         let points = start / POINT_FRAMES..end.div_ceil(POINT_FRAMES).min(line.points.len());
-        let samples =
-            self.signal.samples_from((points.start * POINT_LEN) as isize - (self.lead_frames * FRAME_LEN) as isize);
-        let heard = self
-            .finder
-            .get_or_insert_with(LineFinder::new)
-            .line(&samples[..points.len() * POINT_LEN], &self.plan.pitch_range_hz);
+        let range_hz = &self.plan.pitch_range_hz;
+        let (finder, samples) = self.finder_and_samples(&points);
+        let heard = finder.line(samples, range_hz);
         line.points[points].iter_mut().zip(heard).for_each(|(point, heard)| *point = Some(heard));
     }
 
-    /// The search would lead to the accompaniment, so the network's line is the only contour.
-    fn follow_soloist(&mut self, line: &Line, found: &mut [Frame]) {
-        for mut run in Run::along(line, 0..found.len(), LEAST_SOLOIST_ODDS) {
-            self.refiner.follow_evenly(&self.signal, &mut run);
-            self.refiner.assess(&self.signal, &mut run);
+    /// The finder's marks at each point of a `line`.
+    pub fn marks(&mut self, line: &Line) -> &[Marks] {
+        let (finder, samples) = self.finder_and_samples(&(0..line.points.len()));
+        finder.marks(samples)
+    }
+
+    /// An empty `line`, filled in along each of some paths that reach it at their point `first`.
+    pub fn lines_along(&mut self, line: &Line, paths: &[&Path], first: usize) -> Vec<Line> {
+        let (finder, samples) = self.finder_and_samples(&(0..line.points.len()));
+        let filled = |points: Vec<_>| Line { start_s: line.start_s, points: points.into_iter().map(Some).collect() };
+        finder.along(samples, paths, first).into_iter().map(filled).collect()
+    }
+
+    fn finder_and_samples(&mut self, points: &Range<usize>) -> (&mut LineFinder, &[f32]) {
+        let first = (points.start * POINT_LEN) as isize - (self.lead_frames * FRAME_LEN) as isize;
+        (self.finder.get_or_insert_with(LineFinder::new), &self.signal.samples_from(first)[..points.len() * POINT_LEN])
+    }
+
+    /// The frames of each of several `lines`, the highest first. Each is followed with the others taken out of the sound,
+    /// as well as they are known by then.
+    pub fn track_parts(&mut self, lines: &[Line]) -> Vec<Vec<Frame>> {
+        let runs = |(part, line): (usize, &Line)| {
+            let (clearness, mut runs) = (clearness(lines, part), self.runs_along(line));
+            let point =
+                |frame: usize| ((frame + self.lead_frames + POINT_FRAMES / 2) / POINT_FRAMES).min(clearness.len() - 1);
+            runs.iter_mut().for_each(|run| run.clearness = run.frames().map(|frame| clearness[point(frame)]).collect());
+            (runs, vec![0.0; self.signal.frame_count * FRAME_LEN], Vec::new())
+        };
+        let mut parts: Vec<(Vec<Run>, Vec<f32>, Vec<Frame>)> = lines.iter().enumerate().map(runs).collect();
+        for _ in 0..if lines.len() > 1 { PART_PASSES } else { 1 } {
+            for (runs, sound, found) in &mut parts {
+                self.signal.add(1.0, sound);
+                *found = self.follow_runs(runs);
+                runs.iter().for_each(|run| self.refiner.demodulator.resynthesise(&self.signal, run, sound));
+                self.signal.add(-1.0, sound);
+            }
+        }
+        parts.into_iter().map(|(.., found)| found).collect()
+    }
+
+    fn runs_along(&self, line: &Line) -> Vec<Run> {
+        Run::along(line, 0..self.signal.frame_count, LEAST_SOLOIST_ODDS)
+    }
+
+    /// Locks the network's runs to the sound.
+    fn follow_runs(&mut self, runs: &mut [Run]) -> Vec<Frame> {
+        let mut found = vec![Frame::default(); self.signal.frame_count];
+        for run in runs {
+            self.refiner.follow_evenly(&self.signal, run);
+            self.refiner.assess(&self.signal, run);
             let levels_db = harmonic_levels_db(&self.refiner.averaged);
-            self.coherence.lock(&mut self.refiner.demodulator, &self.signal, &mut run, SOLOIST_PASS);
-            run.coherence_db = coherence_db(&self.refiner, &self.signal, &run);
-            self.write_frames(&run, 0..run.frames().len(), found);
+            self.coherence.lock(&mut self.refiner.demodulator, &self.signal, run, SOLOIST_PASS);
+            run.coherence_db = coherence_db(&self.refiner, &self.signal, run);
+            self.write_frames(run, 0..run.frames().len(), &mut found);
             for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
                 frame.harmonics_db = self.in_audio_db(level_db) as f32;
             }
         }
+        self.write_levels(&mut found);
+        found
     }
 
     fn follow_solo(&mut self, line: &mut Line, found: &mut [Frame]) {

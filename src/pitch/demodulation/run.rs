@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::FRAME_RATE_HZ;
+use crate::dsp::lanes::{Lanes, Vector};
 use crate::lines::Line;
 
 /// Derived: a window whose deviation is one period has fallen to 4 % this far out.
@@ -36,6 +37,8 @@ pub(crate) struct Run {
     pub coherence_db: Vec<f32>,
     /// For each block, how far its harmonics disagree about the pitch.
     pub discord_cents: Vec<f32>,
+    /// For each frame, how much each harmonic counts beside other lines. Empty if there are none.
+    pub clearness: Vec<Lanes>,
     /// The number of frames in which a second sound or an echo shows.
     pub interfered_count: usize,
 }
@@ -74,6 +77,15 @@ impl Run {
     #[inline(always)]
     pub fn hz_near(&self, frame: usize) -> f64 {
         self.block_hz[frame.min(self.block_hz.len() - 1)]
+    }
+
+    /// Some weights of a frame's harmonics, less for those that are crowded.
+    #[inline(always)]
+    pub fn if_clear<V: Vector>(&self, frame: usize, weights: V) -> V {
+        match self.clearness.get(frame) {
+            Some(clearness) => weights * weights.loaded(&clearness.0),
+            None => weights,
+        }
     }
 
     /// Falls from 1 towards 0 where a block's window reaches past the run's ends. A sound that the ends of the

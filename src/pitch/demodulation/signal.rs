@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::search::salience::LONG_WINDOW_LEN;
-use super::{FRAME_LEN, WORK_RATE_HZ};
+use super::{FRAME_LEN, WORK_RATE_HZ, dropouts};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::signal::Audio;
@@ -28,8 +28,17 @@ impl Signal {
         self.load_delayed(audio, 0, resampler, frames);
     }
 
+    /// [`Self::load_delayed`], with the [dropouts] bridged.
+    pub fn load_bridged(&mut self, audio: Audio<'_>, delay: usize, resampler: &Resampler, frames: Range<usize>) {
+        let first = (frames.start * FRAME_LEN) as f64 - PADDING as f64;
+        self.load_delayed(audio, delay, resampler, frames);
+        let input_at =
+            |at: usize| ((first + at as f64) * audio.sample_rate_hz() / WORK_RATE_HZ) as isize - delay as isize;
+        dropouts::bridge(&mut self.samples, audio, input_at);
+    }
+
     /// As if the audio began `delay` of its samples after frame 0.
-    pub fn load_delayed(&mut self, audio: Audio<'_>, delay: usize, resampler: &Resampler, frames: Range<usize>) {
+    fn load_delayed(&mut self, audio: Audio<'_>, delay: usize, resampler: &Resampler, frames: Range<usize>) {
         (self.frame_count, self.passband_hz) = (frames.len(), resampler.passband_hz());
         self.samples.resize(frames.len() * FRAME_LEN + 2 * PADDING, 0.0);
         let lead = PADDING.saturating_sub(frames.start * FRAME_LEN);
@@ -57,6 +66,11 @@ impl Signal {
             );
             resampler.process(&self.input, first, output);
         }
+    }
+
+    /// Adds so many times a sound that starts at the first frame.
+    pub fn add(&mut self, gain: f32, sound: &[f32]) {
+        self.samples[PADDING..].iter_mut().zip(sound).for_each(|(sample, added)| *sample += gain * added);
     }
 
     /// What to add to a level in the signal for that in the audio.

@@ -77,12 +77,18 @@ pub(super) fn silence_rests(pieces: &mut [Vec<Frame>], line: &Line) {
         Profile(std::array::from_fn(|sum| profiles.iter().enumerate().map(|(at, own)| share(at) * own.0[sum]).sum()))
     };
     let pooled: Vec<Profile> = (0..profiles.len()).map(pooled).collect();
-    let sung = best_segments(
-        all().map(|(piece, cues)| cues.map_or(GAP_EVIDENCE, |cues| pooled[piece].evidence(cues))),
-        REST_COST,
-    );
+    let evidence = all().map(|(piece, cues)| cues.map_or(GAP_EVIDENCE, |cues| pooled[piece].evidence(cues)));
+    let sung = best_segments(evidence, REST_COST);
+    keep(pieces, sung.into_iter().flatten());
+}
 
-    let mut sung = sung.into_iter().flatten().peekable();
+/// Gives every frame that has a pitch the level of its harmonics.
+pub(super) fn keep_all(pieces: &mut [Vec<Frame>]) {
+    keep(pieces, 0..usize::MAX);
+}
+
+fn keep(pieces: &mut [Vec<Frame>], sung: impl Iterator<Item = usize>) {
+    let mut sung = sung.peekable();
     for (index, frame) in pieces.iter_mut().flatten().enumerate() {
         if sung.next_if_eq(&index).is_some() && frame.f0_hz.is_some() {
             frame.level_db = frame.harmonics_db.into();

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::run::{is_joined, mirrored};
-use super::{FRAME_RATE_HZ, PIECE_FRAMES, frame_count};
+use super::{FRAME_RATE_HZ, MARGIN_FRAMES, PIECE_FRAMES, frame_count};
 use crate::error::Result;
 use crate::signal::{Audio, PitchTrack};
 
@@ -21,6 +21,8 @@ pub(super) struct Timeline<'a> {
     pub frames: Range<usize>,
     /// Where among these frames the recording starts.
     pub origin: f64,
+    /// How many the recording has of its own.
+    pub recording_frames: usize,
 }
 
 impl<'a> Timeline<'a> {
@@ -31,7 +33,7 @@ impl<'a> Timeline<'a> {
         let delay = (piece_len / 2 + piece_len - sound.loudest() % piece_len) % piece_len;
         let first = (delay as f64 / frame_len).round() as usize;
         let origin = (delay as f64 - silent_count as f64) / frame_len;
-        Self { sound, delay, frames: first..first + frame_count(sound), origin }
+        Self { sound, delay, frames: first..first + frame_count(sound), origin, recording_frames: frame_count(audio) }
     }
 
     pub fn pieces(&self) -> Vec<Range<usize>> {
@@ -39,7 +41,11 @@ impl<'a> Timeline<'a> {
         (self.frames.start / PIECE_FRAMES..self.frames.end.div_ceil(PIECE_FRAMES)).map(piece).collect()
     }
 
-    pub fn within(&self, frames: Range<usize>) -> Range<usize> {
+    pub fn with_margins(&self, piece: &Range<usize>) -> Range<usize> {
+        self.within(piece.start.saturating_sub(MARGIN_FRAMES)..piece.end + MARGIN_FRAMES)
+    }
+
+    fn within(&self, frames: Range<usize>) -> Range<usize> {
         frames.start.max(self.frames.start)..frames.end.min(self.frames.end)
     }
 
@@ -55,7 +61,7 @@ impl<'a> Timeline<'a> {
 
 /// By what part of a frame, from −½ to ½, the recording's own frames follow the tracker's, which stand in for them until
 /// the analysis is finished.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Offset(f64);
 
 impl Offset {
@@ -81,6 +87,9 @@ impl Offset {
     }
 
     pub fn contour(self, mut pitch: PitchTrack) -> Result<PitchTrack> {
+        if self == Self::NONE {
+            return Ok(pitch);
+        }
         for run in pitch.f0_hz_mut().chunk_by_mut(is_joined).filter(|run| run.len() > 1) {
             let moved_hz = self.smooth(&run.iter().flatten().copied().collect::<Vec<_>>());
             run.iter_mut().zip(moved_hz).for_each(|(hz, moved_hz)| *hz = Some(moved_hz));

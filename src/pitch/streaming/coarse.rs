@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use crate::dsp::lanes::Lanes;
-use crate::dsp::viterbi::Transitions;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::viterbi::{Online, Transitions};
 use crate::pitch::demodulation::FRAME_LEN;
-use crate::pitch::demodulation::search::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
+use crate::pitch::demodulation::search::salience::{
+    CANDIDATE_STEP_CENTS, Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum,
+};
 use crate::pitch::demodulation::search::{COSTS, nearest_peak};
 use crate::signal::cents_between;
 
@@ -30,15 +32,23 @@ pub(super) struct Guess {
     pub is_leap: bool,
 }
 
+/// What is known beforehand: the candidates within reach of a pitch gain some salience.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Leaning {
+    pub pitch_hz: f64,
+    pub reach_cents: f64,
+    pub salience: f32,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct CoarseFollower {
     kernels: Kernels,
-    transitions: Transitions,
+    search: Online,
     short: Spectrum,
     long: Spectrum,
     saliences: Vec<Lanes>,
-    scores: Vec<f32>,
-    next_scores: Vec<f32>,
+    /// With the leanings.
+    evidence: Vec<Lanes>,
     /// The last pitch, and its change from the one before.
     last_hz: Option<(f64, f64)>,
 }
@@ -51,30 +61,40 @@ impl CoarseFollower {
             short: Spectrum::new(SHORT_WINDOW_LEN),
             long: Spectrum::new(LONG_WINDOW_LEN),
             saliences: vec![Lanes::ZERO; kernels.group_count()],
-            scores: vec![0.0; transitions.row_len()],
-            next_scores: vec![0.0; transitions.row_len()],
+            evidence: vec![Lanes::ZERO; kernels.group_count()],
             last_hz: None,
             kernels,
-            transitions,
+            search: Online::new(transitions),
         }
     }
 
     pub fn reset(&mut self) {
-        self.scores.fill(0.0);
+        self.search.reset();
         self.last_hz = None;
     }
 
     /// One step along the path. Both windows end at the last of `samples`.
-    pub fn advance(&mut self, samples: &[f32], leap_cost: f32, was_level: bool) -> Guess {
+    pub fn advance(
+        &mut self,
+        samples: &[f32],
+        leanings: [Option<Leaning>; 2],
+        leap_cost: f32,
+        was_level: bool,
+    ) -> Guess {
         let (mut short, mut long) = ([0.0; SHORT_WINDOW_LEN / 2], [0.0; LONG_WINDOW_LEN / 2]);
         self.short.measure(&samples[samples.len() - SHORT_WINDOW_LEN..], &mut short);
         self.long.measure(&samples[samples.len() - LONG_WINDOW_LEN..], &mut long);
         self.kernels.score::<1>([&short], [&long], &mut self.saliences);
-        // The best score is zero, so a floor under the others is a leap from it.
-        self.scores.iter_mut().for_each(|score| *score = score.max(-leap_cost));
-        self.transitions.advance(&self.scores, &self.saliences, &mut self.next_scores);
-        std::mem::swap(&mut self.scores, &mut self.next_scores);
-        let pitch_hz = self.kernels.pitch_hz(nearest_peak(&self.saliences, self.transitions.best(&self.scores)).0);
+        self.evidence.copy_from_slice(&self.saliences);
+        for Leaning { pitch_hz, reach_cents, salience } in leanings.into_iter().flatten() {
+            let cents = cents_between(self.kernels.pitch_hz(0.0), pitch_hz);
+            let [first, end] = [cents - reach_cents, cents + reach_cents].map(|at| (at / CANDIDATE_STEP_CENTS).ceil());
+            for candidate in first as usize..(end as usize).min(self.evidence.len() * LANES) {
+                self.evidence[candidate / LANES].0[candidate % LANES] += salience;
+            }
+        }
+        let candidate = self.search.push(&self.evidence, leap_cost);
+        let pitch_hz = self.kernels.pitch_hz(nearest_peak(&self.saliences, candidate).0);
         let leap_cents = match self.last_hz {
             Some((last_hz, _)) if last_hz < LOW_HZ => LOW_LEAP_CENTS,
             _ if was_level => LEVEL_LEAP_CENTS,

@@ -122,7 +122,6 @@ pub(super) struct Contour {
     measured: usize,
     means: MeanPowers,
     noise: LastNoise,
-    timbre: Lanes,
 }
 
 impl Contour {
@@ -142,7 +141,6 @@ impl Contour {
             measured: 0,
             means: MeanPowers::default(),
             noise: LastNoise::default(),
-            timbre: Lanes::ZERO,
         };
         // The smoother takes its memory now. Its length never changes, so a clone has enough too.
         contour.smooth();
@@ -161,7 +159,7 @@ impl Contour {
         let pitch_hz = taps.map(|(hz, weight)| hz * weight).sum();
         let half = self.windows.half(pitch_hz).iter().enumerate();
         let variance: f64 = half.map(|(distance, &weight)| (2 * distance * distance) as f64 * f64::from(weight)).sum();
-        Blurred { pitch_hz, variance_s2: (variance + FIXED_VARIANCE) / FRAME_RATE_HZ.powi(2), timbre: self.timbre }
+        Blurred { pitch_hz, variance_s2: (variance + FIXED_VARIANCE) / FRAME_RATE_HZ.powi(2) }
     }
 
     /// The level at the middle of a block, through the window of `pitch_hz`.
@@ -251,7 +249,6 @@ impl Contour {
         let harmonicity = if divisor > 1 && pitch_hz * divisor as f64 > self.highest_hz { 0.0 } else { harmonicity };
         // With no noise to hide it, what the windows leak would pass for the high harmonics, which have the most say.
         self.means.add(power, noise + LEAKAGE * power.largest(), audio.scale);
-        self.timbre = ((power - self.means.noise(zero)).at_least(0.0) * in_band).lanes();
         let (gains, information) = self.means.weigh(in_band);
         let noise_hz = UNIT_ERROR_TIMES_REACH_HZ
             / ((reach + 1) as f64 * (f64::from(information) + refine::LEAST_INFORMATION).sqrt());

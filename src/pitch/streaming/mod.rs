@@ -1,23 +1,30 @@
 //! The default tracker's method on a stream: a pitch every 10 ms, a few periods behind the newest sample.
 //!
+//! `coarse` guesses it, and `contour` makes it exact. Close, single sound needs no more. In a room or over a backing the
+//! network of `line` leads the guess, and gives its own pitch where the contour strays.
+//!
 //! Nothing here allocates after construction.
 
 mod coarse;
 mod contour;
 mod hum;
 mod input;
+mod line;
 mod powers;
 mod voicing;
 
-use self::coarse::CoarseFollower;
+use self::coarse::{CoarseFollower, Leaning};
 use self::contour::{Contour, MARGIN_BLOCKS, MOST_REACH, Quality};
 use self::hum::HumGate;
 use self::input::Input;
+use self::line::{StreamLine, is_on_line};
 use self::voicing::Voicing;
+use super::Texture;
 use super::demodulation::search::salience::with_headroom;
 use super::demodulation::{DemodulationTracker, FRAME_LEN, FRAME_RATE_HZ};
-use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
+use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::error::{Result, check_band};
+use crate::lines::Point;
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{PitchTrack, Sample};
 
@@ -34,6 +41,12 @@ const BLOCKS: usize = MOST_LAG + MOST_REACH + MARGIN_BLOCKS + 3;
 const LAG_HYSTERESIS: f64 = 1.25;
 /// Without a pitch, the level is seen through this one's window. Chosen.
 const UNVOICED_WINDOW_HZ: f64 = 140.0;
+/// Within so many cents of the target the search gains this much: enough to settle an octave that is in doubt, and no
+/// other. Fitted live.
+const TARGET_CENTS: f64 = 250.0;
+const TARGET_SALIENCE: f32 = 0.25;
+/// A note that has passed the gate may sink this far under it. Chosen.
+const GATE_HYSTERESIS_DB: f64 = 6.0;
 
 /// The heterodyne's spline, the window and the margin must all lie before the newest sample.
 const fn lag_for(reach: usize) -> usize {
@@ -50,6 +63,22 @@ pub(crate) struct Step {
     pub f0_hz: Option<f64>,
     pub confidence: f64,
     pub level_db: f64,
+    /// Whether the sound is close and single, so that the contour is to be believed.
+    pub is_close: bool,
+    /// The contour's usual error of late.
+    pub error_cents: f64,
+    /// What the network last said, if that is about this pitch.
+    pub point: Option<Point>,
+    /// Whether it hears a line in that, and not only an echo.
+    pub has_line: bool,
+}
+
+/// What can change while the stream runs.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Hints {
+    pub texture: Texture,
+    pub target_hz: Option<f64>,
+    pub gate_db: f64,
 }
 
 /// The pitch seen through a bell, which takes a known share off a vibrato's extent.
@@ -58,8 +87,6 @@ pub(crate) struct Blurred {
     pub pitch_hz: f64,
     /// The bell's variance, in seconds squared.
     pub variance_s2: f64,
-    /// The harmonics' powers, on no fixed scale.
-    pub timbre: Lanes,
 }
 
 /// The newest audio at the working rate, scaled to a peak of 1.
@@ -101,7 +128,9 @@ pub(crate) struct StreamingTracker {
     /// The lag of the last block that was handed on, as of the last step.
     handed_lag: usize,
     voicing: Voicing,
+    line: StreamLine,
     hum: HumGate,
+    was_pitched: bool,
 }
 
 impl StreamingTracker {
@@ -117,7 +146,9 @@ impl StreamingTracker {
             lag: LEAST_LAG,
             handed_lag: LEAST_LAG,
             voicing: Voicing::default(),
+            line: StreamLine::new(pitch_range_hz),
             hum: HumGate::default(),
+            was_pitched: false,
             input,
         })
     }
@@ -125,7 +156,8 @@ impl StreamingTracker {
     pub fn reset(&mut self) {
         self.input.reset();
         self.coarse.reset();
-        self.hum = HumGate::default();
+        self.line.reset();
+        (self.hum, self.was_pitched) = (HumGate::default(), false);
         self.unscaled.fill(0.0);
         (self.lag, self.handed_lag, self.voicing) = (LEAST_LAG, LEAST_LAG, Voicing::default());
     }
@@ -138,31 +170,54 @@ impl StreamingTracker {
     /// Takes samples from the front of `block` until they complete a step, or run out.
     ///
     /// `on_pitch` gets the contour at an even [`STEP_RATE_HZ`]: once a step, but less or more often while the lag changes.
-    pub fn take<S: Sample>(&mut self, block: &mut &[S], mut on_pitch: impl FnMut(Option<Blurred>)) -> Option<Step> {
+    pub fn take<S: Sample>(
+        &mut self,
+        block: &mut &[S],
+        hints: Hints,
+        mut on_pitch: impl FnMut(Option<Blurred>),
+    ) -> Option<Step> {
         let samples = self.input.take(block)?;
         self.unscaled.copy_within(STEP_LEN.., 0);
         self.unscaled[BLOCKS * FRAME_LEN - STEP_LEN..].copy_from_slice(&samples);
         self.recent.load(&self.unscaled);
-        let quality = self.follow();
-        let f0_hz = self.voicing.is_voiced().then(|| self.contour.hz_at(BLOCKS - self.lag));
+        self.line.push(&samples, hints.target_hz);
+        let is_close = hints.texture == Texture::Solo && self.line.is_close();
+        let target = |pitch_hz| Leaning { pitch_hz, reach_cents: TARGET_CENTS, salience: TARGET_SALIENCE };
+        let quality = self.follow([self.line.leaning().filter(|_| !is_close), hints.target_hz.map(target)]);
+        let own_hz = self.voicing.is_voiced().then(|| self.contour.hz_at(BLOCKS - self.lag));
+        if self.voicing.is_voiced() {
+            self.line.note_error(quality.error_cents);
+        }
+
+        let (lag_s, line) = ((self.lag as f64 - 0.5) / FRAME_RATE_HZ, self.line.sounding().filter(|_| !is_close));
+        let own_hz = own_hz.filter(|&hz| line.map_or(hints.texture == Texture::Solo, |point| is_on_line(&point, hz)));
+        let f0_hz = own_hz.or(self.line.pitch_hz(lag_s).filter(|_| !is_close && self.recent.scale > 0.0));
         let level_db = self.contour.level_db(&self.recent, BLOCKS - self.lag, f0_hz.unwrap_or(UNVOICED_WINDOW_HZ));
-        let f0_hz = self.hum.pass(f0_hz, level_db);
+        let least_db = hints.gate_db - if self.was_pitched { GATE_HYSTERESIS_DB } else { 0.0 };
+        let f0_hz = self.hum.pass(f0_hz, level_db).filter(|_| level_db >= least_db);
+        self.was_pitched = f0_hz.is_some();
 
         self.handed_lag += STEP_BLOCKS;
         while self.handed_lag > self.lag {
             self.handed_lag -= STEP_BLOCKS;
-            on_pitch(f0_hz.map(|_| self.contour.blurred_at(BLOCKS - self.handed_lag)));
+            on_pitch(f0_hz.and(own_hz).map(|_| self.contour.blurred_at(BLOCKS - self.handed_lag)));
         }
+        let error_cents = own_hz.map(|_| quality.error_cents).or(line.map(|point| point.pitch_error_cents.into()));
+        let point = self.line.point().filter(|point| f0_hz.is_some_and(|hz| is_on_line(point, hz)));
         Some(Step {
             sample_count: self.input.sample_count(),
-            time_s: self.input.end_s() - (self.lag as f64 - 0.5) / FRAME_RATE_HZ,
+            time_s: self.input.end_s() - lag_s,
             f0_hz,
-            confidence: f0_hz.map_or(0.0, |_| PitchTrack::confidence_at(quality.error_cents)),
+            confidence: f0_hz.and(error_cents).map_or(0.0, PitchTrack::confidence_at),
             level_db: level_db.max(MIN_LEVEL_DB),
+            is_close,
+            error_cents: self.line.error_cents(),
+            point,
+            has_line: point.and(self.line.sounding()).is_some(),
         })
     }
 
-    fn follow(&mut self) -> Quality {
+    fn follow(&mut self, leanings: [Option<Leaning>; 2]) -> Quality {
         if self.recent.scale == 0.0 {
             self.coarse.reset();
             (self.lag, self.voicing) = (LEAST_LAG, Voicing::default());
@@ -170,7 +225,7 @@ impl StreamingTracker {
         }
         // In noise and at low pitches the guess also jumps for no reason.
         let was_level = self.voicing.is_clear() && self.lag == LEAST_LAG && self.contour.is_level();
-        let guess = self.coarse.advance(&self.recent.samples, self.voicing.leap_cost(), was_level);
+        let guess = self.coarse.advance(&self.recent.samples, leanings, self.voicing.leap_cost(), was_level);
         self.contour.extend(guess);
         let lag_at = |pitch_hz: f64| lag_for(self.contour.reach(pitch_hz));
         let lowest_hz = if guess.is_leap { guess.pitch_hz } else { guess.pitch_hz / LAG_HYSTERESIS };

@@ -33,7 +33,7 @@ impl MeanPowers {
     }
 
     #[inline(always)]
-    pub fn noise<V: Vector>(&self, like: V) -> V {
+    fn noise<V: Vector>(&self, like: V) -> V {
         like.loaded(&self.noise.0)
     }
 

@@ -14,6 +14,7 @@ use self::doubt::{discord, doubt, doubts, telling_db};
 use super::measure::Estimate;
 use super::{BandReading, Basis, Vibrato};
 use crate::dsp::resample::Resampler;
+use crate::lines::Point;
 use crate::pitch::demodulation::{Hearing, WORK_RATE_HZ};
 use crate::signal::{Audio, PitchTrack, Track, Unit, cents_between};
 
@@ -41,8 +42,6 @@ const WIDE_CENTS: f64 = 150.0;
 const WIDE_DOUBT: f64 = 0.35;
 /// The bands seek the rate within this ratio of the network's.
 const RATE_REACH: f64 = 1.25;
-/// An interval widens by this share of the distance between two readings that count alike.
-const DISTANCE_SHARE: f64 = 0.5;
 /// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
 const TREND_ALLOWANCE_DB: f64 = 2.0;
 const MOST_PULL_CENTS: f64 = 300.0;
@@ -58,6 +57,16 @@ pub(crate) struct Judge<'a> {
 impl<'a> Judge<'a> {
     pub fn new(audio: Audio<'a>, hearing: &'a Hearing) -> Self {
         Self { audio, hearing, resampler: OnceLock::new() }
+    }
+
+    /// The network's mean log odds that a vibrato is a trill, if it has heard all of it.
+    pub fn trill_odds(&self, vibrato: &Vibrato) -> Option<f64> {
+        self.mean_over(vibrato, |point| point.trill_odds)
+    }
+
+    fn mean_over(&self, vibrato: &Vibrato, of: fn(&Point) -> f32) -> Option<f64> {
+        let values = vibrato.curves.wave.iter().map(|(time_s, _)| self.hearing.line.value_at(time_s, of));
+        Some(values.sum::<Option<f64>>()? / vibrato.curves.wave.len() as f64)
     }
 
     /// The network's reading of some frames.
@@ -80,8 +89,7 @@ impl<'a> Judge<'a> {
             error > WINNING_SHARE * vibrato.extent_cents.share()
         });
         let stands = |(vibrato, (frames, error)): (Vibrato, (Range<usize>, f64))| {
-            let odds = |frame: usize| self.hearing.line.value_at(pitch.time_s(frame), |point| point.vibrato_odds);
-            let odds = frames.clone().map(odds).sum::<Option<f64>>().map(|sum| sum / frames.len() as f64);
+            let odds = self.mean_over(&vibrato, |point| point.vibrato_odds);
             let relief = |value: f64, (limit, slope): (f64, f64)| slope * (limit / value).ln().max(0.0);
             let needed = NEEDED_ODDS - relief(error, SURE_ERROR) - relief(vibrato.extent_cents(), NARROW_CENTS);
             let is_replaced = by_line.iter().any(|other| shared(&other.frames(pitch), &frames) > 0.0);
@@ -156,12 +164,10 @@ impl<'a> Judge<'a> {
 
 /// Makes one reading of two, in which each counts as the inverse square of its error.
 fn merge<U: Unit>((own, curve): (&mut Estimate, &mut Track<U>), (other, other_curve): (Estimate, &Track<U>)) {
-    let share = own.share().powi(2) / (own.share().powi(2) + other.share().powi(2));
-    let blend = |(own, other): (&f64, &f64)| own + share * (other - own);
+    let say = own.say_of(other);
+    let blend = |(own, other): (&f64, &f64)| own + say * (other - own);
     *curve = Track::on_grid(curve.values().iter().zip(other_curve.values()).map(blend).collect(), curve.grid());
-    let apart = DISTANCE_SHARE * (share * (1.0 - share)).sqrt() * (own.value - other.value);
-    let uncertainty = (curve.mean() * own.share() * (1.0 - share).sqrt()).hypot(apart);
-    *own = Estimate { value: curve.mean(), uncertainty };
+    *own = own.merged(other);
 }
 
 #[cfg(test)]

@@ -29,7 +29,7 @@ impl Judge<'_> {
             let (line, time_s) = (&self.hearing.line, pitch.time_s(frame));
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds } else { ASTRAY_ODDS })
+            Some(if is_near { odds - 0.0 } else { ASTRAY_ODDS })
         };
         let spans = best_segments(run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)), SPAN_COST);
         spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()

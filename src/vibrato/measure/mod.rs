@@ -3,7 +3,7 @@
 //! 1. `uncertainty` weighs the frames.
 //! 2. `curves` fits centre, extent and phase: `phase_guess` starts the fit, and `oscillation` finishes it.
 //! 3. `cycles`, `shape` and `level_swing` are read along the fitted phase, and `trill` tests the spectrum.
-//! 4. `uncertainty` gives the curves' means and their intervals.
+//! 4. `uncertainty` gives the curves' means and their intervals, and `trend` their slopes.
 //!
 //! `on_line` makes a span of the network's reading instead. `locked_level` reads any other level along the curves, for the dissertation's harmonics.
 
@@ -18,6 +18,7 @@ mod shape;
 mod span;
 #[cfg(test)]
 mod test_curves;
+mod trend;
 mod trill;
 mod uncertainty;
 

@@ -44,6 +44,14 @@ const ROOM_MARGIN_DB: f64 = 1.5;
 const SHORT_SPAN_DB_S: f64 = 0.7;
 /// A span whose first window stays under this is a vibrato.
 const DOUBTFUL_CONTRAST_DB: f64 = 3.5;
+/// The network has heard few trills, so these log odds are even. Each one more counts as a decibel, up to so many.
+const EVEN_ODDS: f64 = -4.0;
+const MOST_HEARD_DB: f64 = 3.0;
+/// A trill with a smooth contour has a clear sound too, unlike a vibrato that a tape's flutter has flattened. So it needs
+/// this much more for each unit of sine likeness over the second, up to the third.
+const SMOOTH_DB: f64 = 50.0;
+const SMOOTH_LIKENESS: f64 = 0.9;
+const MOST_SMOOTH_DB: f64 = 2.5;
 /// No trill's contour is more like a sine.
 const MOST_SINE_LIKENESS: f64 = 0.985;
 
@@ -60,6 +68,11 @@ impl Vibrato {
             (!held_hz.is_empty()).then(|| median(&mut held_hz))
         };
         if self.is_trill() { Some([held_hz(-1.0)?, held_hz(1.0)?]) } else { None }
+    }
+
+    /// Whether it is wide enough for one, and unlike enough to a sine.
+    pub(crate) fn may_be_trill(&self) -> bool {
+        2.0 * self.extent_cents() >= LEAST_INTERVAL_CENTS && self.sine_likeness() <= MOST_SINE_LIKENESS
     }
 
     /// The two pitches that a trill would have in the window that starts `offset_s` into the span.
@@ -90,24 +103,27 @@ impl<'a> TrillTest<'a> {
         Self { audio, fft: OnceLock::new() }
     }
 
-    /// Whether the sound under `vibrato` holds two pitches in turn.
-    pub fn hears_trill(&self, vibrato: &Vibrato) -> bool {
-        if 2.0 * vibrato.extent_cents() < LEAST_INTERVAL_CENTS
-            || vibrato.duration_s() < WINDOW_S
-            || vibrato.sine_likeness() > MOST_SINE_LIKENESS
-        {
-            return false;
+    /// Whether the sound under `vibrato` holds two pitches in turn; `None` if it cannot tell. `odds` are the network's.
+    pub fn hears_trill(&self, vibrato: &Vibrato, odds: Option<f64>) -> Option<bool> {
+        if !vibrato.may_be_trill() {
+            return Some(false);
         }
+        let spare_s = Some(vibrato.duration_s() - WINDOW_S).filter(|&spare_s| spare_s >= 0.0)?;
+        let heard_db = odds.map_or(0.0, |odds| (odds - EVEN_ODDS).clamp(-MOST_HEARD_DB, MOST_HEARD_DB));
         let mut contrasts_db = Vec::new();
         for place in WINDOW_PLACES {
-            contrasts_db.extend(self.contrast_db(vibrato, place * (vibrato.duration_s() - WINDOW_S)));
-            if contrasts_db.first().is_some_and(|&db| db < DOUBTFUL_CONTRAST_DB) {
-                return false;
+            contrasts_db.extend(self.contrast_db(vibrato, place * spare_s));
+            if contrasts_db.first().is_some_and(|&db| db + heard_db < DOUBTFUL_CONTRAST_DB) {
+                return Some(false);
             }
         }
-        let margin_db = if vibrato.basis == Basis::Bands { ROOM_MARGIN_DB } else { 0.0 };
-        !contrasts_db.is_empty()
-            && median(&mut contrasts_db) > TRILL_CONTRAST_DB + margin_db + SHORT_SPAN_DB_S / vibrato.duration_s()
+        let margin_db = if vibrato.basis == Basis::Bands {
+            ROOM_MARGIN_DB
+        } else {
+            (SMOOTH_DB * (vibrato.sine_likeness() - SMOOTH_LIKENESS)).clamp(0.0, MOST_SMOOTH_DB)
+        };
+        let least_db = TRILL_CONTRAST_DB + margin_db + SHORT_SPAN_DB_S / vibrato.duration_s();
+        (!contrasts_db.is_empty()).then(|| median(&mut contrasts_db) + heard_db > least_db)
     }
 
     /// The harmonics' median of the lines over the middle, in the window that starts `offset_s` into the span.
@@ -203,7 +219,9 @@ mod tests {
     #[test]
     fn under_one_rounded_contour_a_sound_that_steps_is_a_trill_and_one_that_glides_is_not() {
         let hears = |cents: &dyn Fn(f64) -> f64| {
-            TrillTest::new(Audio::new(&sound(400, cents), WORK_RATE_HZ).unwrap()).hears_trill(&alternation(2.0))
+            TrillTest::new(Audio::new(&sound(400, cents), WORK_RATE_HZ).unwrap())
+                .hears_trill(&alternation(2.0), None)
+                .unwrap()
         };
         assert!(hears(&|t| 100.0 * sine(6.0 * t).signum()));
         assert!(!hears(&|t| 100.0 * sine(6.0 * t)));

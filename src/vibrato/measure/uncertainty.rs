@@ -27,6 +27,8 @@ const GLIDE_SHARE: f64 = 0.2;
 const GLIDE_POWER: i32 = 6;
 /// What the splines' stiffness can cost a mean, above all at the ends of a span.
 const SPLINE_BIAS: f64 = 0.002;
+/// Fitted in rooms: an interval widens by this share of the distance between two readings that count alike.
+const DISTANCE_SHARE: f64 = 0.5;
 
 /// The weight of each frame, and the share of the frames, away from the ends, in which the tracker all but lost the sound.
 pub(super) fn frame_weights(pitch: &PitchTrack, frames: Range<usize>) -> (Vec<f64>, f64) {
@@ -85,6 +87,18 @@ impl Estimate {
     /// The half-width over the value.
     pub fn share(self) -> f64 {
         self.uncertainty / self.value.max(f64::MIN_POSITIVE)
+    }
+
+    /// How much another reading counts beside this one, from 0 to 1: each as the inverse square of its share.
+    pub fn say_of(self, other: Self) -> f64 {
+        self.share().powi(2) / (self.share().powi(2) + other.share().powi(2))
+    }
+
+    /// One reading of the two.
+    pub fn merged(self, other: Self) -> Self {
+        let (say, distance) = (self.say_of(other), other.value - self.value);
+        let (value, apart) = (self.value + say * distance, DISTANCE_SHARE * (say * (1.0 - say)).sqrt() * distance);
+        Self { value, uncertainty: (value * self.share() * (1.0 - say).sqrt()).hypot(apart) }
     }
 
     /// `relative_noise` is the half-width that the contour's roughness alone would give, as a share of the value.

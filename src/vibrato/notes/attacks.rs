@@ -21,7 +21,7 @@ const SWING_REACH_S: f64 = 0.34;
 const DIP_REACH_S: f64 = 0.12;
 /// A pluck has no fall before it, and this share of its jump stands in for one.
 const JUMP_SHARE: f64 = 0.8;
-/// A dip of this depth may place a change of pitch, and one of the next starts a note by itself.
+/// A steep rise from a dip of this depth may place a change of pitch, and any from the next starts a note by itself.
 const LEAST_DIP_DB: f64 = 2.5;
 const ATTACK_DB: f64 = 6.0;
 /// An attack is this many times as deep as the dips around it,
@@ -41,6 +41,13 @@ const VIBRATO_STANDS_OUT: f64 = 2.0;
 /// A rise that stays this far under the level of so many seconds before it is a beat in a dying sound.
 const FAINT_DB: f64 = 12.0;
 const FAINT_MEMORY_S: f64 = 2.0;
+
+// Chosen, after the gain controls of browsers.
+/// One turns the level down within the first time, and keeps it there for between the first and the second.
+const DUCKING_S: f64 = 0.2;
+const LONGEST_DUCKED_S: f64 = 1.5;
+/// Before, meanwhile and after, the level is steady to within this share of the step.
+const DUCKED_SHARE: f64 = 0.3;
 
 /// A rise out of a dip in the level.
 #[derive(Debug, Clone, Copy)]
@@ -82,12 +89,23 @@ pub(super) fn find_rises(level_db: &[f64], has_vibrato: &[bool], frame_rate_hz: 
             && dip.gain_db > if is_in_vibrato { PLUCK_DB.max(VIBRATO_STANDS_OUT * swing_db) } else { PLUCK_DB };
         let recent_db = highest(&level_db[dip.bottom.saturating_sub(frames(FAINT_MEMORY_S))..=dip.bottom]);
         let is_attack = (dip.depth_db > least_db || is_pluck) && dip.top_db > recent_db - FAINT_DB;
+        let is_attack = is_attack && !ends_ducking(&level_db, dip.bottom, frame_rate_hz);
         let risen_db = level_db[dip.bottom] + (RISEN_SHARE * (dip.top_db - level_db[dip.bottom])).min(RISEN_DB);
         let frame = (dip.bottom..level_db.len()).find(|&frame| level_db[frame] >= risen_db)?;
-        (is_attack || (dip.depth_db > LEAST_DIP_DB && (!is_in_vibrato || dip.depth_db > VIBRATO_STANDS_OUT * swing_db)))
-            .then_some(Rise { frame, is_attack })
+        let stands_out = !is_in_vibrato || dip.depth_db > VIBRATO_STANDS_OUT * swing_db;
+        (is_attack || (dip.is_steep && dip.depth_db > LEAST_DIP_DB && stands_out)).then_some(Rise { frame, is_attack })
     };
     dips.iter().filter_map(rise).collect()
+}
+
+/// Whether a rise only undoes a step down in a steady note, with no dip of its own.
+fn ends_ducking(level_db: &[f64], bottom: usize, frame_rate_hz: f64) -> bool {
+    let [step, longest] = [DUCKING_S, LONGEST_DUCKED_S].map(|seconds| (seconds * frame_rate_hz).ceil() as usize);
+    let (top_db, bottom_db) = (highest(&level_db[bottom..level_db.len().min(bottom + 2 * step)]), level_db[bottom]);
+    let slack_db = DUCKED_SHARE * (top_db - bottom_db);
+    let ducked = level_db[..bottom].iter().rev().take(longest).position(|db| (db - bottom_db).abs() > slack_db);
+    let before = ducked.filter(|&len| len >= step).and_then(|len| (bottom - len).checked_sub(2 * step));
+    before.is_some_and(|first| level_db[first..first + step].iter().all(|db| (db - top_db).abs() < slack_db))
 }
 
 fn find_dips(level_db: &[f64], frame_rate_hz: f64) -> Vec<Dip> {

@@ -27,15 +27,18 @@ const MOST_DRONES: usize = 8;
 
 /// A metronome's tick keeps within so much of its peak for no longer than this,
 const TICK_DECAY_DB: f64 = 15.0;
-const LONGEST_TICK_S: f64 = 0.12;
+const LONGEST_TICK_S: f64 = 0.21;
 /// and has so many like it among so many ticks to each side,
 const LEAST_OTHER_TICKS: usize = 3;
 const TICK_REACH: usize = 8;
-/// each a whole number of beats away, to within this. A beat is no shorter than that of 240 to the minute.
+/// of which all but one in so many are a whole number of beats away, to within this. A beat is no shorter than that of 240 to the minute.
+const OFFBEAT_ONE_IN: usize = 4;
 const BEAT_ERROR_S: f64 = 0.008;
 const SHORTEST_BEAT_S: f64 = 0.25;
 /// A tick under a note is hidden, so the nearest one may be up to this many beats away.
 const MOST_HIDDEN_BEATS: u32 = 4;
+/// And one in so many, beside a note, may be read at a third pitch.
+const STRAY_ONE_IN: usize = 12;
 
 // Fitted on onsets.
 /// A noise lasts no longer than this. Beside the median of so many notes to each side, it lies this far down and has
@@ -133,31 +136,35 @@ fn find_ticks(sketches: &[Sketch], pitch: &PitchTrack, level_db: &[f64]) -> Vec<
         let distances_s: Vec<f64> = alike.map(|other| (other.1 - time_s).abs()).collect();
         if let Some(beat_s) = common_beat_s(&distances_s) {
             // The first beat of a bar has a sound of its own, and is known by its place.
-            let is_on_beat =
-                |other: &&(usize, f64, Sound)| ((other.1 - time_s).abs() - beat_s).abs() < 2.0 * BEAT_ERROR_S;
-            accents.extend(near.iter().filter(is_on_beat).map(|other| other.0));
+            let on_beat = near.iter().filter(|other| off_beat_s(other.1 - time_s, beat_s) < 2.0 * BEAT_ERROR_S);
+            accents.extend(on_beat.map(|other| other.0));
             is_tick[index] = true;
         }
     }
     // A staccato tune is as regular, but has more pitches than a metronome's two.
     accents.into_iter().for_each(|index| is_tick[index] = true);
-    let mut sounds: Vec<f64> = Vec::new();
-    for tick in ticks.iter().filter(|tick| is_tick[tick.0]) {
-        if sounds.iter().all(|cents| (cents - tick.2.cents).abs() > ALIKE_CENTS) {
-            sounds.push(tick.2.cents);
-        }
-    }
-    if sounds.len() > 2 { vec![false; sketches.len()] } else { is_tick }
+    let mut pitches_cents: Vec<f64> = ticks.iter().filter(|tick| is_tick[tick.0]).map(|tick| tick.2.cents).collect();
+    pitches_cents.sort_by(f64::total_cmp);
+    let mut counts: Vec<usize> = pitches_cents.chunk_by(|a, b| b - a < ALIKE_CENTS).map(<[f64]>::len).collect();
+    counts.sort_unstable();
+    let stray_count: usize = counts.iter().rev().skip(2).sum();
+    if stray_count * STRAY_ONE_IN > pitches_cents.len() { vec![false; sketches.len()] } else { is_tick }
 }
 
-/// The longest beat of which all the distances are multiples.
+/// The longest beat of which most of the distances are multiples.
 fn common_beat_s(distances_s: &[f64]) -> Option<f64> {
-    let distances_s = Some(distances_s).filter(|all| all.len() >= LEAST_OTHER_TICKS)?;
-    let (nearest_s, furthest_s) = (lowest(distances_s), highest(distances_s));
-    let beats_s = (1..=MOST_HIDDEN_BEATS).map(|count| furthest_s / (furthest_s * f64::from(count) / nearest_s).round());
-    beats_s.filter(|&beat_s| beat_s > SHORTEST_BEAT_S - BEAT_ERROR_S).find(|beat_s| {
-        distances_s.iter().all(|distance_s| (distance_s - (distance_s / beat_s).round() * beat_s).abs() < BEAT_ERROR_S)
+    let nearest_s = lowest(distances_s);
+    let least_count = (distances_s.len() - distances_s.len() / OFFBEAT_ONE_IN).max(LEAST_OTHER_TICKS);
+    // A far tick measures the beat more exactly.
+    let tried =
+        |count: u32| distances_s.iter().map(move |far_s| far_s / (far_s * f64::from(count) / nearest_s).round());
+    (1..=MOST_HIDDEN_BEATS).flat_map(tried).filter(|&beat_s| beat_s > SHORTEST_BEAT_S - BEAT_ERROR_S).find(|&beat_s| {
+        distances_s.iter().filter(|&&distance_s| off_beat_s(distance_s, beat_s) < BEAT_ERROR_S).count() >= least_count
     })
+}
+
+fn off_beat_s(distance_s: f64, beat_s: f64) -> f64 {
+    (distance_s - (distance_s / beat_s).round() * beat_s).abs()
 }
 
 #[cfg(test)]

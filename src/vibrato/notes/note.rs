@@ -15,11 +15,14 @@ pub struct Note {
     pub(crate) name: NoteName,
     pub(crate) cents_off: f64,
     pub(crate) vibrato_delay_s: Option<f64>,
+    pub(crate) vibrato_delay_uncertainty_s: Option<f64>,
     pub(crate) vibrato_share: f64,
     /// Without its trills.
     pub(crate) vibrato_time_s: f64,
     pub(crate) vibrato_rate_hz: Option<f64>,
     pub(crate) vibrato_extent_cents: Option<f64>,
+    pub(crate) vibrato_rate_trend_hz_per_s: Option<f64>,
+    pub(crate) vibrato_extent_trend_cents_per_s: Option<f64>,
 }
 
 impl Note {
@@ -32,6 +35,7 @@ impl Note {
         let mean = |measure: fn(&Vibrato) -> f64| {
             proper().map(|vibrato| vibrato.duration_s() / vibrato_time_s * measure(vibrato)).reduce(|a, b| a + b)
         };
+        let longest = proper().max_by(|a, b| a.duration_s().total_cmp(&b.duration_s()));
         Self {
             start_s: time_s.start,
             end_s: time_s.end,
@@ -39,11 +43,20 @@ impl Note {
             name,
             cents_off,
             vibrato_delay_s: vibratos.first().map(|first| (first.start_s() - time_s.start).max(0.0)),
+            vibrato_delay_uncertainty_s: vibratos.first().map(Vibrato::start_uncertainty_s),
             vibrato_share: (vibrato_s / (time_s.end - time_s.start).max(1e-9)).min(1.0),
             vibrato_time_s,
             vibrato_rate_hz: mean(Vibrato::rate_hz),
             vibrato_extent_cents: mean(Vibrato::extent_cents),
+            vibrato_rate_trend_hz_per_s: longest.and_then(Vibrato::rate_trend_hz_per_s),
+            vibrato_extent_trend_cents_per_s: longest.and_then(Vibrato::extent_trend_cents_per_s),
         }
+    }
+
+    /// The same note under the same name, with these vibratos.
+    pub(crate) fn with_vibratos(self, vibratos: &[Vibrato]) -> Self {
+        let Self { start_s, end_s, pitch_hz, name, cents_off, .. } = self;
+        Self { name, cents_off, ..Self::new(start_s..end_s, pitch_hz, Tuning::default(), vibratos) }
     }
 
     /// The time of its first frame.
@@ -82,6 +95,12 @@ impl Note {
         self.vibrato_delay_s
     }
 
+    /// Half of the width of a 95 % interval around [`Self::vibrato_delay_s`], which is to hold the moment at which the
+    /// swing left the straight tone. `None` without a delay, and for a live note.
+    pub fn vibrato_delay_uncertainty_s(&self) -> Option<f64> {
+        self.vibrato_delay_uncertainty_s
+    }
+
     /// The share of its length that has vibrato or a trill, from 0 to 1.
     pub fn vibrato_share(&self) -> f64 {
         self.vibrato_share
@@ -95,6 +114,16 @@ impl Note {
     /// The mean extent of its vibratos, each weighted by its length; `None` if it has none. Trills do not count.
     pub fn vibrato_extent_cents(&self) -> Option<f64> {
         self.vibrato_extent_cents
+    }
+
+    /// The [trend of the rate](Vibrato::rate_trend_hz_per_s) in its longest vibrato; `None` for a live note.
+    pub fn vibrato_rate_trend_hz_per_s(&self) -> Option<f64> {
+        self.vibrato_rate_trend_hz_per_s
+    }
+
+    /// The [trend of the extent](Vibrato::extent_trend_cents_per_s) in its longest vibrato; `None` for a live note.
+    pub fn vibrato_extent_trend_cents_per_s(&self) -> Option<f64> {
+        self.vibrato_extent_trend_cents_per_s
     }
 }
 

@@ -56,8 +56,7 @@ pub(super) enum FitModel {
     Sloping,
     /// The slope and the rate.
     Rate,
-    /// The slope and the rate. The weight falls to zero at both ends, which keeps the wave's overtones out, and
-    /// leans towards the newest frames.
+    /// The slope and the rate. The weight falls to zero at both ends, which keeps the wave's overtones out.
     Tapered,
 }
 
@@ -80,7 +79,7 @@ impl Fitter {
         let mut sinusoid = SinusoidFit { centre_cents: cents[0], slope, rate, ..SinusoidFit::default() };
         let weight = |time: f64| {
             let along = 0.5 + time / cents.len() as f64;
-            if model == FitModel::Tapered { along.powi(2) * (1.0 - along.powi(3)) } else { 1.0 }
+            if model == FitModel::Tapered { along * (1.0 - along) } else { 1.0 }
         };
         let slope_is_free = f64::from(model != FitModel::Level);
         // The first round has no extent yet, and so leaves the rate alone.

@@ -11,7 +11,6 @@ pub(super) struct History {
     /// The newest value is last. The last `len` belong together.
     cents: Vec<f64>,
     len: usize,
-    unbridged_len: usize,
     /// The frames since the newest value that had no pitch, or one far from it.
     gap: usize,
     /// The pitches that end the gap and agree with each other: a new note, if the gap goes on.
@@ -21,29 +20,17 @@ pub(super) struct History {
 
 impl Default for History {
     fn default() -> Self {
-        Self {
-            cents: vec![0.0; CAPACITY],
-            len: 0,
-            unbridged_len: 0,
-            gap: 0,
-            rival_cents: Default::default(),
-            rival_len: 0,
-        }
+        Self { cents: vec![0.0; CAPACITY], len: 0, gap: 0, rival_cents: Default::default(), rival_len: 0 }
     }
 }
 
 impl History {
     pub fn clear(&mut self) {
-        (self.len, self.unbridged_len, self.gap, self.rival_len) = (0, 0, 0, 0);
+        (self.len, self.gap, self.rival_len) = (0, 0, 0);
     }
 
     pub fn cents(&self) -> &[f64] {
         &self.cents[CAPACITY - self.len..]
-    }
-
-    /// How many of the newest values came with no gap among them.
-    pub fn unbridged_len(&self) -> usize {
-        self.unbridged_len
     }
 
     /// Takes the next frame, and returns by how many values the contour grew, or `None` if it starts afresh.
@@ -53,9 +40,6 @@ impl History {
             let count = self.gap + 1;
             (1..=count).for_each(|frame| self.append(last + (cents - last) * frame as f64 / count as f64));
             (self.gap, self.rival_len) = (0, 0);
-            if count > 1 {
-                self.unbridged_len = 1;
-            }
             return Some(count);
         }
         if !self.rival_cents[..self.rival_len].last().is_some_and(is_near) {
@@ -78,7 +62,7 @@ impl History {
     fn append(&mut self, cents: f64) {
         self.cents.copy_within(1.., 0);
         self.cents[CAPACITY - 1] = cents;
-        (self.len, self.unbridged_len) = ((self.len + 1).min(CAPACITY), (self.unbridged_len + 1).min(CAPACITY));
+        self.len = (self.len + 1).min(CAPACITY);
     }
 }
 

@@ -1,10 +1,12 @@
 //! From a coarse run to an exact one: demodulate, measure the residual, add it, and repeat.
 //!
 //! `heterodyne` gives the amplitudes aₖ of the tracker's equations, `demodulator` keeps them in step with the contour,
-//! and `slope` gives the residual δ. `series` reads the harmonics' powers for the tests of the octave.
+//! and `slope` gives the residual δ. `series` reads the harmonics' powers for the tests of the octave, and
+//! `resynthesis` gives their sound back.
 
 pub(super) mod demodulator;
 pub(crate) mod heterodyne;
+mod resynthesis;
 pub(crate) mod series;
 pub(crate) mod slope;
 
@@ -224,7 +226,7 @@ impl<V: Vector> Refiner<V> {
                     let clear = powers / (noise * CLEAR_SNR);
                     run.voicing[frame] =
                         clear.clamp(1.0, MOST_CLARITY).product().max(run.harmonicity[frame] * HARMONICITY_WORTH).ln();
-                    self.gains[frame] = slope::gains(snr, power, most_snr);
+                    self.gains[frame] = run.if_clear(frame, slope::gains(snr, power, most_snr));
                 }
             },
         );

@@ -143,6 +143,7 @@ impl<V: Vector> Coherence<V> {
                             (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
                         let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
                         let gains = real_share * signal.in_band(zero, run.hz_near(frame)) * zero.counting() / variance;
+                        let gains = run.if_clear(frame, gains);
                         informations[frame % LANES] = gains * zero.counting() * steady_power;
                         pulls[frame % LANES] = gains * demodulator.amplitudes[frame].against(steady).im;
                     }

@@ -51,6 +51,7 @@ pub(crate) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run
                 let is_clear = (noise / power * -LEAST_SNR + 1.0).at_least(0.0) * signal.in_band(zero, hz);
                 let weights =
                     is_clear * power.sqrt() * (zero.counting() * (hz / FULL_WEIGHT_HZ) as f32).clamp(0.0, 1.0);
+                let weights = run.if_clear(frame, weights);
                 *level_db =
                     10.0 * std::f32::consts::LOG10_E * (weights * ratio.ln()).sum() / (weights.sum() + TINY_POWER);
             }

@@ -24,8 +24,11 @@ pub(super) const BATCH: usize = 8;
 pub(crate) const COSTS: Costs = Costs { leap: 3.5, glide: 0.05, glide_power: 1.5 };
 /// How far from the path its peak is sought.
 const CLIMB_CANDIDATES: usize = 3;
-/// Steps under this share of the loudest note's power are silence.
+/// Steps under this share of the loudest note's power are silence,
 const SILENCE_POWER: f32 = 3e-5;
+/// but for a phrase that stands alone, keeps a clear pitch for so many steps, and has this share of that.
+const SOFT_STEPS: usize = 30;
+const SOFT_POWER: f32 = 0.01;
 /// A note keeps its power and a clear pitch for so many steps, which a knock does not.
 const NOTE_STEPS: usize = 12;
 /// However loud a knock, the loudest note counts as having this share of its power.
@@ -75,16 +78,27 @@ impl CoarseSearch {
         let peak_at = |step: usize| nearest_peak(&self.saliences[step * groups..][..groups], path[step]);
         let peaks: Vec<(f64, f64)> = (0..steps).map(peak_at).collect();
         let pitched_power = |step: usize| if peaks[step].1 > CLEAR_SALIENCE { self.powers[step] } else { 0.0 };
-        let held_power = |end: usize| (end - NOTE_STEPS..end).map(pitched_power).fold(f32::INFINITY, f32::min);
+        let held_power = |steps: Range<usize>, count: usize| {
+            let held = |end: usize| (end - count..end).map(pitched_power).fold(f32::INFINITY, f32::min);
+            (steps.start + count..=steps.end).map(held).fold(0.0, f32::max)
+        };
         let loudest = self.powers.iter().copied().fold(1e-12, f32::max);
-        let floor = SILENCE_POWER * (NOTE_STEPS..=steps).map(held_power).fold(LEAST_NOTE_POWER * loudest, f32::max);
-        let evidence = (0..steps).map(|step| {
+        let floor = SILENCE_POWER * held_power(0..steps, NOTE_STEPS).max(LEAST_NOTE_POWER * loudest);
+        let evidence = |step: usize, floor: f32| {
             let (height, power) = (peaks[step].1, self.powers[step]);
             let near = &self.powers[step.saturating_sub(DIP_REACH_STEPS)..(step + DIP_REACH_STEPS + 1).min(steps)];
             // Noise hides a pitch for a moment without a dip in level; a consonant or a breath ends it.
             let is_break = height < CLEAR_SALIENCE && near.iter().any(|&other| other > DIP_POWER_RATIO * power);
             if power <= floor || is_break { f64::NEG_INFINITY } else { height - LEAST_SALIENCE }
-        });
+        };
+        let mut floors = vec![floor; steps];
+        for phrase in best_segments((0..steps).map(|step| evidence(step, SOFT_POWER * floor)), RUN_COST) {
+            let is_soft = self.powers[phrase.clone()].iter().all(|&power| power < floor / SOFT_POWER);
+            if is_soft && held_power(phrase.clone(), SOFT_STEPS) > 0.0 {
+                floors[phrase].fill(SOFT_POWER * floor);
+            }
+        }
+        let evidence = floors.iter().enumerate().map(|(step, &floor)| evidence(step, floor));
         let mut points: Vec<(usize, Option<f64>)> = path.iter().map(|&candidate| (candidate, None)).collect();
         for step in best_segments(evidence, RUN_COST).into_iter().flatten() {
             points[step].1 = Some(peaks[step].0);
