@@ -60,8 +60,12 @@ pub(super) struct Stretch<'a> {
 impl<'a> Stretch<'a> {
     fn new(analysis: &Analysis, vibrato: &'a Vibrato, frames: Range<usize>) -> Self {
         let curves = vibrato.curves();
-        let [centres_hz, extents_cents] =
+        let [mut centres_hz, extents_cents] =
             [curves.centre().values(), curves.extent().values()].map(|values| values[frames.clone()].to_vec());
+        if vibrato.basis() == Basis::Bands {
+            // The network's centre trembles, and an edit would leave that in the sound.
+            centres_hz = cycle_means(&centres_hz, cycle_s(vibrato) * curves.centre().frame_rate_hz());
+        }
         Self { vibrato, trace: Trace::of(vibrato, analysis), frames, centres_hz, extents_cents }
     }
 

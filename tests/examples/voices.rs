@@ -69,6 +69,7 @@ fn a_table_may_give_names_numbers_or_hertz_in_any_order() {
     for text in [
         SCORE,
         "0\t1\t69\tFlute\n1\t2\t71\tFlute\n2\t3\trest\tFlute\n0\t1\t61\tViola\n1\t2\t62\tViola\n",
+        "start,end,pitch,part\n0,1,A4,Flute\n1,2,B4,FLUTE.\n0,1,C#4,Viola\n1,2,D4,Ｖiola\n",
         "Voice;Onset (beats);Duration (beats);Pitch (Hz)\nViola;0;1,5;277,18\nFlute;0;1,5;440\nFlute;1,5;1;493,88\nViola;1,5;1;293,66\n",
     ] {
         let report = json(analyze().arg(&path).arg("--score").arg(scratch.file("score.csv", text.as_bytes())));

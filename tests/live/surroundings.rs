@@ -33,19 +33,20 @@ fn shares(readings: &[Reading], start_s: f64, (name, _, rate_hz, extent_cents): 
     ]
 }
 
-fn assert_means(shares: [[f64; 2]; 4], condition: &str) {
-    let [near, held] = [0, 1].map(|which| shares.iter().map(|note| note[which]).sum::<f64>() / 4.0);
+fn assert_means(shares: &[[f64; 2]], condition: &str) {
+    let [near, held] = [0, 1].map(|which| shares.iter().map(|note| note[which]).sum::<f64>() / shares.len() as f64);
     println!("{condition}: {:.0} % near, {:.0} % within their intervals", 100.0 * near, 100.0 * held);
     assert!(near > 0.85 && held > 0.9, "{shares:?}");
 }
 
 #[test]
 fn in_a_room_the_readings_are_near_and_their_intervals_hold() {
-    let in_room = |note: (&str, f64, f64, f64)| {
+    // A room misleads all of a steady note's readings alike, so the share needs many notes.
+    let in_room = |(note, seed): ((&str, f64, f64, f64), u64)| {
         let dry = tone(SAMPLE_RATE_HZ, 2.5, vibrato(note.1, note.2, note.3));
-        shares(&read(&with_tail(&dry, SAMPLE_RATE_HZ, 0.6, -5.0, note.1 as u64)), 0.0, note)
+        shares(&read(&with_tail(&dry, SAMPLE_RATE_HZ, 0.6, -5.0, note.1 as u64 + seed)), 0.0, note)
     };
-    assert_means(NOTES.map(in_room), "in a room");
+    assert_means(&(0..6).flat_map(|seed| NOTES.map(|note| in_room((note, seed)))).collect::<Vec<_>>(), "in a room");
 }
 
 #[test]
@@ -61,5 +62,5 @@ fn over_a_backing_the_readings_are_the_soloists_and_the_introduction_has_none() 
         assert!(percent_off(summary.note().vibrato_extent_cents().unwrap(), note.3) < 10.0, "{summary:?}");
         shares(&readings, 3.0, note)
     };
-    assert_means(NOTES.map(accompanied), "over a backing");
+    assert_means(&NOTES.map(accompanied), "over a backing");
 }

@@ -37,10 +37,12 @@ const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 2.0;
+/// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
+const BAND_WIDTH_SPREAD: f64 = 2.0;
 /// Past this extent most bands run into each other, and both readings can be off by this share of the excess.
 const WIDE_CENTS: f64 = 150.0;
 const WIDE_DOUBT: f64 = 0.35;
-/// The bands seek the rate within this ratio of the network's.
+/// The other readings seek the rate within this ratio of the network's.
 const RATE_REACH: f64 = 1.25;
 /// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
 const TREND_ALLOWANCE_DB: f64 = 2.0;
@@ -114,33 +116,53 @@ impl<'a> Judge<'a> {
         (share * apart).hypot(share.sqrt() * other_error).max(LEAST_ERROR_SHARE * error)
     }
 
-    /// Settles a chosen vibrato's figures and their intervals.
+    /// Settles a chosen vibrato's figures and their intervals. One that the network read gains from the other two
+    /// readings, since even a spoilt contour errs in its own way.
     pub fn weigh(&self, pitch: &PitchTrack, vibrato: &mut Vibrato) {
-        let frames = vibrato.frames(pitch);
-        if vibrato.basis == Basis::Contour {
-            let doubts = doubts(self.hearing, vibrato, frames.clone());
-            for (estimate, doubt) in [&mut vibrato.rate_hz, &mut vibrato.extent_cents].into_iter().zip(doubts) {
-                estimate.uncertainty = estimate.uncertainty.hypot(doubt * estimate.value);
-            }
-            let least_cents = discord(self.hearing, vibrato, frames) * vibrato.extent_cents();
-            vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
+        self.widen(pitch, vibrato);
+        if vibrato.basis == Basis::Contour || vibrato.is_trill() {
             return;
         }
-        let Vibrato { rate_hz, extent_cents, curves, waveform, .. } = vibrato;
-        rate_hz.uncertainty *= RATE_SPREAD;
-        extent_cents.uncertainty *= EXTENT_SPREAD;
-        if waveform.is_trill {
-            return;
-        }
-        let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        let rates_hz = rate_hz.value / RATE_REACH..rate_hz.value * RATE_REACH;
-        if let Some(bands) = BandReading::along(self.audio, resampler, frames, curves.centre.values(), &rates_hz) {
-            merge((rate_hz, &mut curves.rate), (bands.rate_hz, bands.rate()));
-            merge((extent_cents, &mut curves.extent), (bands.extent_cents, bands.extent()));
-            curves.centre = curves.centre.times((bands.centre().mean() / curves.centre.mean()).sqrt());
+        let (frames, rates_hz) =
+            (vibrato.frames(pitch), vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH);
+        self.add_bands(vibrato, frames.clone(), &rates_hz);
+        let Vibrato { rate_hz, extent_cents, curves, .. } = vibrato;
+        if let Ok(mut contour) = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz) {
+            self.widen(pitch, &mut contour);
+            merge((rate_hz, &mut curves.rate), (contour.rate_hz, &contour.curves.rate));
+            merge((extent_cents, &mut curves.extent), (contour.extent_cents, &contour.curves.extent));
         }
         let overlap_cents = WIDE_DOUBT * (extent_cents.value - WIDE_CENTS).max(0.0);
         extent_cents.uncertainty = extent_cents.uncertainty.hypot(overlap_cents);
+    }
+
+    /// Gives one reading the half-widths that it has in this recording.
+    fn widen(&self, pitch: &PitchTrack, vibrato: &mut Vibrato) {
+        if vibrato.basis == Basis::Bands {
+            vibrato.rate_hz.uncertainty *= RATE_SPREAD;
+            vibrato.extent_cents.uncertainty *= EXTENT_SPREAD;
+            return;
+        }
+        let frames = vibrato.frames(pitch);
+        let doubts = doubts(self.hearing, vibrato, frames.clone());
+        for (estimate, doubt) in [&mut vibrato.rate_hz, &mut vibrato.extent_cents].into_iter().zip(doubts) {
+            estimate.uncertainty = estimate.uncertainty.hypot(doubt * estimate.value);
+        }
+        let least_cents = discord(self.hearing, vibrato, frames) * vibrato.extent_cents();
+        vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
+    }
+
+    /// Merges in what the bands along a vibrato's centre say.
+    fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>, rates_hz: &Range<f64>) {
+        let Vibrato { rate_hz, extent_cents, curves, .. } = vibrato;
+        let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
+        let Some(bands) = BandReading::along(self.audio, resampler, frames, curves.centre.values(), rates_hz) else {
+            return;
+        };
+        let width = Estimate { uncertainty: BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty, ..bands.extent_cents };
+        merge((rate_hz, &mut curves.rate), (bands.rate_hz, bands.rate()));
+        merge((extent_cents, &mut curves.extent), (width, bands.extent()));
+        curves.centre = curves.centre.times((bands.centre().mean() / curves.centre.mean()).sqrt());
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.

@@ -25,7 +25,7 @@ pub enum Basis {
     /// The pitch contour. Every measure holds.
     Contour,
     /// The harmonics' bands in the spectrum, because a room or another sound has spoilt the contour. A small network
-    /// reads them, and their widths and ripple give a second reading.
+    /// reads them. Their widths and ripple, and what is left of the contour, count too, each by its error.
     ///
     /// Rate, extent and centre hold, with their intervals and the slow course of their curves. The phase and the pitch
     /// within the span are the network's, and only rough. The rest cannot be known: there are no

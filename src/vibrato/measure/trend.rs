@@ -17,7 +17,7 @@ const RATE_LEVERAGE: f64 = 7.746;
 const GROWN_SHARE: f64 = 0.85;
 /// The half-width of its start: so many cycles, and this share of the time that it takes to grow. A room adds the last.
 const START_CYCLES: f64 = 0.35;
-const GROWTH_SHARE: f64 = 0.3;
+const GROWTH_SHARE: f64 = 0.5;
 const BANDS_START_S: f64 = 0.06;
 
 impl Vibrato {

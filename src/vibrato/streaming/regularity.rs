@@ -22,7 +22,8 @@ pub(super) fn measure(cents: &[f64], sinusoid: &SinusoidFit, fitted_len: usize) 
     let mut sign = if newest.rem_euclid(2.0) == 0.0 { 1.0 } else { -1.0 };
 
     let (mut points, mut count) = ([(0.0, 0.0); MOST_POINTS], 0);
-    while count < MOST_POINTS && expected >= 0.25 * half_period {
+    // The first turning point may lie where the swing still grows.
+    while count < MOST_POINTS && expected >= 1.25 * half_period {
         let last = ((expected + 0.5 * half_period) as usize).min(cents.len() - 1);
         let near = (expected - 0.5 * half_period).ceil() as usize..last + 1;
         if near.is_empty() {

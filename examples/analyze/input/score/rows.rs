@@ -1,5 +1,8 @@
 //! The notes of a score that is a table.
 
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
 use vibrato_dsp::signal::{NoteName, Tuning};
 
 use super::Note;
@@ -48,7 +51,7 @@ pub fn notes(text: &Text, warnings: &mut Vec<String>) -> Result<Vec<Note>, Strin
     let unit = unit.or(is_frequency.then_some(PitchUnit::Hertz));
     let parts = header.first(PART).filter(|&column| column < table.width());
 
-    let mut notes = Vec::new();
+    let (mut notes, mut spellings) = (Vec::new(), HashMap::new());
     for (row, (start_s, second_s)) in table.rows.iter().zip(starts_s.into_iter().zip(seconds_s)) {
         let Some(midi) = midi_number(row, pitch, unit)? else { continue };
         let part = match parts {
@@ -61,6 +64,7 @@ pub fn notes(text: &Text, warnings: &mut Vec<String>) -> Result<Vec<Note>, Strin
         if part.is_empty() {
             return Err(format!("line {}: the part is missing", row.line));
         }
+        let part = spellings.entry(plain(&part)).or_insert(part).clone();
         let end_s = if end.is_some() { second_s } else { start_s + second_s };
         notes.push(Note { time_s: start_s..end_s, midi, part, line: Some(row.line) });
     }
@@ -68,6 +72,11 @@ pub fn notes(text: &Text, warnings: &mut Vec<String>) -> Result<Vec<Note>, Strin
         warnings.push("names were read as Latin-1; save the file as UTF-8 if they look wrong".to_owned());
     }
     Ok(notes)
+}
+
+/// What the spellings of one part's name share, as `Alto` and `alto.` do.
+fn plain(name: &str) -> String {
+    name.nfkc().flat_map(char::to_lowercase).filter(|&c| !c.is_whitespace() && !".,;:*_".contains(c)).collect()
 }
 
 fn unit_word(header: &Header, column: usize) -> Option<String> {
