@@ -45,7 +45,7 @@ const VOICING_COST: f64 = 16.0;
 const CONFIDENCE_TAPER_POWER: i32 = 4;
 
 /// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too.
-const LEAST_VOICING_ODDS: f64 = 4.0;
+const LEAST_VOICING_ODDS: f64 = 2.0;
 
 // Fitted on mixes.
 /// The line is measured from these log odds on, and `soloist` then decides.

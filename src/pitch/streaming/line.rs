@@ -8,8 +8,8 @@ use crate::signal::cents_between;
 
 // All fitted on streams of real singing: close, in rooms and over music.
 /// A line begins once its points' log odds, less the bias, sum to the first, and ends once they have lost as much.
-const CONVINCING_ODDS: f32 = 2.0;
-const BIAS_ODDS: f32 = 1.0;
+const CONVINCING_ODDS: f32 = 4.0;
+const BIAS_ODDS: f32 = 1.5;
 /// A contour is on the line within so many cents and extents of its centre,
 const NEAR_CENTS: f64 = 120.0;
 const NEAR_EXTENTS: f64 = 1.3;

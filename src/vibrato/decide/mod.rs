@@ -31,17 +31,17 @@ const RATE_WEIGHT: f64 = 2.0;
 const LEAST_ERROR_SHARE: f64 = 0.2;
 /// A contour's vibrato needs these log odds from the network. It needs so much less for each factor of e by which its
 /// error lies under the second, or its extent under the third, near to which the network knows no vibrato.
-const NEEDED_ODDS: f64 = 1.0;
+const NEEDED_ODDS: f64 = 0.0;
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
 const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 2.0;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
-const BAND_WIDTH_SPREAD: f64 = 2.0;
-/// Past this extent most bands run into each other, and both readings can be off by this share of the excess.
-const WIDE_CENTS: f64 = 150.0;
-const WIDE_DOUBT: f64 = 0.35;
+const BAND_WIDTH_SPREAD: f64 = 1.3;
+/// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
+const WIDE_CENTS: f64 = 115.0;
+const WIDE_DOUBT: f64 = 0.33;
 /// The other readings seek the rate within this ratio of the network's.
 const RATE_REACH: f64 = 1.25;
 /// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
@@ -127,12 +127,13 @@ impl<'a> Judge<'a> {
             (vibrato.frames(pitch), vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH);
         self.add_bands(vibrato, frames.clone(), &rates_hz);
         let Vibrato { rate_hz, extent_cents, curves, .. } = vibrato;
-        if let Ok(mut contour) = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz) {
+        let contour = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz).ok();
+        if let Some(mut contour) = contour.filter(|contour| rates_hz.contains(&contour.rate_hz())) {
             self.widen(pitch, &mut contour);
             merge((rate_hz, &mut curves.rate), (contour.rate_hz, &contour.curves.rate));
             merge((extent_cents, &mut curves.extent), (contour.extent_cents, &contour.curves.extent));
         }
-        let overlap_cents = WIDE_DOUBT * (extent_cents.value - WIDE_CENTS).max(0.0);
+        let overlap_cents = (extent_cents.value - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents.value);
         extent_cents.uncertainty = extent_cents.uncertainty.hypot(overlap_cents);
     }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Judge;
 use crate::dsp::prefix_sums::PrefixSums;
 use crate::dsp::segments::best_segments;
+use crate::pitch::Texture;
 use crate::signal::{PitchTrack, Track, cents_between};
 
 // All fitted in rooms and on spans.
@@ -21,18 +22,31 @@ const MOST_ODDS: f64 = 3.0;
 const MOST_FADING: f64 = 8.0;
 /// The summed log odds that make a tail. A note's own release has less.
 const TAIL_COST: f64 = 150.0;
+/// A level that falls by less than this is held. Its line then has at least these log odds, or gains the last.
+const HELD_FALL_DB_PER_S: f64 = 4.0;
+const HELD_ODDS: f64 = 1.0;
+const MOST_GAINED_ODDS: f64 = 3.0;
 
 impl Judge<'_> {
     /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.
     pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>) -> Vec<Range<usize>> {
+        let falls_db_per_s = lasting_falls_db_per_s(pitch, &run);
         let odds = |frame: usize| {
             let (line, time_s) = (&self.hearing.line, pitch.time_s(frame));
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
+            let gained = falls_db_per_s.get(frame - run.start).map_or(0.0, |&fall| self.gained_odds(time_s, fall));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds - 0.0 } else { ASTRAY_ODDS })
+            Some(if is_near { odds + gained } else { ASTRAY_ODDS })
         };
         let spans = best_segments(run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)), SPAN_COST);
         spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
+    }
+
+    /// Far off, a long note sounds to the network like a section that accompanies. With no accompaniment it is none.
+    fn gained_odds(&self, time_s: f64, fall_db_per_s: f64) -> f64 {
+        let is_held = self.hearing.texture != Texture::Accompanied && fall_db_per_s < HELD_FALL_DB_PER_S;
+        let odds = self.hearing.line.value_at(time_s, |point| point.line_odds).filter(|_| is_held);
+        odds.map_or(0.0, |odds| (HELD_ODDS - odds).clamp(0.0, MOST_GAINED_ODDS))
     }
 
     /// A span without an end in which the sound only rings on or repeats.
@@ -41,6 +55,7 @@ impl Judge<'_> {
         let falls_db_per_s = lasting_falls_db_per_s(pitch, &span);
         for (frame, fall_db_per_s) in span.clone().zip(falls_db_per_s).rev() {
             let Some(odds) = self.hearing.line.value_at(pitch.time_s(frame), |point| point.line_odds) else { break };
+            let odds = odds + self.gained_odds(pitch.time_s(frame), fall_db_per_s);
             sum += odds.min(MOST_ODDS) - (fall_db_per_s - PLAYED_FALL_DB_PER_S).clamp(0.0, MOST_FADING);
             if sum < least {
                 (end, least) = (frame, sum);

@@ -22,8 +22,8 @@ use crate::pitch::streaming::{Blurred, Step};
 // All fitted on streams of real singing: close, in rooms and over music.
 /// The network's reading stands alone from these log odds on: to begin, and to go on.
 const LEAST_ODDS: (f32, f32) = (2.0, -0.5);
-/// No vibrato is better than one whose extent has a half-width of over this share of it.
-const MOST_EXTENT_DOUBT: f64 = 0.6;
+/// No vibrato is better than one whose rate or extent has a half-width of over these shares of it.
+const MOST_DOUBTS: [f64; 2] = [0.14, 0.45];
 /// The share by which the rate may lie outside its range: to begin, and to go on.
 const RATE_SLACK: (f64, f64) = (0.03, 0.1);
 
@@ -90,7 +90,8 @@ impl StreamingEstimator {
         });
         let found = weigh(swing, point, step.error_cents).map(|found| self.average.add(step.time_s, found));
         let found = found.filter(|found| {
-            found.extent_cents.value >= self.min_extent_cents && found.extent_cents.share() < MOST_EXTENT_DOUBT
+            let is_sure = found.rate_hz.share() < MOST_DOUBTS[0] && found.extent_cents.share() < MOST_DOUBTS[1];
+            is_sure && found.extent_cents.value >= self.min_extent_cents
         });
         self.had_vibrato = found.is_some();
 

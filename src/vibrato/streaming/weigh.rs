@@ -10,7 +10,7 @@ use crate::vibrato::measure::Estimate;
 
 // All fitted on streams of real singing: close, in rooms and over music.
 /// The network's errors, in those that it expects.
-const LINE_SPREADS: [f64; 2] = [1.3, 1.4];
+const LINE_SPREADS: [f64; 2] = [2.0, 2.0];
 /// It has heard about this much of a vibrato when it first reports it.
 const HEARD_S: f64 = 0.3;
 /// An echo misleads the contour by so many times its error over the extent, less the error of close singing,
@@ -20,6 +20,8 @@ const CLOSE_ERROR_CENTS: f64 = 2.0;
 const MELODY_SPREADS: [f64; 2] = [0.35, 0.7];
 /// Uneven cycles scatter its readings by so many times the misfit. That is no reason to prefer the network's.
 const SCATTER_SPREADS: [f64; 2] = [0.4, 0.8];
+/// Whatever the echo or the noise, a rate is off by at most so many times the misfit.
+const MOST_RATE_SPREAD: f64 = 0.2;
 /// A vibrato drifts by so much in a step, and is forgotten after so long a gap.
 const DRIFTS: [f64; 2] = [0.006, 0.013];
 const FORGOTTEN_S: f64 = 0.5;
@@ -35,8 +37,9 @@ pub(super) fn weigh(swing: Option<Swing>, point: Option<Point>, error_cents: f64
     });
     let Some(Swing { rate_hz, extent_cents, centre_hz, regularity, age_s, misfit }) = swing else { return by_line };
     let echo = (error_cents - CLOSE_ERROR_CENTS).max(0.0) / extent_cents;
+    let by_echo = [(ECHO_SPREADS[0] * echo).min(MOST_RATE_SPREAD * misfit), ECHO_SPREADS[1] * echo];
     let merged = |which: usize, value: f64, other: Option<Estimate>| {
-        let own = estimate(value, (ECHO_SPREADS[which] * echo).hypot(MELODY_SPREADS[which] * misfit.powi(2)));
+        let own = estimate(value, by_echo[which].hypot(MELODY_SPREADS[which] * misfit.powi(2)));
         let (merged, say) = other.map_or((own, 0.0), |other| (own.merged(other), own.say_of(other)));
         let scatter = SCATTER_SPREADS[which] * misfit * (1.0 - say).sqrt();
         (estimate(merged.value, merged.share().hypot(scatter)), say)
