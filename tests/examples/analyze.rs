@@ -86,7 +86,9 @@ fn the_demo_is_heard_as_it_was_written() {
             // The rate rises by 0.6 Hz through the note, and the extent swells by 15 % and fades at both ends.
             assert_near(&vibrato["rate_hz"], rate_hz, 0.15);
             assert_near(&vibrato["extent_cents"], extent_cents, 0.05 * extent_cents);
-            assert_near(&vibrato["rate_trend_hz_per_s"], 0.33, 0.08);
+            // A line through that half cosine, without its flat ends, rises by 0.8 Hz.
+            let trend_hz_per_s = 0.8 / (end_s - start_s);
+            assert_near(&vibrato["rate_trend_hz_per_s"], trend_hz_per_s, 0.1 * trend_hz_per_s);
         }
         start_s = end_s;
     }

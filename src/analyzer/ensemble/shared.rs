@@ -20,7 +20,7 @@ const VAGUE_DB: f64 = 10.0;
 /// A vibrato is in doubt if its part is doubled for this share of it.
 const DOUBTFUL_SHARE: f64 = 0.4;
 /// Beside an octave it then stands if the half-width of its extent is under this share of it.
-const MOST_DOUBT: f64 = 0.25;
+const MOST_DOUBT: f64 = 0.5;
 
 /// Takes from the analysis of one `part` the vibratos that may be another part's, and says when that was.
 pub(super) fn withhold(analysis: &mut Analysis, hearings: &[Hearing], part: usize) -> Vec<Range<f64>> {

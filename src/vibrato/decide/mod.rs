@@ -36,9 +36,9 @@ const SURE_ERROR: (f64, f64) = (0.3, 2.0);
 const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
-const EXTENT_SPREAD: f64 = 2.0;
+const EXTENT_SPREAD: f64 = 1.85;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
-const BAND_WIDTH_SPREAD: f64 = 1.3;
+const BAND_WIDTH_SPREAD: f64 = 1.7;
 /// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
 const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;
