@@ -82,7 +82,10 @@ impl Tally {
                 self.count(5, found.and_then(errors).is_some_and(|errors| is_within(errors, [0.05, 0.15])));
             }
         }
-        during(0.0..REST_S - 0.1).for_each(|reading| self.count(6, reading.note().is_some()));
+        // Without a backing the rest holds only the convolution's rounding errors.
+        if texture == Texture::Accompanied {
+            during(0.0..REST_S - 0.1).for_each(|reading| self.count(6, reading.note().is_some()));
+        }
         let mut names: Vec<_> = readings.iter().filter_map(Reading::note).collect();
         names.dedup();
         self.1 = [self.1[0] + names.len(), self.1[1] + take.dry.notes().len()];
@@ -110,7 +113,10 @@ pub fn print(seed: u64) {
     print_head("Live", &[&["Sound"], &COLUMNS[..], &["Names for each note"]].concat());
     for (name, Tally(shares, [names, notes])) in ["Dry", "In measured rooms", "Over backings"].iter().zip(tallies) {
         if notes > 0 {
-            let cells = shares.map(|[count, total]| format!("{:.0}", percent(count, total))).join(" | ");
+            let cell = |[count, total]: [usize; 2]| {
+                if total > 0 { format!("{:.0}", percent(count, total)) } else { "–".to_owned() }
+            };
+            let cells = shares.map(cell).join(" | ");
             println!("| {name} | {cells} | {:.1} |", names as f64 / notes as f64);
         }
     }

@@ -10,6 +10,8 @@ use crate::vibrato::{Note, Regularity};
 /// A reading trails the vibrato by about so many steps, so the last one stands for them too. Derived: the middle of its
 /// window.
 const TRAILING_STEPS: f64 = 25.0;
+/// Likewise the first reading, which is of two cycles, stands for the first of them.
+const LEADING_STEPS: f64 = 17.0;
 
 /// What a [`Reading`](super::Reading) can bring beside its figures. Starts and ends take turns.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -82,6 +84,7 @@ pub(super) struct VibratoSums {
     /// Of the rate and of the extent.
     sums: [f64; 2],
     last: [f64; 2],
+    first: [f64; 2],
     regularities: [f64; 4],
     regular_count: f64,
 }
@@ -90,6 +93,7 @@ impl VibratoSums {
     pub fn add(&mut self, time_s: f64, vibrato: &CurrentVibrato) {
         if self.start_s.is_none() {
             (self.start_s, self.first_s) = (Some(time_s - vibrato.age_s), time_s);
+            self.first = [vibrato.rate_hz.value, vibrato.extent_cents.value];
         }
         self.last = [vibrato.rate_hz.value, vibrato.extent_cents.value];
         self.sums.iter_mut().zip(self.last).for_each(|(sum, value)| *sum += value);
@@ -102,7 +106,9 @@ impl VibratoSums {
     }
 
     fn means(&self) -> [f64; 2] {
-        [0, 1].map(|which| (self.sums[which] + TRAILING_STEPS * self.last[which]) / (self.count + TRAILING_STEPS))
+        let sum =
+            |which: usize| LEADING_STEPS * self.first[which] + self.sums[which] + TRAILING_STEPS * self.last[which];
+        [0, 1].map(|which| sum(which) / (LEADING_STEPS + self.count + TRAILING_STEPS))
     }
 
     fn regularity(&self) -> Option<Regularity> {

@@ -79,7 +79,7 @@ impl Reading {
     }
 }
 
-/// A vibrato as it has been over the last 0.65 s, or since it began. A rough reading also leans on those
+/// A vibrato as it has been over the last 0.65 s, or two cycles when it is new. A rough reading also leans on those
 /// before it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct LiveVibrato(pub(super) CurrentVibrato);

@@ -38,7 +38,7 @@ const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 1.85;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
-const BAND_WIDTH_SPREAD: f64 = 1.7;
+const BAND_WIDTH_SPREAD: f64 = 1.35;
 /// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
 const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;

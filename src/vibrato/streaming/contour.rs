@@ -35,8 +35,6 @@ const MOST_TILT: (f64, f64) = (0.25, 0.5);
 /// The share of the extent that the newest cycle must have.
 const LEAST_NEWEST_SHARE: (f64, f64) = (0.7, 0.45);
 
-/// Rate and extent are measured over this long, or over the first of [`ONSET_CYCLES`] if they last longer.
-const MEASURED_S: f64 = 0.65;
 /// Without a vibrato, the centre is the mean of about one usual cycle.
 const CENTRE_S: f64 = 0.18;
 const BLUR_MEMORY_FRAMES: usize = 20;
@@ -106,13 +104,14 @@ impl ContourReader {
     }
 
     /// The vibrato at the newest frame. `belief` is the network's that there is one, from 0 to 1.
-    pub fn read(&mut self, rates_hz: &Range<f64>, belief: f64) -> Option<Swing> {
+    /// It is measured over `measured_s`, or over the first of [`ONSET_CYCLES`] if they last longer.
+    pub fn read(&mut self, rates_hz: &Range<f64>, belief: f64, measured_s: f64) -> Option<Swing> {
         let (least, most) = (MISFIT_PER_CYCLE.0, MISFIT_PER_CYCLE.1);
         let allowance = least + belief * (most - least);
-        let held = self.lock.take().and_then(|lock| self.follow(lock, allowance, LEAST_NEWEST_SHARE.1));
+        let held = self.lock.take().and_then(|lock| self.follow(lock, allowance, LEAST_NEWEST_SHARE.1, measured_s));
         held.or_else(|| {
             let lock = self.search(rates_hz.start / STEP_RATE_HZ..rates_hz.end / STEP_RATE_HZ, allowance)?;
-            self.follow(lock, allowance, LEAST_NEWEST_SHARE.0)
+            self.follow(lock, allowance, LEAST_NEWEST_SHARE.0, measured_s)
         })
     }
 
@@ -142,9 +141,9 @@ impl ContourReader {
     }
 
     /// Measures a vibrato, and keeps its lock if it goes on.
-    fn follow(&mut self, lock: Lock, allowance: f64, newest_share: f64) -> Option<Swing> {
+    fn follow(&mut self, lock: Lock, allowance: f64, newest_share: f64, measured_s: f64) -> Option<Swing> {
         let age = lock.age.min(self.history.cents().len());
-        let len = age.min(frames_of(ONSET_CYCLES[0], lock.rate).max((MEASURED_S * STEP_RATE_HZ) as usize));
+        let len = age.min(frames_of(ONSET_CYCLES[0], lock.rate).max((measured_s * STEP_RATE_HZ) as usize));
         let sinusoid = self.fit(len, 0.0, lock.rate, FitModel::Tapered)?;
         let newest = self.fit(frames_of(1.0, sinusoid.rate), sinusoid.slope, sinusoid.rate, FitModel::Level)?;
         let rate_hz = sinusoid.rate * STEP_RATE_HZ;

@@ -24,6 +24,10 @@ use crate::pitch::streaming::{Blurred, Step};
 const LEAST_ODDS: (f32, f32) = (2.0, -0.5);
 /// No vibrato is better than one whose rate or extent has a half-width of over these shares of it.
 const MOST_DOUBTS: [f64; 2] = [0.14, 0.45];
+/// Rate and extent are measured over this long. A close vibrato mostly still grows for the second of these after its first
+/// reading, and is then measured over as little as can be.
+const MEASURED_S: f64 = 0.65;
+const YOUNG_S: f64 = 0.4;
 /// The share by which the rate may lie outside its range: to begin, and to go on.
 const RATE_SLACK: (f64, f64) = (0.03, 0.1);
 
@@ -45,6 +49,7 @@ pub(crate) struct StreamingEstimator {
     contour: ContourReader,
     average: Average,
     had_vibrato: bool,
+    first_reading_s: f64,
 }
 
 impl StreamingEstimator {
@@ -57,6 +62,7 @@ impl StreamingEstimator {
             contour: ContourReader::default(),
             average: Average::default(),
             had_vibrato: false,
+            first_reading_s: 0.0,
         }
     }
 
@@ -77,7 +83,12 @@ impl StreamingEstimator {
         let (f0_hz, belief) = (step.f0_hz?, step.point.map_or(0.0, |point| probability(point.vibrato_odds)));
         let rates_hz = self.rates_hz.start * (1.0 - slack)..self.rates_hz.end * (1.0 + slack);
 
-        let swing = self.contour.read(&self.rates_hz, belief.into()).filter(|swing| rates_hz.contains(&swing.rate_hz));
+        if !self.average.remembers(step.time_s) {
+            self.first_reading_s = step.time_s;
+        }
+        let is_young = step.is_close && step.time_s - self.first_reading_s < YOUNG_S;
+        let swing = self.contour.read(&self.rates_hz, belief.into(), if is_young { 0.0 } else { MEASURED_S });
+        let swing = swing.filter(|swing| rates_hz.contains(&swing.rate_hz));
         if swing.is_none() {
             self.contour.let_go();
         }
