@@ -4,6 +4,30 @@
 //! ```text
 //! cargo run --release --example papers -- figures [--only PART] [--recordings FOLDER]
 //! ```
+//!
+//! The papers' sounds are not available, so a measured figure and a printed one come from like experiments, and not from
+//! the same files. The reference for each method says what its paper leaves open, and what was chosen.
+//!
+//! # Ventura, Sousa and Ferreira
+//!
+//! - Equation 2 lacks a factor of 12, which `Tuning` has.
+//! - The method does not reach its printed error of the extent. A spectral peak gives the frequency's mean over the
+//!   window, weighted by the window's square. Over 46 ms that leaves 97.9 % of a small vibrato at 5 Hz, so the contour is
+//!   short before the detector sees it. The crate does not correct for this.
+//! - An unvoiced frame counts as 100 % wrong.
+//!
+//! # Adler
+//!
+//! Every extent of Figure 8 is short because the paper's blur runs along time as well, which pulls the crests in.
+//! Figures 1 to 6 only illustrate, and are not drawn. The others depart from the paper's settings as follows.
+//!
+//! | Figures | The paper | Ours |
+//! | --- | --- | --- |
+//! | 9, 13 | Ranges not stated | ±20 Hz of extent, ±2 Hz of rate, ±π/2 and ±50 Hz of centre |
+//! | 16, 17 | The quantile 0.995 and 8 clusters | The same, which keeps two of the four sinusoids; and 0.97 and 4 clusters, on twice as many centres |
+//! | 18, 20 | A recorded baritone; windows of 768 or 1024 samples, half overlapped | A synthesised voice; 640 samples, a hop of 64, padded to 4096 |
+//! | 19 | Outlines drawn by hand; the greatest and the least swing | The cells within half of a partial's brightest; the swing of the search's curve |
+//! | 21 to 23 | Extents of 10 to 110 Hz; centres to 3500 Hz, in steps of 10 | From 0 Hz; to 1600 Hz, in steps of 5 |
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -9,6 +9,9 @@ use crate::vibrato::{Note, Vibrato};
 ///
 /// With the `serde` feature it can be stored, and comes back equal to the bit if the format keeps every digit
 /// (`serde_json` needs its `float_roundtrip` feature for that). A damaged file is refused when it is read.
+///
+/// Format version 1 holds the pitch track, the notes, and the vibratos with their curves. In version 2 a note may hold
+/// rests, and `details` follow: the texture, each vibrato's basis, and whether the confidence states an error.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Analysis {
     pub(super) pitch: PitchTrack,
@@ -19,6 +22,8 @@ pub struct Analysis {
 
 impl Analysis {
     /// The contour. The default tracker gives 200 frames a second, with their levels.
+    ///
+    /// In an accompanied recording, the level of a frame with a pitch is that of the soloist's harmonics.
     pub fn pitch(&self) -> &PitchTrack {
         &self.pitch
     }

@@ -43,6 +43,23 @@ use crate::vibrato::{CycleDetector, GivenNotes, VibratoDetector, usable_rates_hz
 /// assert!((vibrato.rate_hz() - 5.5).abs() < 0.01 && (vibrato.extent_cents() - 43.3).abs() < 0.1);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # Limits
+///
+/// - A new syllable, tonguing or bow starts a note on the same pitch only if the level dips by 6 dB or the loudness by
+///   7.5, and the harmonics rise together. Under a vibrato the level must dip by 8.
+/// - A brief note just under a long one can be taken for its scoop. The notes of a run merge past about 12 a second.
+/// - The octave can slip for some hundredths of a second in a fast leap or a reverberant attack, and make a false note.
+/// - Trills of the horn and the lowest instruments often pass for vibrato.
+/// - Background is known by its steadiness. Short notes on one pitch in machine-exact time are taken for a metronome,
+///   and a faint synthetic tone at a mains frequency for hum.
+/// - A silence of up to 50 ms that cuts a steady sound off sharply is taken for a lost buffer, and bridged.
+/// - With no soloist within some minutes, an accompaniment's leading line is taken for one. Fast playing in a very
+///   reverberant room now and then passes for accompanied, and can then lose its quiet notes.
+/// - In a room, a high straight note is now and then cut at a fade, and a very wide vibrato into two notes. Two notes a
+///   semitone apart can merge under a vibrato. A span may run on into a long tail.
+/// - One strong early echo can leave a contour smooth and coherent, and yet too narrow.
+/// - The repeats of a delay effect prolong a vibrato if they come after a whole number of its cycles.
 #[derive(Debug, Clone, Default)]
 pub struct Analyzer {
     default_tracker: DemodulationTracker,
@@ -151,6 +168,9 @@ impl Analyzer {
     ///
     /// The share starts at 0, never falls, and ends at 1. The default tracker reports after each 20 s of audio. With
     /// the `rayon` feature the calls come from several threads, one at a time.
+    ///
+    /// The papers' trackers report after each 256 frames, and your own when it is done, unless it implements
+    /// [`PitchTracker::track_with_progress`]. The notes are then reported from rest to rest.
     ///
     /// # Errors
     /// As [`Self::analyze`], or [`Error::Cancelled`](crate::Error::Cancelled) if `on_progress` breaks. It is not

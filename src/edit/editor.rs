@@ -170,6 +170,10 @@ impl VibratoEditor {
     /// Sets whether [`Self::edit`] makes sure that the analysis is of the audio, as it does by default. Turn that off
     /// where you know it, as for the channels of the mix that was analysed: one of them may hold another soloist.
     /// Lengths that differ by over half a second are refused all the same.
+    ///
+    /// The default tracker's contour must match the audio's length within two frames. Another's may run 0.1 s past it, or
+    /// stop 0.5 s short. Then up to 15 excerpts are tracked anew, and their own contours must not explain over 45 % more of
+    /// the power. That misses most mistakes in a reverberant recording or a dense mix.
     #[must_use]
     pub fn with_analysis_check(self, checks_analysis: bool) -> Self {
         Self { checks_analysis, ..self }

@@ -55,6 +55,16 @@ const LOWEST_SAMPLE_RATE_HZ: f64 = 8000.0;
 /// assert!((reading.singers_formant().expect("a peak").frequency_hz() - 2750.0).abs() < 50.0);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # Limits
+///
+/// - The default needs one voice with a pitch of 65 Hz or more: no whisper, and no accompaniment. Its answer is the same
+///   at any sample rate from 11,025 Hz up.
+/// - An F1 under twice the pitch, as in /i/ and /u/ from about 150 Hz up, is less exact. The glottal pulse shapes the
+///   first two harmonics as much as F1 does.
+/// - Frames are fitted one by one, so single readings can jump. Take medians.
+/// - The threshold for a singer's formant is a convention. Its level also depends on the vowel and on loudness, so
+///   compare like with like.
 #[derive(Debug, Clone, PartialEq)]
 pub struct FormantLpc {
     /// The predictor and its segment's length, for plain linear prediction.

@@ -57,6 +57,13 @@ const MAX_CLAIMED_SHARE: f64 = 0.6;
 /// assert!(rates_hz.len() == 2 && (rates_hz[0] - 5.0).abs() < 0.01 && (rates_hz[1] - 6.5).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # Limits
+///
+/// - It misses a vibrato whose centre glides. Two voices with one rate and one phase form one group.
+/// - Where two voices' partials come close, each pulls on the other, and that may be reported as a third, narrow vibrato.
+/// - A lone ridge beside one of a group's, at half, once or twice its rate, is dropped as a product of it.
+/// - A ridge ends where its partial falls silent. The louder the noise, the longer a rest must be to part two like notes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct RidgeFinder {
     rate_range_hz: Range<f64>,

@@ -8,6 +8,9 @@
 //! | Make and prepare an image | [`Image`] |
 //! | Transform over any of the four parameters, threshold and cluster | [`Image::transform`], [`Accumulator`] |
 //! | Run the paper's six steps on one steady voice | [`StagedSearch`] |
+//!
+//! Step 2(b) of the paper's section 2.3.1 adds the image's value here, as its equation 6 says. The Stockwell transform of
+//! section 5.1 is not implemented.
 
 mod accumulator;
 mod canny;

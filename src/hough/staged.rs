@@ -34,6 +34,11 @@ const FINE_STEPS: usize = 21;
 /// assert!((found.extent_hz() - 30.0).abs() < 0.5 && (found.rate_hz() - 6.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// The paper's step 2 finds the phase alone, in a range chosen by eye. This one tries 12 phases at every rate, gives each
+/// of the four brightest partials its best extent and centre, and keeps the best pair of rate and phase. Steps 3 to 5
+/// refine phase and rate in turn, twice, with the phase held at the image's middle, where it does not depend on the rate.
+/// Canny's edges are not used, as they lie on both sides of a ridge and not on it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct StagedSearch {
     extent_range_hz: Range<f64>,

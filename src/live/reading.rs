@@ -27,11 +27,16 @@ impl Reading {
     }
 
     /// How long before [`Self::time_s`] the sound had this pitch and level. Low pitches take longer.
+    ///
+    /// They need a longer window to part their harmonics: the lag is 53 ms at 80 Hz, and 73 ms at 50 Hz. It includes the
+    /// resampler, and leaves out your block's length.
     pub fn latency_s(&self) -> f64 {
         self.latency_s
     }
 
     /// The pitch, which swings with the vibrato; `None` in silence and noise.
+    ///
+    /// A pitch above the range, and a signal under 10⁻²⁰, give none either.
     pub fn f0_hz(&self) -> Option<f64> {
         self.f0_hz
     }
@@ -43,6 +48,9 @@ impl Reading {
 
     /// The name of the note that is sounding, which holds still through its vibrato and near the border to the next name.
     /// There is one with every pitch.
+    ///
+    /// It is settled 0.15 s into its note. It changes only if the centre's mean lies 65 cents from it, or the centre moves
+    /// on to another note, which takes about 0.2 s.
     pub fn note(&self) -> Option<NoteName> {
         self.note.map(|(name, _)| name)
     }
@@ -69,6 +77,9 @@ impl Reading {
     }
 
     /// The vibrato, if there is one. There is none without a pitch.
+    ///
+    /// None is shown whose intervals pass 14 % of the rate or 45 % of the extent. The extent is that of the wave's first
+    /// harmonic, so a triangle reads 0.81 of its peak.
     pub fn vibrato(&self) -> Option<LiveVibrato> {
         self.vibrato
     }

@@ -14,6 +14,7 @@ impl VibratoModel {
     ///
     /// Each rate, extent, frequency and amplitude is log-normal like its column, and stays within that column's range.
     /// The extent's sinusoids are drawn relative to its mean. Phases are uniform.
+    /// The correlations between columns are ignored.
     ///
     /// ```
     /// use vibrato_dsp::VibratoModel;

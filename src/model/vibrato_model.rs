@@ -71,6 +71,25 @@ impl LevelComponent {
 /// assert_eq!(own.modulation_at(0.0).pitch_cents(), 48.0);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # The stored form
+///
+/// With the `serde` feature it is written in format version 1, here as JSON:
+///
+/// ```json
+/// {
+///   "format_version": 1,
+///   "phase_rad": -0.5,
+///   "rate_hz": { "mean": 5.8, "sinusoids": [{ "frequency_hz": 0.5, "amplitude": 0.25, "phase_rad": 0.75 }] },
+///   "extent_cents": { "mean": 52.0, "sinusoids": [] },
+///   "drift_cents": { "mean": 0.0, "sinusoids": [] },
+///   "level_db": { "mean": -18.0, "sinusoids": [] },
+///   "level_components": [{ "depth_db": 2.0, "phase_rad": 0.3 }]
+/// }
+/// ```
+///
+/// A sinusoid is `amplitude · cos(2π · frequency_hz · t + phase_rad)`, in its curve's unit. Reading refuses another
+/// version, a missing or unknown field, and any number that the model's own methods would refuse.
 #[derive(Debug, Clone, PartialEq)]
 pub struct VibratoModel {
     pub(super) rate: Curve<Hertz>,

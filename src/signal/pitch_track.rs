@@ -77,6 +77,10 @@ impl PitchTrack {
     /// The analysis gives less weight to frames far under the others of their vibrato. It takes frames near 0 for a
     /// rest, unless they briefly carry a note on.
     ///
+    /// If every frame has a pitch, as CREPE's do, a rest is what lies under a third of the best confidence or under 0.15.
+    /// If the tracker marks unvoiced frames itself, it is what lies under an eighth of the best. These thresholds were
+    /// chosen for those trackers' scales, and not fitted to their output.
+    ///
     /// # Errors
     /// If the length differs from the track's, or a value is out of range.
     pub fn with_confidence(self, confidence: Vec<f64>) -> Result<Self> {

@@ -3,6 +3,20 @@
 //! Plain WAV is read straight into memory. In any other file Symphonia finds the packets, a [`codec`] decodes them,
 //! and the [`timeline`] puts them at their times and counts what is lost. A format's module does only what Symphonia 0.6
 //! leaves undone, and opens by saying what that is.
+//!
+//! | Case | What happens |
+//! | --- | --- |
+//! | The file records its encoder's delay and padding | They are removed, so times match the original's |
+//! | It does not | An MP3 is taken to have LAME's delay of 1,105 samples. Other sound is late by its encoder's, as in a player: for AAC usually 1,024 or 2,112 |
+//! | A film's sound starts late | Silence goes before it, so times count from the film's start |
+//! | An MP4 tells a player to cut or rearrange its sound | It is read as it was recorded, with a warning |
+//! | MP3, AAC, Ogg, WebM or FLAC files were joined | All are read, whatever the first one's header says |
+//! | The channels change | A mono part is put in every channel. Any other change, or one of the sample rate, is an error |
+//! | Packets are damaged, or a recorder paused for 0.25 s to about 10 minutes | Silence takes their place. Without a Xing header, an MP3's loss is estimated from its bytes |
+//! | The file breaks off, or its length was never filled in | What is there is read, with a warning if it states more. M4A and compressed CAF need their index, which is often at the end |
+//! | The file states an absurd size or time | Memory grows only as bytes arrive. More silence than sound, by over 10 minutes of stereo at 48 kHz, is an error |
+//!
+//! Damage can go unseen in a format without checksums, if the packet still decodes. Opus always gives 48 kHz.
 
 mod apple;
 mod channel;

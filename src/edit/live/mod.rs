@@ -48,6 +48,15 @@ const MAX_EXTENT_SCALE: f64 = 2.0;
 /// assert!((analysis.vibratos()[0].extent_cents() - 40.0).abs() < 2.0);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # Limits
+///
+/// - After an uneven vibrato, or one of under three cycles, a small step or a slow glide can be taken for the next
+///   swing. For under 0.15 s it is then bent by up to about the extent.
+/// - A cycle that is much less even than those before it is taken for a change of note, and passes as it was sung.
+/// - When the scaling stops, the delay is a few milliseconds off. It returns to the latency within two seconds and
+///   3 cents while a pitch sounds, and sooner in a rest.
+/// - A delay keeps the mean in hertz, so the centre moves a little: doubling ±70 cents lowers it by 2 cents.
 #[derive(Clone)]
 pub struct LiveScaler {
     analyzer: LiveAnalyzer,

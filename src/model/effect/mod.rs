@@ -61,6 +61,12 @@ const ARRIVED: f64 = 1e-12;
 /// assert!((analysis.vibratos()[0].extent_cents() - 60.0).abs() < 0.3);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// # Limits
+///
+/// - A delay must return in every cycle, so the centre falls with the square of the extent: 0.5 cents at ±60, and 23 at
+///   ±400. For the same reason, movement of the pitch that is slower than a tenth of the rate is left out.
+/// - A model that was fitted without drift has fast movement in its curves, which takes up to 7 ms more latency.
 #[derive(Clone)]
 pub struct VibratoEffect {
     modulator: Modulator,

@@ -26,6 +26,8 @@ const COST_HOP_S: f64 = 0.01;
 /// assert!((pitch.f0_hz()[10].unwrap() - 220.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// Silence is judged against the loudest frame, so a quiet passage can be taken for it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct BoersmaTracker {
     frames: FrameSettings,

@@ -38,6 +38,14 @@ const LEAST_SHARE: f64 = 0.6;
 /// assert!((pitch.f0_hz()[10].unwrap() - 220.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// The paper gives only an outline, so these choices are ours:
+///
+/// - The floor is the spectrum's cepstral envelope, too smooth to follow the harmonics of the highest pitch.
+/// - A candidate scores each harmonic's magnitude above the margin, over the fourth root of its number, and half of that
+///   after a gap. The winner must hold 60 % of the peaks' power.
+/// - The pitch is a least-squares fit to the first ten harmonics, weighted by power.
+/// - A peak is placed by 2(X₊ − X₋)/(X₋ + 2X₀ + X₊) on a Hann window's magnitudes, which is exact for one sinusoid.
 #[derive(Debug, Clone, PartialEq)]
 pub struct SearchTonalTracker {
     frames: FrameSettings,

@@ -25,6 +25,9 @@ const NEIGHBOURHOOD: f64 = 0.2;
 /// assert!((pitch.f0_hz()[10].unwrap() - 220.0).abs() < 0.05);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// Unlike the paper's, it has no low-pass filter, and its threshold counts from the deepest dip, since noise lifts every
+/// dip. Of the trackers here it shrinks the extent most, and it gives up in loud noise.
 #[derive(Debug, Clone, PartialEq)]
 pub struct YinTracker {
     frames: FrameSettings,

@@ -43,6 +43,10 @@ const SECOND_PEAK_SHARE: f64 = 1e-3;
 /// assert!(straight.values().iter().all(|hz| (hz - 440.0).abs() < 1.0));
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// The spectrum is of the contour in cents, padded fourfold. Each window's own mean is removed, where the paper removes
+/// the note's. The highest peak is prominent if it is of at most 200 cents, and holds 70 % of the window's variance.
+/// Removal zeroes its main lobe, and that of a second peak within 30 dB.
 #[derive(Debug, Clone, PartialEq)]
 pub struct HerreraBonadaDetector {
     windows: ContourWindows,

@@ -171,6 +171,9 @@ impl<U: Unit> SlidingSpectra<U> {
     /// approximates a sinusoid's amplitude only with [`SlidingLpc::dissertation_extent`] on about one cycle;
     /// [`Pole::amplitude`](crate::dsp::Pole::amplitude) needs no grid.
     ///
+    /// The sum does not converge on a finer grid: it falls as the root of the number of bins. So Diaz's 64 is a
+    /// calibration, and nearly the best one, as `cargo bench --bench accuracy` shows.
+    ///
     /// # Errors
     /// As [`peak_frequencies`](Self::peak_frequencies).
     pub fn peak_amplitudes(&self, band_hz: Range<f64>) -> Result<Track<U>> {

@@ -26,6 +26,8 @@ const CUTOFF_HZ: f64 = 21.0;
 /// assert!((last_hz - 440.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// The paper's filter edges in radians and in hertz disagree. Those in hertz give its sixth order, and are used here.
 #[derive(Debug, Clone, PartialEq)]
 pub struct VibratoSuppressor {
     frame_rate_hz: f64,

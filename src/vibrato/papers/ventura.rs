@@ -31,6 +31,9 @@ const FLOOR_COEFFICIENTS: usize = 4;
 /// assert!((reading.rate_hz() - 5.5).abs() < 0.001 && (reading.extent_cents() - 50.0).abs() < 0.01);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// The paper leaves two things open. Here the floor is the spectrum's median up to 21.5 Hz, whatever the frame rate, and
+/// a crest or a trough is the top of the sinusoid through three frames.
 #[derive(Debug, Clone, PartialEq)]
 pub struct VenturaDetector {
     windows: ContourWindows,

@@ -42,6 +42,10 @@ const ROUNDING: f64 = 1e-12;
 /// assert!((found.width_cents()? - 55.6).abs() < 0.5);
 /// # Ok::<(), vibrato_dsp::Error>(())
 /// ```
+///
+/// A note of a real length ranks stabilities, but does not measure them: an unsteady one's spectrum has chance ripples as
+/// narrow as a steady peak. To measure each overtone, as the paper proposes, give it the frequency or the level of each
+/// harmonic from [`HarmonicTracker::track_all`](crate::HarmonicTracker::track_all).
 #[derive(Debug, Clone, PartialEq)]
 pub struct StabilityAnalyzer {
     trim_share: f64,
