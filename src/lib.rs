@@ -23,6 +23,7 @@
 //! | Give feedback from an audio callback | [`LiveAnalyzer`] |
 //! | Remove, scale, retime or replace a recorded vibrato | [`edit::VibratoEditor`] |
 //! | Compare recordings or singers | [`VibratoSummary`], [`stats::Anova`] |
+//! | Scale a vibrato in real time | [`edit::LiveScaler`] |
 //! | Put a vibrato on incoming audio, or on a synthesiser's note | [`model::VibratoEffect`], [`model::Modulator`] |
 //! | Fit a singer's vibrato, or play it | [`VibratoModel`], [`synth::Voice`] |
 //! | Follow Diaz's dissertation stage by stage | [`Stft`], [`HarmonicTracker`], [`Ellip`], [`Lpc`] or [`Music`], [`InstantaneousAnalyzer`] |
@@ -33,6 +34,7 @@
 //!
 //! - **Extent is half of peak-to-peak**, in cents.
 //! - A scalar carries its unit in its name, and a [`Track`](signal::Track) in its type. Unvoiced is `None`.
+//! - Time zero is the first sample, and a frame's time is that of its centre. A sine of amplitude 1 has a level of 0 dB.
 //! - A stage starts from `default()` or a constructor, takes settings through `with_` methods, and then runs many times.
 //!   Where a paper's method can be bettered, the paper's is a named constructor, such as `dissertation()`.
 //! - Bad input, and work past the [limits](signal::limits), give an [`Error`].
@@ -100,26 +102,20 @@ pub use vibrato::InstantaneousAnalyzer;
 mod manual {
     #[doc = include_str!("../README.md")]
     mod readme {}
-    #[doc = include_str!("../docs/concepts.md")]
-    mod concepts {}
-    #[doc = include_str!("../docs/choosing.md")]
-    mod choosing {}
-    #[doc = include_str!("../docs/app.md")]
-    mod app {}
-    #[doc = include_str!("../docs/study.md")]
-    mod study {}
-    #[doc = include_str!("../docs/synthesis.md")]
-    mod synthesis {}
-    #[doc = include_str!("../docs/model.md")]
-    mod model {}
-    #[doc = include_str!("../docs/live.md")]
-    mod live {}
+    #[doc = include_str!("../docs/recordings.md")]
+    mod recordings {}
     #[doc = include_str!("../docs/voices.md")]
     mod voices {}
-    #[doc = include_str!("../docs/rooms.md")]
-    mod rooms {}
+    #[doc = include_str!("../docs/tutor.md")]
+    mod tutor {}
+    #[doc = include_str!("../docs/study.md")]
+    mod study {}
     #[doc = include_str!("../docs/editing.md")]
     mod editing {}
-    #[doc = include_str!("../docs/trackers.md")]
-    mod trackers {}
+    #[doc = include_str!("../docs/plug-in.md")]
+    mod plug_in {}
+    #[doc = include_str!("../docs/synthesis.md")]
+    mod synthesis {}
+    #[doc = include_str!("../docs/papers.md")]
+    mod papers {}
 }

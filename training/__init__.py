@@ -1,1 +1,1 @@
-"""Fits the line finder's weights to simulated sound. See README.md."""
+"""Fits the line finder's weights to simulated sound. See docs/lines.md."""

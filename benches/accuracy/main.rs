@@ -1,5 +1,5 @@
 //! Measures how well each estimator reads the rate and the extent of a vibrato: the tables and the figures of
-//! `docs/estimators.md`. It is seeded and times nothing, so every run gives the same.
+//! `docs/accuracy.md`. It is seeded and times nothing, so every run gives the same.
 //!
 //! ```text
 //! cargo bench --bench accuracy [-- OUT_DIR]

@@ -1,4 +1,4 @@
-//! Finds the notes in recordings and measures their vibrato. `docs/examples.md` describes the output.
+//! Finds the notes in recordings and measures their vibrato. `docs/formats.md` describes the output.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,8 @@
-//! Feeds a recording or a stream to `LiveAnalyzer` block by block, as an audio callback would. `docs/live.md` describes the output.
+//! Feeds a recording or a stream to `LiveAnalyzer` block by block, as an audio callback would.
+//!
+//! `docs/tutor.md` describes a reading. `--json` prints one a line, under the names of `Reading`'s and `LiveVibrato`'s
+//! methods, with `null` for none. The meter is paced to the recording, and plays no sound. Its dot is the pitch, at
+//! 15 cents a cell from the note. A stream is shown as it arrives, whatever length its header states.
 
 #[path = "../common/mod.rs"]
 mod common;

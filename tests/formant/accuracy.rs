@@ -1,4 +1,4 @@
-//! Errors over vowels, pitches and sample rates. `--nocapture` prints the figures of `docs/formants.md`.
+//! Errors over vowels, pitches and sample rates. `--nocapture` prints the figures of `docs/accuracy.md`.
 
 use vibrato_dsp::{Audio, FormantLpc};
 

@@ -1,4 +1,4 @@
-//! `LiveAnalyzer`. With `--nocapture` the tests print the figures of `docs/live.md`.
+//! `LiveAnalyzer`. With `--nocapture` the tests print the figures of `docs/accuracy.md`.
 
 mod background;
 mod bad_input;

@@ -1,4 +1,4 @@
-//! The real-time effect. With `--nocapture` the tests print the figures of `docs/synthesis.md`.
+//! The real-time effect. With `--nocapture` the tests print the figures of `docs/accuracy.md`.
 
 use std::f64::consts::TAU;
 
