@@ -1,6 +1,5 @@
 //! What the analysis finds.
 
-use super::VibratoSummary;
 use crate::pitch::Texture;
 use crate::signal::{PitchTrack, Tuning};
 use crate::vibrato::{Note, Vibrato};
@@ -54,11 +53,6 @@ impl Analysis {
         let half_frame_s = 0.5 / self.pitch.frame_rate_hz();
         let index = self.notes.partition_point(|note| note.end_s() + half_frame_s <= time_s);
         self.notes.get(index).is_some_and(|note| note.start_s() - half_frame_s <= time_s).then_some(index)
-    }
-
-    /// The notes' rates, extents and delays, summed up.
-    pub fn summary(&self) -> VibratoSummary {
-        VibratoSummary::new([self])
     }
 
     /// The pitch of A4 that suits the notes best; `None` if there are none, or they agree on none.

@@ -27,6 +27,13 @@ pub struct VibratoSummary {
     notes: Vec<Note>,
 }
 
+impl Analysis {
+    /// The notes' rates, extents and delays, summed up.
+    pub fn summary(&self) -> VibratoSummary {
+        VibratoSummary::new([self])
+    }
+}
+
 impl VibratoSummary {
     /// The summary of any number of analyses.
     pub fn new<'a>(analyses: impl IntoIterator<Item = &'a Analysis>) -> Self {

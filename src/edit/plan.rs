@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::contour::Contour;
 use super::excursion::Excursion;
 use super::lock::Lock;
-use super::render::MARGIN_CYCLES;
 use super::stretch::{Stretch, Trace, cycle_means, voiced_around};
 use crate::analyzer::Analysis;
 use crate::dsp::curve::smooth_step;
@@ -18,6 +17,8 @@ use crate::signal::{Audio, Grid, cents_between, cents_to_ratio};
 const FADE_CYCLES: Range<f64> = 0.1..0.3;
 /// The contour is followed this far outside the frames that are planned, since the harmonics' windows reach there.
 const CONTEXT_S: f64 = 0.1;
+/// Each piece of an edit also sees this many cycles on either side, for the fits at its ends.
+pub(super) const MARGIN_CYCLES: f64 = 3.0;
 /// No edit moves the pitch further than this.
 const MAX_SHIFT_CENTS: f64 = 1200.0;
 

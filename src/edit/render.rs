@@ -11,7 +11,7 @@ use super::excursion::Excursion;
 use super::isolation::{company, isolate};
 use super::partials::Partials;
 use super::periodicity::Periodicity;
-use super::plan::{Plan, Step, fade};
+use super::plan::{MARGIN_CYCLES, Plan, Step, fade};
 use super::response::{Response, unexplained_steps};
 use super::rows::Rows;
 use crate::error::Result;
@@ -20,8 +20,6 @@ use crate::signal::{Audio, Sample};
 /// A longer edit is made in pieces, which bounds the memory.
 pub(super) const PIECE_S: f64 = 8.0;
 const CROSSFADE_S: f64 = 0.05;
-/// Each piece also sees this many cycles on either side, for the fits at its ends.
-pub(super) const MARGIN_CYCLES: f64 = 3.0;
 /// Old and new harmonics are in phase at an edit's ends, and cross over within this time.
 const EDGE_S: f64 = 0.008;
 

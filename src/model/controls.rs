@@ -1,6 +1,6 @@
 //! What a player does to a running vibrato: its onset, its knobs and its release.
 
-use super::vibrato_model::{MAX_CENTS, MAX_SWING_DB};
+use super::bounds::{MAX_CENTS, MAX_SWING_DB};
 use crate::dsp::curve::smooth_step;
 
 /// A mean extent under this cannot be scaled to another, so the difference is added to it.

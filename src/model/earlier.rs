@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::modulator::Waveform;
+use super::state::Waveform;
 use super::{Curve, Modulator, VibratoModel};
 use crate::dsp::Sinusoid;
 use crate::dsp::random::Random;

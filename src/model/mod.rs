@@ -17,6 +17,7 @@
 //!
 //! [`Horii`] and [`MaherBeauchamp`] follow his review of those papers, which gives no constants. Their defaults are ours.
 
+mod bounds;
 mod coherence;
 mod controls;
 mod curve;
@@ -27,6 +28,7 @@ mod modulator;
 mod parametric;
 mod preset;
 mod random;
+mod state;
 #[cfg(feature = "serde")]
 mod stored;
 mod vibrato_model;
@@ -35,7 +37,8 @@ pub use curve::Curve;
 pub use earlier::{Horii, MaherBeauchamp};
 pub use effect::VibratoEffect;
 pub use fit::{Approximation, Comparison, ModelFitter};
-pub use modulator::{Modulation, Modulator};
+pub use modulator::Modulator;
 pub use parametric::{ParametricFit, ParametricVibrato};
 pub use preset::Preset;
-pub use vibrato_model::{LevelComponent, VibratoModel};
+pub use state::{LevelComponent, Modulation};
+pub use vibrato_model::VibratoModel;

@@ -1,105 +1,15 @@
 //! Runs a model frame by frame.
 
-use std::f64::consts::TAU;
-
-use super::controls::{Controls, Depth, Setting};
-use super::vibrato_model::{MAX_CENTS, RATES_HZ};
-use super::{LevelComponent, VibratoModel};
+use super::VibratoModel;
+use super::bounds::{MAX_CENTS, RATES_HZ};
+use super::controls::{Controls, Setting};
+use super::state::{Modulation, State, Waveform};
 use crate::error::{Error, Result, check_range};
 use crate::signal::limits::{MAX_OUTPUT_LEN, MAX_PITCH_HZ, MAX_TIME_S, MIN_PITCH_HZ};
-use crate::signal::{Grid, PitchTrack, cents_to_ratio};
+use crate::signal::{Grid, PitchTrack};
 
 /// The slow curves are read at least this often, and followed in straight lines between.
 const CONTROL_RATE_HZ: f64 = 2_000.0;
-
-/// How far a vibrato has moved pitch and level at one moment.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Modulation {
-    pitch_cents: f64,
-    level_db: f64,
-}
-
-impl Modulation {
-    /// The distance above the note.
-    pub fn pitch_cents(&self) -> f64 {
-        self.pitch_cents
-    }
-
-    /// What to multiply the note's frequency by.
-    pub fn pitch_ratio(&self) -> f64 {
-        cents_to_ratio(self.pitch_cents)
-    }
-
-    /// The distance above the mean level.
-    pub fn level_db(&self) -> f64 {
-        self.level_db
-    }
-
-    /// What to multiply the note's amplitude by.
-    pub fn gain(&self) -> f64 {
-        10_f64.powf(self.level_db / 20.0)
-    }
-}
-
-/// The form of one cycle, between −1 and 1, with a crest at phase zero.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Waveform {
-    Sine,
-    /// Straight flanks: `hold_share` of the cycle is spent at crest and trough, and `rise_share` of the rest in rising.
-    Straight {
-        rise_share: f64,
-        hold_share: f64,
-    },
-}
-
-impl Waveform {
-    fn value(self, phase_rad: f64) -> f64 {
-        let Self::Straight { rise_share, hold_share } = self else { return phase_rad.cos() };
-        let cycles = (phase_rad / TAU).rem_euclid(1.0);
-        let (rise, fall) = (rise_share * (1.0 - hold_share), (1.0 - rise_share) * (1.0 - hold_share));
-        let falling = 1.0 - 2.0 * (cycles - 0.25 * hold_share) / fall;
-        let rising = 1.0 - 2.0 * (1.0 - cycles - 0.25 * hold_share) / rise;
-        falling.max(rising).clamp(-1.0, 1.0)
-    }
-}
-
-/// The parts of a model that change slowly, or in a nearly straight line.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct State {
-    pub phase_rad: f64,
-    pub rate_hz: f64,
-    pub extent_cents: f64,
-    pub drift_cents: f64,
-    pub source_db: f64,
-}
-
-impl State {
-    fn towards(self, other: Self, share: f64) -> Self {
-        let between = |from: f64, to: f64| from + share * (to - from);
-        Self {
-            phase_rad: between(self.phase_rad, other.phase_rad),
-            rate_hz: between(self.rate_hz, other.rate_hz),
-            extent_cents: between(self.extent_cents, other.extent_cents),
-            drift_cents: between(self.drift_cents, other.drift_cents),
-            source_db: between(self.source_db, other.source_db),
-        }
-    }
-
-    pub fn modulation(self, waveform: Waveform, components: &[LevelComponent], depth: Depth) -> Modulation {
-        Modulation {
-            pitch_cents: self.drift_cents + depth.extent_cents(self.extent_cents) * waveform.value(self.phase_rad),
-            level_db: self.source_db + self.swing_db(components, depth),
-        }
-    }
-
-    /// The part of the level that is locked to the vibrato.
-    pub fn swing_db(self, components: &[LevelComponent], depth: Depth) -> f64 {
-        let swing_db = |(index, component): (usize, &LevelComponent)| {
-            component.depth_db * ((index + 1) as f64 * self.phase_rad + component.phase_rad).cos()
-        };
-        depth.level_db(components.iter().enumerate().map(swing_db).sum())
-    }
-}
 
 /// A vibrato as a synthesiser's modulation source.
 ///
@@ -135,6 +45,24 @@ pub struct Modulator {
     /// The model's own phase at the last frame, and how far turning the rate has moved the vibrato ahead of it.
     model_phase_rad: f64,
     phase_gained_rad: f64,
+}
+
+impl VibratoModel {
+    /// A source of one [`Modulation`] a frame or a sample, which can also delay the vibrato and ramp it in.
+    ///
+    /// # Errors
+    /// If the frame rate is not above twice the mean rate, or passes the [limits](crate::signal::limits).
+    pub fn modulator(&self, frame_rate_hz: f64) -> Result<Modulator> {
+        Modulator::new(self.clone(), Waveform::Sine, frame_rate_hz)
+    }
+
+    /// The contour of a note, with its level. For an onset, render from [`Self::modulator`].
+    ///
+    /// # Errors
+    /// As [`Self::modulator`] and [`Modulator::render`].
+    pub fn render(&self, pitch_hz: f64, duration_s: f64, frame_rate_hz: f64) -> Result<PitchTrack> {
+        self.modulator(frame_rate_hz)?.render(pitch_hz, duration_s)
+    }
 }
 
 impl Modulator {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::vibrato_model::{LEVEL_SINUSOIDS, PITCH_SINUSOIDS};
+use super::bounds::{LEVEL_SINUSOIDS, PITCH_SINUSOIDS};
 use super::{Curve, Preset, VibratoModel};
 use crate::dsp::Sinusoid;
 use crate::dsp::random::Random;

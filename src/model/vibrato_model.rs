@@ -1,52 +1,14 @@
-//! The model's parameters, and the bounds that every model keeps.
+//! The model's parameters.
 
 use std::f64::consts::TAU;
-use std::ops::RangeInclusive;
 
+use super::Curve;
+use super::bounds::{LEVEL_COMPONENTS, LEVEL_SINUSOIDS, MAX_CENTS, MAX_SWING_DB, PITCH_SINUSOIDS, RATES_HZ};
 use super::controls::Depth;
 use super::curve::{bounded, check_phase};
-use super::modulator::{State, Waveform};
-use super::{Curve, Modulation, Modulator};
+use super::state::{LevelComponent, Modulation, State, Waveform};
 use crate::error::{Error, Result, check_count, check_range};
-use crate::signal::{Cents, Decibels, Hertz, PitchTrack, Unit};
-
-/// The most sinusoids in the rate, in the extent and in the drift.
-pub(super) const PITCH_SINUSOIDS: usize = 3;
-pub(super) const LEVEL_SINUSOIDS: usize = 2;
-pub(super) const LEVEL_COMPONENTS: usize = 3;
-pub(super) const RATES_HZ: RangeInclusive<f64> = 0.1..=50.0;
-pub(super) const MAX_CENTS: f64 = 2_400.0;
-pub(super) const MAX_SWING_DB: f64 = 100.0;
-
-/// A swing of level that is locked to the vibrato: `depth_db · cos(k · φ(t) + phase_rad)` at k times its rate.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct LevelComponent {
-    pub(super) depth_db: f64,
-    pub(super) phase_rad: f64,
-}
-
-impl LevelComponent {
-    /// A swing of ± `depth_db`. At a phase of 0 it is loudest at the pitch's crests.
-    ///
-    /// # Errors
-    /// If the depth lies outside 0 to 100 dB, or the phase is not finite or absurdly large.
-    pub fn new(depth_db: f64, phase_rad: f64) -> Result<Self> {
-        Ok(Self {
-            depth_db: check_range("depth_db", depth_db, 0.0..=MAX_SWING_DB)?,
-            phase_rad: check_phase(phase_rad)?,
-        })
-    }
-
-    /// Half of the peak-to-peak swing.
-    pub fn depth_db(&self) -> f64 {
-        self.depth_db
-    }
-
-    /// How far it leads the pitch, from −π to π.
-    pub fn phase_rad(&self) -> f64 {
-        self.phase_rad
-    }
-}
+use crate::signal::{Cents, Decibels, Hertz, Unit};
 
 /// Diaz's model of a vibrato: a sinusoid whose rate and extent are each a mean plus three slow sinusoids.
 ///
@@ -206,22 +168,6 @@ impl VibratoModel {
     /// The change of pitch and level at any time, in closed form.
     pub fn modulation_at(&self, time_s: f64) -> Modulation {
         self.state_at(bounded(time_s)).modulation(Waveform::Sine, &self.level_components, Depth::FULL)
-    }
-
-    /// A source of one [`Modulation`] a frame or a sample, which can also delay the vibrato and ramp it in.
-    ///
-    /// # Errors
-    /// If the frame rate is not above twice the mean rate, or passes the [limits](crate::signal::limits).
-    pub fn modulator(&self, frame_rate_hz: f64) -> Result<Modulator> {
-        Modulator::new(self.clone(), Waveform::Sine, frame_rate_hz)
-    }
-
-    /// The contour of a note, with its level. For an onset, render from [`Self::modulator`].
-    ///
-    /// # Errors
-    /// As [`Self::modulator`] and [`Modulator::render`].
-    pub fn render(&self, pitch_hz: f64, duration_s: f64, frame_rate_hz: f64) -> Result<PitchTrack> {
-        self.modulator(frame_rate_hz)?.render(pitch_hz, duration_s)
     }
 
     pub(super) fn phase_rad_at(&self, time_s: f64) -> f64 {

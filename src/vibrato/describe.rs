@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::legato::melody_cents;
-use super::notes::segmentation::{Trend, centre_cents, split_notes};
+use super::notes::segmentation::split_notes;
+use super::notes::trend::{Trend, centre_cents};
 use super::notes::vowels::start_on_vowels;
 use super::{Basis, Judge, Note, TrillTest, Vibrato};
 use crate::dsp::prefix_sums::PrefixSums;

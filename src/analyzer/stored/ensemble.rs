@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::{PITCHES_HZ, SIZES};
+use super::records::{PITCHES_HZ, SIZES};
 use crate::analyzer::ensemble::voices::MIDI_NUMBERS;
 use crate::error::{Result, check_count, check_range};
 use crate::format_version::known_version;

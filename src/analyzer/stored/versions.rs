@@ -7,7 +7,7 @@ use std::fmt;
 use serde::de::value::MapAccessDeserializer;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use super::{StoredNote, StoredPitch};
+use super::records::{StoredNote, StoredPitch};
 use crate::Analysis;
 use crate::error::{Error, Result};
 use crate::format_version::known_version;

@@ -16,9 +16,9 @@ use std::f64::consts::TAU;
 use std::fmt;
 
 use self::trim::Trim;
+use super::bounds::{MAX_CENTS, RATES_HZ};
 use super::controls::{Depth, Setting};
-use super::modulator::Waveform;
-use super::vibrato_model::{MAX_CENTS, RATES_HZ};
+use super::state::Waveform;
 use super::{Modulator, VibratoModel};
 use crate::dsp::delay_line::{DelayLine, REACH};
 use crate::error::{Error, Result, check_range};

@@ -7,7 +7,7 @@ use num_complex::Complex;
 use super::{HIGHEST_HZ, highest_drift_hz};
 use crate::error::Result;
 use crate::harmonics::strongest_components;
-use crate::model::vibrato_model::PITCH_SINUSOIDS;
+use crate::model::bounds::PITCH_SINUSOIDS;
 use crate::model::{Curve, VibratoModel};
 use crate::signal::{Cents, Track, Unit};
 use crate::vibrato::VibratoCurves;

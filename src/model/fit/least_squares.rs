@@ -6,7 +6,7 @@ use super::regression::{Anchor, Basis, Part, Regression, ScoredParts, Term};
 use super::search::FULL_STEPS;
 use super::{HIGHEST_HZ, ModelFitter, highest_drift_hz, highest_source_hz};
 use crate::error::Result;
-use crate::model::vibrato_model::{LEVEL_COMPONENTS, LEVEL_SINUSOIDS, MAX_CENTS, MAX_SWING_DB, PITCH_SINUSOIDS};
+use crate::model::bounds::{LEVEL_COMPONENTS, LEVEL_SINUSOIDS, MAX_CENTS, MAX_SWING_DB, PITCH_SINUSOIDS};
 use crate::model::{Curve, LevelComponent, VibratoModel};
 use crate::signal::{Cents, Decibels, Track, Unit};
 use crate::vibrato::VibratoCurves;

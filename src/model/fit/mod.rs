@@ -9,7 +9,7 @@ mod search;
 pub use comparison::{Approximation, Comparison};
 
 use super::VibratoModel;
-use super::vibrato_model::{LEVEL_SINUSOIDS, RATES_HZ};
+use super::bounds::{LEVEL_SINUSOIDS, RATES_HZ};
 use crate::error::{Error, Result, check_range, check_values};
 use crate::signal::limits::{MAX_FFT_LEN, MAX_FITTED_S};
 use crate::signal::{Decibels, PitchTrack, Track, Unit};

@@ -9,8 +9,8 @@ pub use fit::ParametricFit;
 
 use self::envelope::Envelope;
 use super::VibratoModel;
+use super::bounds::{MAX_CENTS, RATES_HZ};
 use super::curve::bounded;
-use super::vibrato_model::{MAX_CENTS, RATES_HZ};
 use crate::error::{Result, check_range};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{PitchTrack, cents_to_ratio};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Note;
-use super::segmentation::centre_cents;
+use super::trend::centre_cents;
 use crate::error::{Error, Result, check_entry};
 use crate::signal::limits::MAX_TIME_S;
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};

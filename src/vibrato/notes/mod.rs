@@ -1,6 +1,6 @@
 //! Notes, and where one gives way to the next.
 //!
-//! 1. `segmentation` cuts each voiced run where its pitch steps, and where `attacks` finds one in its level that
+//! 1. `segmentation` cuts each voiced run where its `trend` steps, and where `attacks` finds one in its level that
 //!    is none of a room's `fades`.
 //! 2. `ornaments` gives the scoops, glides and releases among those pieces to their notes, and `vowels` moves a sung
 //!    note's start past its consonant.
@@ -22,6 +22,7 @@ mod ornaments;
 mod rests;
 mod review;
 pub(super) mod segmentation;
+pub(super) mod trend;
 pub(super) mod vowels;
 
 pub(crate) use given::{GivenNotes, join_parts};

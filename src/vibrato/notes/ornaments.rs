@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::attacks::highest;
-use super::segmentation::{LEAST_INTERVAL_CENTS, Trend, centre_cents};
+use super::trend::{LEAST_INTERVAL_CENTS, Trend, centre_cents};
 
 // All fitted on onsets.
 /// A piece holds its pitch while it keeps this near to it.

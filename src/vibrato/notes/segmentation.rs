@@ -5,10 +5,9 @@ use std::ops::Range;
 use super::attacks::{Rise, find_rises, highest};
 use super::fades::is_fade;
 use super::ornaments::{Piece, absorb_ornaments};
+use super::trend::{FOREIGN_CENTS, LEAST_INTERVAL_CENTS, Trend, centre_cents};
 
 // Fitted on notes, with spans as a check.
-/// A pitch this far from its note's counts as no part of it, and costs no more for being further.
-const FOREIGN_CENTS: f64 = 70.0;
 /// A new note must explain at least this much time of foreign pitch.
 const LEAST_NOTE_S: f64 = 0.025;
 /// The pitches tried for a note are this far apart.
@@ -16,15 +15,11 @@ const LEVEL_STEP_CENTS: f64 = 12.5;
 /// Two notes are one if no part of the way between them is steeper than this.
 const DRIFT_CENTS_PER_S: f64 = 250.0;
 const SLOPE_REACH_S: f64 = 0.06;
-/// Two notes are one if their pitches are closer than this.
-pub(super) const LEAST_INTERVAL_CENTS: f64 = 65.0;
 /// The pitch moves faster than this in a glide, which is no note of its own.
 const GLIDE_CENTS_PER_S: f64 = 1200.0;
 /// The two slopes under a vibrato, whose centre spreads a change of note over about two cycles.
 const CENTRE_DRIFT_CENTS_PER_S: f64 = 130.0;
 const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
-/// A note's pitch leaves out one in so many of its frames at the top, and as many at the bottom.
-const TRIMMED_ONE_IN: usize = 10;
 
 // Fitted on onsets.
 /// A change of pitch up to so long before a rise in level, or so long after it, is the same onset.
@@ -36,20 +31,6 @@ const SOFT_APART_S: f64 = 0.15;
 /// A run's first note starts when it has come this near to the level that it reaches in so long.
 const AUDIBLE_DB: f64 = 12.0;
 const SWELL_S: f64 = 0.1;
-
-/// A voiced run, frame by frame.
-pub(crate) struct Trend<'a> {
-    pub cents: &'a [f64],
-    /// With the vibrato left in.
-    pub contour_cents: &'a [f64],
-    /// Where the trend is a vibrato's centre.
-    pub is_centre: &'a [bool],
-    pub level_db: Option<&'a [f64]>,
-    pub loudness_db: Option<&'a [f64]>,
-    /// May be empty.
-    pub mean_harmonic_db: &'a [Option<f32>],
-    pub frame_rate_hz: f64,
-}
 
 /// The frames of each note. Together they cover the run, but for a faint sound before the first.
 pub(crate) fn split_notes(trend: &Trend<'_>) -> Vec<Range<usize>> {
@@ -124,20 +105,6 @@ fn pitch_changes(&Trend { cents: trend_cents, is_centre, frame_rate_hz, .. }: &T
         previous_cents = cents;
     }
     starts
-}
-
-/// The pitch of a note: the mean of the frames near its median, less the highest and the lowest tenth. That leaves
-/// out the glides at its ends.
-pub(crate) fn centre_cents(trend_cents: &[f64]) -> f64 {
-    let mut near = trend_cents.to_vec();
-    let median = *near.select_nth_unstable_by(trend_cents.len() / 2, f64::total_cmp).1;
-    near.retain(|cents| (cents - median).abs() < FOREIGN_CENTS);
-    let trimmed = near.len() / TRIMMED_ONE_IN;
-    near.select_nth_unstable_by(trimmed, f64::total_cmp);
-    let upper = &mut near[trimmed..];
-    let kept = upper.len() - trimmed;
-    upper.select_nth_unstable_by(kept - 1, f64::total_cmp);
-    crate::stats::mean(&upper[..kept])
 }
 
 /// The best cover by level pieces, found by Viterbi's search over a grid of levels.

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::segmentation::Trend;
+use super::trend::Trend;
 use crate::dsp::peak::argmax_by;
 
 /// Measured on synthetic steps: the contour cannot follow a sudden one, so the loudness along it dips for up to so long.

@@ -13,9 +13,9 @@ mod weigh;
 use std::ops::Range;
 
 use self::contour::ContourReader;
+pub(crate) use self::weigh::CurrentVibrato;
 use self::weigh::{Average, weigh};
-use super::measure::Estimate;
-use super::{CycleDetector, Regularity};
+use super::CycleDetector;
 use crate::lines::probability;
 use crate::pitch::streaming::{Blurred, Step};
 
@@ -30,17 +30,6 @@ const MEASURED_S: f64 = 0.65;
 const YOUNG_S: f64 = 0.4;
 /// The share by which the rate may lie outside its range: to begin, and to go on.
 const RATE_SLACK: (f64, f64) = (0.03, 0.1);
-
-/// The vibrato of the newest cycles.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct CurrentVibrato {
-    pub rate_hz: Estimate,
-    pub extent_cents: Estimate,
-    pub centre_hz: f64,
-    pub regularity: Option<Regularity>,
-    /// For how long it has lasted at least.
-    pub age_s: f64,
-}
 
 #[derive(Debug, Clone)]
 pub(crate) struct StreamingEstimator {

@@ -2,10 +2,10 @@
 //!
 //! Pairs here are for the rate and for the extent, and their errors are half-widths as shares of them.
 
-use super::CurrentVibrato;
 use super::contour::Swing;
 use crate::lines::Point;
 use crate::pitch::streaming::STEP_RATE_HZ;
+use crate::vibrato::Regularity;
 use crate::vibrato::measure::Estimate;
 
 // All fitted on streams of real singing: close, in rooms and over music.
@@ -25,6 +25,17 @@ const MOST_RATE_SPREAD: f64 = 0.2;
 /// A vibrato drifts by so much in a step, and is forgotten after so long a gap.
 const DRIFTS: [f64; 2] = [0.006, 0.013];
 const FORGOTTEN_S: f64 = 0.5;
+
+/// The vibrato of the newest cycles.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct CurrentVibrato {
+    pub rate_hz: Estimate,
+    pub extent_cents: Estimate,
+    pub centre_hz: f64,
+    pub regularity: Option<Regularity>,
+    /// For how long it has lasted at least.
+    pub age_s: f64,
+}
 
 pub(super) fn weigh(swing: Option<Swing>, point: Option<Point>, error_cents: f64) -> Option<CurrentVibrato> {
     let estimate = |value: f64, share: f64| Estimate { value, uncertainty: value * share };
