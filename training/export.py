@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+from torch import Tensor, nn
 
 from . import scenes
 from .follow import follow
@@ -15,16 +16,39 @@ from .network import Layer, Network
 FIXTURE_TAKE = (0, 5)  # a seed and an index: a singer over an accompaniment, in a room
 FIXTURE_FRAMES = 40
 SILENT_FRAMES = 100  # longer than the network's memory, so that the loop is not heard
+# A layer's inputs have 16 bits, which reach so many times as far as the inputs do in so many takes.
+HEADROOM = 2
+MEASURED_TAKES = 200
 
 
-def rounded(layer: Layer) -> bytes:
+def layers(network: Network) -> list[Layer]:
+    return [part for part in network.modules() if isinstance(part, Layer)]
+
+
+@torch.no_grad()
+def largest_inputs(network: Network) -> dict[nn.Module, float]:
+    largest: dict[nn.Module, float] = {}
+
+    def note(layer: nn.Module, inputs: tuple[Tensor]) -> None:
+        largest[layer] = max(largest.get(layer, 0), float(inputs[0].abs().max()))
+
+    hooks = [layer.register_forward_pre_hook(note) for layer in layers(network)]
+    for index in range(MEASURED_TAKES):
+        x = torch.from_numpy(features(scenes.take(0, index).samples))[None]
+        network.reader(x, *follow(network.finder(x)[0, 0]).unbind(1))
+    for hook in hooks:
+        hook.remove()
+    return largest
+
+
+def rounded(layer: Layer, input_unit: float) -> bytes:
     """Rounds a layer to 8 bits in place, and returns it as `Layer::read` in `src/lines/layer.rs` takes it."""
     outputs, frames, width, inputs = layer.weight.shape
     scales = layer.weight.data.abs().amax((1, 2, 3), keepdim=True) / 127
     steps = (layer.weight.data / scales).round()
     layer.weight.data = steps * scales
     shape = struct.pack("<8H", outputs, frames, width, inputs, layer.step, layer.ahead, layer.stride, len(layer.bias))
-    floats = torch.cat([scales.flatten(), layer.bias.data.flatten()]).numpy().astype("<f4")
+    floats = torch.cat([torch.tensor([input_unit]), scales.flatten(), layer.bias.data.flatten()]).numpy().astype("<f4")
     return shape + floats.tobytes() + steps.numpy().astype("i1").tobytes()
 
 
@@ -35,7 +59,8 @@ def fixture(network: Network) -> bytes:
     steps = np.round(samples / np.abs(samples).max() * 32767).astype("<i2")
     x = torch.from_numpy(features(np.pad(steps / np.float32(32768), SILENT_FRAMES * FRAME_LEN)))[None]
     data = steps.tobytes()
-    for head, found in enumerate(network.finder(x)):
+    settled, prompt = network.finder(x)
+    for head, found in enumerate((settled, network.finder.promptly(x, prompt))):
         path_cents, log_odds = follow(found[0], is_prompt=head == 1).unbind(1)
         rows = torch.cat([path_cents[0, :, None], network.reader(x, path_cents, log_odds)[head, 0]], 1)
         data += rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes()
@@ -45,8 +70,8 @@ def fixture(network: Network) -> bytes:
 def load(network: Network, path: Path) -> None:
     """Undoes `rounded`, so that a fit can go on from weights whose checkpoint is gone."""
     data = io.BytesIO(path.read_bytes())
-    for layer in (part for part in network.modules() if isinstance(part, Layer)):
-        outputs, frames, width, inputs, *_ = struct.unpack("<8H", data.read(16))
+    for layer in layers(network):
+        outputs, frames, width, inputs, *_ = struct.unpack("<8Hf", data.read(20))
         scales, biases, steps = (
             torch.tensor(np.frombuffer(data.read(count * np.dtype(kind).itemsize), kind))
             for count, kind in (
@@ -60,7 +85,6 @@ def load(network: Network, path: Path) -> None:
 
 
 def export(network: Network, folder: Path) -> None:
-    (folder / "weights.bin").write_bytes(
-        b"".join(rounded(part) for part in network.modules() if isinstance(part, Layer))
-    )
+    units = {layer: HEADROOM * largest / 2**15 for layer, largest in largest_inputs(network).items()}
+    (folder / "weights.bin").write_bytes(b"".join(rounded(layer, units[layer]) for layer in layers(network)))
     (folder / "fixture.bin").write_bytes(fixture(network))

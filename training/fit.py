@@ -46,7 +46,8 @@ def batch_losses(network: Network, takes: list[scenes.Take], finder_learns: bool
         hints = marks(lines[index, None])[0][0] if index == HINTED_TAKE else 0.0
         is_prompt = index in PROMPT_TAKES
         count = 1 + (len(take.lines) > 1 and not is_prompt)
-        paths.append(follow(found[int(is_prompt), index].detach(), hints, is_prompt, count))
+        own = network.finder.promptly(x[index, None], found[1, index, None])[0] if is_prompt else found[0, index]
+        paths.append(follow(own.detach(), hints, is_prompt, count))
         owners += [index] * count
     path_cents, log_odds = torch.cat(paths).unbind(1)
     read = network.reader(x[owners], path_cents, log_odds)

@@ -7,16 +7,16 @@ from scipy import fft, ndimage, signal, sparse
 from .sound import LOWEST_HZ, SAMPLE_RATE_HZ, Curve, Samples
 
 HOP = 256
-FRAME_LEN = 2 * HOP  # a frame holds two spectra: of its own instant, and of one hop before
+FRAME_LEN = 2 * HOP
 FRAME_RATE_HZ = SAMPLE_RATE_HZ // FRAME_LEN
 WINDOWS = ((512, 1024), (1024, 1024), (2048, 2048))  # each one's length, and its FFT's
+SPECTRA = ((0, HOP), (1, HOP), (0, 0), (1, 0), (2, 0))  # each one's window, and its samples before the frame's instant
 BINS_PER_OCTAVE = 72  # the harmonics up to the twelfth then fall within 4 cents of a bin
 BINS = 7 * BINS_PER_OCTAVE
 BIN_CENTS = 1200 / BINS_PER_OCTAVE
 BINS_PER_BAND = 12
-CHANNELS = 2 * (len(WINDOWS) + 1)
-ENVELOPE_HOPS = 4
-PEAK_HOPS = 128
+CHANNELS = len(SPECTRA) + 1
+PEAK_FRAMES = 64
 FLOOR = 1e-6  # of the envelope, under its recent peak
 SILENCE = 1e-9  # the least peak: some 65 dB under that of a sine of amplitude 1
 
@@ -46,23 +46,20 @@ def between_bands(bands: Samples) -> Samples:
 def features(samples: Samples) -> Samples:
     """(frame, bin, channel): spectra of 40, 80 and 160 ms over their envelope, and that under its recent peak."""
     powers = []
-    for taper, (length, fft_len) in zip(TAPERS, WINDOWS, strict=True):
-        looped = np.concatenate([samples[-length // 2 - HOP :], samples, samples[: length // 2]])
-        frames = np.lib.stride_tricks.sliding_window_view(looped, length)[: len(samples) : HOP]
-        spectra = fft.rfft(frames * taper, fft_len)
+    for window, earlier in SPECTRA:
+        length, fft_len = WINDOWS[window]
+        looped = np.concatenate([samples[-length // 2 - earlier :], samples, samples[: length // 2]])
+        frames = np.lib.stride_tricks.sliding_window_view(looped, length)[: len(samples) : FRAME_LEN]
+        spectra = fft.rfft(frames * TAPERS[window], fft_len)
         powers.append(np.ascontiguousarray((spectra.real**2 + spectra.imag**2).T))
     bands = TO_BANDS @ powers[-1]
-    peak = ndimage.maximum_filter1d(bands.max(0), PEAK_HOPS, mode="wrap", origin=PEAK_HOPS // 2 - 1) + np.float32(
-        SILENCE
-    )
-    envelope = (
-        sum(np.roll(bands, ago, 1) for ago in range(ENVELOPE_HOPS)) / np.float32(ENVELOPE_HOPS)
-        + np.float32(FLOOR) * peak
-    )
+    peak = ndimage.maximum_filter1d(bands.max(0), PEAK_FRAMES, mode="wrap", origin=PEAK_FRAMES // 2 - 1)
+    peak += np.float32(SILENCE)
+    envelope = (bands + np.roll(bands, 1, 1)) / np.float32(2) + np.float32(FLOOR) * peak
     gains = between_bands(2 / np.sqrt(envelope))
     channels = [
-        np.log(1 + np.sqrt(to_bins @ power) * gains) - np.float32(0.8)
-        for to_bins, power in zip(TO_BINS, powers, strict=True)
+        np.log(1 + np.sqrt(TO_BINS[window] @ power) * gains) - np.float32(0.8)
+        for (window, _), power in zip(SPECTRA, powers, strict=True)
     ]
     channels.append(between_bands(np.log10(envelope / peak) / 3 + np.float32(0.7)))
-    return np.ascontiguousarray(np.stack(channels, 2).reshape(BINS, -1, CHANNELS).swapaxes(0, 1))
+    return np.ascontiguousarray(np.stack(channels, 2).swapaxes(0, 1))

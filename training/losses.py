@@ -21,6 +21,7 @@ USUAL_EXTENT_CENTS = 50
 USUAL_RATE_HZ = 5.7
 RATE_SCALE = 4
 HEAD_WEIGHTS = torch.tensor([1.0, 0.4])
+SPAN_FRAMES = 21
 RECENT_S = 0.55  # the prompt head gives the mean rate and extent of so long a past, as a live reading does
 
 
@@ -78,6 +79,12 @@ def spread_loss(log_spread: Tensor, error: Tensor) -> Tensor:
     return 0.1 * (error.detach() * torch.exp(-log_spread) + log_spread)
 
 
+def lasting(errors: Tensor) -> Tensor:
+    """What is left of signed errors in a mean over `SPAN_FRAMES`, which is what a vibrato's figures get."""
+    looped = functional.pad(errors, (SPAN_FRAMES // 2, SPAN_FRAMES // 2), "circular")
+    return functional.avg_pool1d(looped, SPAN_FRAMES, 1).abs()
+
+
 def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
     nearness, offsets = marks(lines)
     return {
@@ -94,7 +101,8 @@ def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor) -> dict[str, 
     swings, apart = swings * on_path, (lines[..., 3] - centre[..., None]).abs()
     is_doubled = (lines[..., 0] * (torch.minimum(apart, (apart - 1200).abs()) < DOUBLED_CENTS)).sum(2) > 1
     pitch_error = (read[..., 5:7] - (torch.stack([earlier, pitch], 2) - path_cents[..., None]) / 100).abs().mean(3)
-    extent_error, rate_error = (read[..., 8] - extent).abs(), (read[..., 10] - rate).abs()
+    extent_excess, rate_excess = read[..., 8] - extent, read[..., 10] - rate
+    extent_error, rate_error = extent_excess.abs(), rate_excess.abs()
     losses = {
         "line": surprise(read[..., 0], on_path),
         "vibrato": surprise(read[..., 1], swings),
@@ -104,6 +112,7 @@ def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor) -> dict[str, 
         "pitch": 2 * on_path * pitch_error,
         "extent": 4 * swings * extent_error,
         "rate": 1.5 * swings * rate_error,
+        "lasting": 2 * lasting(swings * extent_excess) + 1.5 * lasting(swings * rate_excess),
         "phase": swings * ((read[..., 12] - phase.cos()) ** 2 + (read[..., 13] - phase.sin()) ** 2),
         "spreads": on_path * spread_loss(read[..., 7], pitch_error)
         + swings * (spread_loss(read[..., 9], extent_error) + spread_loss(read[..., 11], rate_error)),

@@ -14,10 +14,11 @@ from .front import BIN_CENTS, BINS, BINS_PER_OCTAVE, CHANNELS
 CELLS = 72  # semitones
 PEAK_STRIDE = 3
 PEAKS = BINS // PEAK_STRIDE
+PEAKS_PER_OCTAVE = BINS_PER_OCTAVE // PEAK_STRIDE
 COMB_MULTIPLES = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12)
 PATCH_MULTIPLES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 22)
 PATCH_REACH_BINS = 20
-FINDER_OUTPUTS = ("line", "offset")
+FINDER_OUTPUTS = ("earlier_line", "earlier_offset", "line", "offset")
 READER_OUTPUTS = (
     "line", "vibrato", "trill", "doubled", "centre", "earlier_pitch", "pitch", "pitch_spread",
     "extent", "extent_spread", "rate", "rate_spread", "cos", "sin",
@@ -73,35 +74,55 @@ class Block(Layer):
         return x + super().forward(x).relu_()
 
 
+class Comb(Layer):
+    """For each semitone it reads the peaks at `COMB_MULTIPLES` of its pitch, as other layers read frames."""
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__(inputs, outputs, len(COMB_MULTIPLES), step=0, stride=PEAKS_PER_OCTAVE // 12, biases=CELLS)
+
+    def forward(self, x: Tensor) -> Tensor:
+        padded = functional.pad(x, (0, 0, PEAKS_PER_OCTAVE, 3 * PEAKS_PER_OCTAVE))
+        starts = torch.tensor([round(PEAKS_PER_OCTAVE * np.log2(2 * multiple)) for multiple in COMB_MULTIPLES])
+        teeth = padded.index_select(2, (self.stride * torch.arange(CELLS)[:, None] + starts).flatten())
+        return functional.linear(teeth.view(*x.shape[:2], CELLS, -1), self.weight.flatten(1)) + self.bias
+
+
 def head(channels: int, outputs: int) -> Layer:
     return Layer(channels, outputs, gain=0.05)
 
 
 class Finder(nn.Module):
-    """Finds peaks, gathers each semitone's harmonics among them, and follows those through time."""
+    """Finds peaks, gathers each semitone's harmonics among them, and follows those through time.
+
+    It takes the frames in pairs, which halves its work.
+    """
 
     def __init__(self, peak_channels: int = 16, channels: int = 32) -> None:
         super().__init__()
-        self.peaks = Layer(CHANNELS, peak_channels, 2, width=7, stride=PEAK_STRIDE, biases=PEAKS, gain=2)
+        self.peaks = Layer(2 * CHANNELS, peak_channels, width=7, stride=PEAK_STRIDE, biases=PEAKS, gain=2)
         self.ridges = Block(peak_channels, 3, width=3)
-        self.comb = Layer(len(COMB_MULTIPLES) * peak_channels, channels, biases=CELLS)
-        self.past = nn.Sequential(Block(channels, 3), Block(channels, 2, 2, width=3))
+        self.comb = Comb(peak_channels, channels)
+        self.past = nn.Sequential(Block(channels, 3), Block(channels, 2, width=3))
         self.rivals = Layer(channels, channels, gain=0.3)
-        self.context = Block(channels, 2, 6)
-        self.future = nn.Sequential(Block(channels, 3, 1, 2), Block(channels, 3, 4, 8))
+        self.context = Block(channels, 2, 3)
+        self.future = nn.Sequential(Block(channels, 3, 1, 2), Block(channels, 3, 2, 4))
         self.settled, self.prompt = head(channels, len(FINDER_OUTPUTS)), head(channels, len(FINDER_OUTPUTS))
         for layer in (self.settled, self.prompt):
-            layer.bias.data[0, 0] = -4
+            layer.bias.data[0, ::2] = -4
 
     def forward(self, features: Tensor) -> Tensor:
-        """To (head, take, frame, cell, output)."""
-        octave = BINS_PER_OCTAVE // PEAK_STRIDE
-        peaks = functional.pad(self.ridges(self.peaks(features).relu_()), (0, 0, octave, 3 * octave))
-        starts = torch.tensor([octave + round(octave * np.log2(multiple)) for multiple in COMB_MULTIPLES])
-        teeth = peaks.index_select(2, (2 * torch.arange(CELLS)[:, None] + starts).flatten())
-        x = self.past(self.comb(teeth.view(*peaks.shape[:2], CELLS, -1)).relu_())
+        """To (head, take, frame, cell, line and offset). For a pair's first frame, the prompt head has heard both."""
+        pairs = torch.cat([features[:, ::2], features[:, 1::2]], 3)
+        x = self.past(self.comb(self.ridges(self.peaks(pairs).relu_())).relu_())
         x = self.context(x + self.rivals(x.max(2, keepdim=True).values))
-        return torch.stack([self.settled(self.future(x)), self.prompt(x)])
+        found = torch.stack([self.settled(self.future(x)), self.prompt(x)])
+        return found.unflatten(4, (2, 2)).movedim(4, 3).flatten(2, 3)
+
+    @torch.no_grad()
+    def promptly(self, features: Tensor, found: Tensor) -> Tensor:
+        """(take, frame, cell, line and offset): the prompt head's `found`, as if every frame ended a pair."""
+        firsts = self(features.roll(1, 1))[1, :, 1::2]
+        return torch.stack([firsts, found[:, 1::2]], 2).flatten(1, 2)
 
 
 def patches(features: Tensor, path_cents: Tensor) -> Tensor:

@@ -83,7 +83,7 @@ def melody(rng: Rng, style: Style, key_cents: float) -> list[Note]:
     if chance(rng, 0.4):
         middle = rng.uniform(*REGISTERS[style])
     degree = round((middle - key_cents) * 7 / 1200)
-    pace_s = {Style.POP_VOICE: log_uniform(rng, 0.2, 0.9), Style.SPEECH: 0.17}.get(style, log_uniform(rng, 0.35, 3))
+    pace_s = {Style.POP_VOICE: log_uniform(rng, 0.2, 0.9), Style.SPEECH: 0.17}.get(style, log_uniform(rng, 0.35, 4))
     is_scale, direction, rest_share = chance(rng, 0.2), int(rng.choice([-1, 1])), rng.uniform(0, 0.4)
     start_s, run_notes, follows_rest = 0.0 if chance(rng, 0.6) else rng.uniform(0, 2.5), 0, True
     last_s, notes = LENGTH_S - (0.03 if chance(rng, 0.75) else rng.uniform(0, 1.5)), []
@@ -148,8 +148,8 @@ def intone(rng: Rng, notes: list[Note], style: Style) -> Curve:
 def usual_extent_cents(rng: Rng, style: Style) -> float:
     if style is Style.SPEECH or chance(rng, {Style.TRAINED_VOICE: 0.08, Style.POP_VOICE: 0.4}.get(style, 0.4)):
         return 0
-    if style is Style.INSTRUMENT:
-        return log_uniform(rng, 8, 60)
+    if style is Style.INSTRUMENT:  # a synthesiser's may be of any width
+        return log_uniform(rng, 8, 60) if chance(rng, 0.8) else rng.uniform(60, 290)
     if chance(rng, 0.22):
         return log_uniform(rng, 130, 290) if chance(rng, 0.65) else log_uniform(rng, 10, 30)
     return log_uniform(rng, 28, 150) if style is Style.TRAINED_VOICE else log_uniform(rng, 18, 100)
@@ -160,9 +160,9 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     is_voice, usual_cents = played.style is not Style.INSTRUMENT, usual_extent_cents(rng, played.style)
     is_constant = chance(rng, 0.15 if played.style is Style.POP_VOICE else 0.55)
     trill_share, roughness = 0.9 * chance(rng, 0.01 if is_voice else 0.25), rng.uniform(0.15, 1)
-    rate_hz = np.full(
-        POINTS, log_uniform(rng, 2.2, 10.5) if chance(rng, 0.17) else np.clip(rng.normal(5.7, 0.75), 3.5, 9)
-    )
+    rate_hz = np.full(POINTS, np.clip(rng.normal(5.6, 0.7), 3.5, 9))
+    if chance(rng, 0.2):  # a slow wobble needs more examples: in a room it looks like a vibrato of twice its rate
+        rate_hz[:] = log_uniform(rng, 2.2, 10.5 if chance(rng, 0.7) else 3.6)
     for note in (note for note in notes if note.length_s > SHORTEST_VIBRATO_S):
         rate_hz[note.points] *= np.exp(
             rng.normal(0, 0.04 * roughness) + 0.15 * roughness * rng.random() * np.exp(-note.age_s[::-1] / 0.25)

@@ -53,28 +53,30 @@ def room(seed: int, index: int) -> Spectrum:
     """A direct sound, early echoes, and a tail with its own decay in each of three bands, in one slope or two."""
     rng = np.random.default_rng([seed, 1, index])
     decay_s, white = (
-        log_uniform(rng, 0.25, 6) if chance(rng, 0.5) else rng.uniform(1, 3),
+        log_uniform(rng, 0.25, 6) if chance(rng, 0.4) else rng.uniform(1.2, 3.8),
         fft.rfft(rng.standard_normal(SAMPLES, np.float32)),
     )
     lows, highs = 1 / (1 + (SPECTRUM_HZ / 400) ** 2), 1 / (1 + (2500 / (SPECTRUM_HZ + 1)) ** 2)
     tail = np.zeros(SAMPLES, np.float32)
     for band, ratio in ((lows, rng.uniform(0.7, 1.4)), (1 - lows - highs, 1.0), (highs, rng.uniform(0.4, 1))):
         tail += fft.irfft(white * band) * np.exp(SAMPLE_TIME_S * np.float32(-6.9 / (decay_s * ratio)))
-    if chance(rng, 0.5):
+    if chance(rng, 0.3):
         tail *= 1 + np.float32(log_uniform(rng, 0.5, 8)) * np.exp(
             SAMPLE_TIME_S * np.float32(-1 / log_uniform(rng, 0.01, 0.08))
         )
     tail *= np.clip(
-        (SAMPLE_TIME_S - np.float32(rng.uniform(0.001, 0.02))) / np.float32(log_uniform(rng, 0.002, 0.06)), 0, 1
+        (SAMPLE_TIME_S - np.float32(log_uniform(rng, 0.002, 0.04))) / np.float32(log_uniform(rng, 0.002, 0.06)), 0, 1
     )
     tail /= np.linalg.norm(tail)
     count = int(rng.integers(2, 16))
     tail[rng.integers(12, int(SAMPLE_RATE_HZ * min(0.1, decay_s / 8)), count)] += rng.normal(
-        0, rng.uniform(0, 0.9) / np.sqrt(count), count
+        0, rng.uniform(0, 0.7) / np.sqrt(count), count
     )
     colour = on_spectrum(10 ** (rng.uniform(0, 4) * wander(rng, rng.uniform(10, 100), 1025) / 20))
-    direct = gain_of(rng.uniform(-20, 8) if chance(rng, 0.85) else rng.uniform(8, 18))
+    direct = gain_of(rng.uniform(-20, 3) if chance(rng, 0.83) else rng.uniform(3, 18))
     response = fft.rfft(tail) * colour + np.float32(direct)
+    if chance(rng, 0.2):  # a far listener loses the treble
+        response /= 1 + (SPECTRUM_HZ / log_uniform(rng, 500, 2500)) ** 1.5
     return np.asarray(response / np.sqrt(np.mean(np.abs(response) ** 2)), np.complex64)
 
 
@@ -161,9 +163,9 @@ def take(seed: int, index: int) -> Take:
         samples = with_repeats(rng, samples)
     is_accompanied = chance(rng, {0: 0.95, 1: 0.7}.get(len(lines), 0.3))
     if is_accompanied:
-        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, -1, 7)))
+        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, 0, 8)))
     spectrum = fft.rfft(samples)
-    if chance(rng, 0.68 if is_accompanied or len(lines) > 1 else 0.85):
+    if chance(rng, 0.75 if is_accompanied or len(lines) > 1 else 0.85):
         spectrum *= room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
     samples = record(rng, spectrum + fft.rfft(disturbance(rng)))
     if chance(rng, 0.1):

@@ -3,7 +3,7 @@
 //! A kernel is written once, for any [`Vector`]. [`with_vectors`] runs it in the processor's widest registers, and
 //! [`Lanes`], a plain array, stores its values and serves as its twin in tests.
 
-use std::f32::consts::{FRAC_1_SQRT_2, LN_2, PI};
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E, PI};
 use std::fmt::Debug;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -11,6 +11,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f32x16};
 
 pub(crate) const LANES: usize = 16;
+/// Adding this leaves no bits for a fraction, and the whole number in the lowest ones: it rounds with no special instruction.
+pub(crate) const ROUNDER: f32 = 12_582_912.0;
 
 /// Evaluates `$work` with `$zero` bound to a vector of zeros in the best instruction set of this processor.
 macro_rules! with_vectors {
@@ -81,6 +83,16 @@ pub(crate) trait Vector:
         // ln m = 2·artanh((m − 1) / (m + 1)).
         let ratio = (self.loaded(&mantissas) - 1.0) / (self.loaded(&mantissas) + 1.0);
         ratio.mul_add(series(ratio * ratio, [2. / 7., 2. / 5., 2. / 3., 2.]), self.loaded(&exponents) * LN_2)
+    }
+
+    /// The exponential of numbers up to 80, within 10⁻⁵ of its size or 10⁻³⁴.
+    #[inline(always)]
+    fn exp(self) -> Self {
+        let octaves = self.at_least(-80.0) * LOG2_E;
+        let mut powers = (octaves + ROUNDER).lanes().0;
+        let rest = (octaves - (self.loaded(&powers) - ROUNDER)) * LN_2;
+        powers.iter_mut().for_each(|power| *power = f32::from_bits(power.to_bits().wrapping_add(127) << 23));
+        series(rest, [1. / 120., 1. / 24., 1. / 6., 0.5, 1., 1.]) * self.loaded(&powers)
     }
 
     #[inline(always)]
@@ -336,8 +348,6 @@ impl<V: Vector> Phasors<V> {
     /// e^(2πi·cycles), within 10⁻⁶, for up to 2²² cycles.
     #[inline(always)]
     pub fn from_cycles(cycles: V) -> Self {
-        // Adding and removing this leaves no bits for a fraction, which rounds without a special instruction.
-        const ROUNDER: f32 = 12_582_912.0;
         // Taylor's series of sin(x)/x and cos(x), in x², from the highest term down.
         const SINE: [f32; 6] = [-1. / 39_916_800., 1. / 362_880., -1. / 5040., 1. / 120., -1. / 6., 1.];
         const COSINE: [f32; 7] = [1. / 479_001_600., -1. / 3_628_800., 1. / 40_320., -1. / 720., 1. / 24., -0.5, 1.];

@@ -1,14 +1,19 @@
 //! Marks every line in the sound: it finds peaks, gathers each semitone's harmonics among them, and follows those in time.
+//!
+//! It takes the points in pairs, which halves its work.
 
-use super::front::{BINS, BINS_PER_OCTAVE, Features};
-use super::layer::{Running, add_to_each, pool, rectify};
-use super::weights::{Branch, FinderLayers, Pace, WEIGHTS};
+use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, Features};
+use super::layer::{Running, add_to_each, pool};
+use super::weights::{FinderLayers, Pace, WEIGHTS};
 use crate::dsp::lanes::LANES;
+use crate::dsp::simd::vectorized;
 
-/// Semitones from [`LOWEST_HZ`](super::LOWEST_HZ) up.
+/// Semitones from [`LOWEST_HZ`](super::units::LOWEST_HZ) up.
 pub(super) const CELLS: usize = 72;
 const PEAKS_PER_OCTAVE: usize = 24;
 const PEAKS: usize = BINS / BINS_PER_OCTAVE * PEAKS_PER_OCTAVE;
+/// The comb reads past the peaks, which have an octave of zeros under them and three over them.
+const PADDED_PEAKS: usize = PEAKS + 4 * PEAKS_PER_OCTAVE;
 /// The multiples of a cell's pitch at which it reads the peaks. Those that are no harmonics tell the octave.
 const COMB_MULTIPLES: [f64; 13] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 12.0];
 
@@ -24,70 +29,73 @@ pub(crate) type Marks = [Mark; CELLS];
 
 #[derive(Debug, Clone)]
 pub(super) struct Finder {
-    layers: &'static FinderLayers,
-    branch: &'static Branch,
-    /// The peaks, the ridges, and two blocks that look back.
-    running: [Running; 4],
-    /// The context, and the branch's.
-    last_blocks: Vec<Running>,
-    comb_offsets: [isize; COMB_MULTIPLES.len()],
+    lag: usize,
+    /// The peaks, the ridges, the comb, two blocks that look back, and the rivals.
+    running: [Running; 6],
+    /// The context, the branch's blocks, and its head.
+    last_layers: Vec<Running>,
+    comb_starts: [usize; COMB_MULTIPLES.len()],
+    pair: Vec<[[f32; CHANNELS]; 2]>,
     peaks: Vec<f32>,
-    teeth: Vec<f32>,
     cells: Vec<f32>,
     strongest: Vec<f32>,
     rivalry: Vec<f32>,
+    outputs: Vec<[f32; LANES]>,
 }
 
 impl Finder {
+    /// At the settled pace, a pair begins where the last one ended. At the prompt one, every point ends a pair.
     pub fn new(pace: Pace) -> Self {
-        let (layers, on_cells) = (&WEIGHTS.0, |layer| Running::new(layer, CELLS));
-        let FinderLayers { peaks, ridges, past, context, branches, .. } = layers;
-        let branch = &branches[pace as usize];
+        let FinderLayers { peaks, ridges, comb, past, rivals, context, branches } = &WEIGHTS.0;
+        let (branch, streams) = (&branches[pace as usize], 1 + usize::from(pace == Pace::Prompt));
+        let running = |(layer, places)| Running::interleaved(layer, places, streams);
+        let last_layers = std::iter::once(context).chain(&branch.blocks).chain([&branch.head]);
+        let [first, second] = past.each_ref().map(|layer| (layer, CELLS));
         Self {
-            layers,
-            branch,
-            running: [Running::new(peaks, BINS), Running::new(ridges, PEAKS), on_cells(&past[0]), on_cells(&past[1])],
-            last_blocks: std::iter::once(context).chain(&branch.blocks).map(on_cells).collect(),
-            comb_offsets: COMB_MULTIPLES.map(|multiple| (PEAKS_PER_OCTAVE as f64 * multiple.log2()).round() as isize),
-            peaks: vec![0.0; PEAKS * LANES],
-            teeth: vec![0.0; CELLS * COMB_MULTIPLES.len() * LANES],
+            lag: 2 * branch.lag(),
+            running: [(peaks, BINS), (ridges, PEAKS), (comb, PADDED_PEAKS), first, second, (rivals, 1)].map(running),
+            last_layers: last_layers.map(|layer| running((layer, CELLS))).collect(),
+            comb_starts: COMB_MULTIPLES
+                .map(|multiple| (PEAKS_PER_OCTAVE as f64 * (2.0 * multiple).log2() + 0.5) as usize),
+            pair: vec![Default::default(); BINS],
+            peaks: vec![0.0; PADDED_PEAKS * LANES],
             cells: vec![0.0; CELLS * context.channels()],
             strongest: vec![0.0; context.channels()],
             rivalry: vec![0.0; context.channels()],
+            outputs: vec![[0.0; LANES]; CELLS],
         }
     }
 
     /// The points by which its marks follow its features.
     pub fn lag(&self) -> usize {
-        self.branch.lag()
+        self.lag
     }
 
     pub fn reset(&mut self) {
-        self.running.iter_mut().chain(&mut self.last_blocks).for_each(Running::reset);
+        self.running.iter_mut().chain(&mut self.last_layers).for_each(Running::reset);
     }
 
-    pub fn push(&mut self, features: &Features) -> Marks {
-        let [peaks, ridges, past @ ..] = &mut self.running;
-        peaks.push(features.as_flattened(), &mut self.peaks);
-        ridges.add(&mut self.peaks);
-
-        let found = self.peaks.as_chunks::<LANES>().0;
-        for (cell, teeth) in self.teeth.as_chunks_mut().0.chunks_mut(COMB_MULTIPLES.len()).enumerate() {
-            for (tooth, &offset) in teeth.iter_mut().zip(&self.comb_offsets) {
-                *tooth = *found.get((2 * cell).wrapping_add_signed(offset)).unwrap_or(&[0.0; LANES]);
-            }
-        }
-        self.layers.comb.apply(&self.teeth, &mut self.cells);
-        rectify(&mut self.cells);
+    pub fn push(&mut self, [earlier, later]: [&Features; 2]) -> [Marks; 2] {
+        let [peaks, ridges, comb, past @ .., rivals] = &mut self.running;
+        self.pair.iter_mut().zip(earlier.iter().zip(later)).for_each(|(pair, (&a, &b))| *pair = [a, b]);
+        let found = &mut self.peaks[PEAKS_PER_OCTAVE * LANES..][..PEAKS * LANES];
+        peaks.push_rectified(self.pair.as_flattened().as_flattened(), found);
+        ridges.add(found);
+        comb.comb(&self.peaks, self.comb_starts, &mut self.cells);
         past.iter_mut().for_each(|block| block.add(&mut self.cells));
 
-        pool(&self.cells, &mut self.strongest, f32::max);
-        self.layers.rivals.apply(&self.strongest, &mut self.rivalry);
-        add_to_each(&mut self.cells, &self.rivalry);
-        self.last_blocks.iter_mut().for_each(|block| block.add(&mut self.cells));
-
-        let mut outputs = [[0.0; LANES]; CELLS];
-        self.branch.head.apply(&self.cells, outputs.as_flattened_mut());
-        outputs.map(|[log_odds, offset_semitones, ..]| Mark { log_odds, offset_semitones })
+        vectorized(
+            #[inline(always)]
+            || {
+                pool(&self.cells, &mut self.strongest, |a, b| if a > b { a } else { b });
+                rivals.push(&self.strongest, &mut self.rivalry);
+                add_to_each(&mut self.cells, &self.rivalry);
+            },
+        );
+        let (head, blocks) = self.last_layers.split_last_mut().expect("there is a head");
+        blocks.iter_mut().for_each(|block| block.add(&mut self.cells));
+        head.push(&self.cells, self.outputs.as_flattened_mut());
+        let mark = |outputs: &[f32]| Mark { log_odds: outputs[0], offset_semitones: outputs[1] };
+        [0, 2].map(|first| std::array::from_fn(|cell| mark(&self.outputs[cell][first..])))
     }
 }

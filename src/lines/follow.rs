@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::finder::{CELLS, Mark, Marks};
-use super::{LOWEST_HZ, probability};
+use super::units::{LOWEST_HZ, probability};
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::viterbi::{Costs, Online, Transitions};
 use crate::signal::cents_between;
@@ -22,7 +22,7 @@ const STEP_CENTS: f32 = 70.0;
 /// Where a path is at one point.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Place {
-    /// Over [`LOWEST_HZ`](super::LOWEST_HZ).
+    /// Over [`LOWEST_HZ`](super::units::LOWEST_HZ).
     pub cents: f32,
     /// The finder's, that a line is there.
     pub log_odds: f32,

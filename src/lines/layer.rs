@@ -1,15 +1,32 @@
 //! The one operation of the network: a convolution along time and across places, computed a frame at a time.
+//!
+//! It multiplies inputs of 16 bits by weights of 8, which takes half the instructions that floats would.
 
-use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, f32x16, i16x32, i32x16};
+
+use crate::dsp::lanes::{LANES, Lanes, ROUNDER};
+use crate::dsp::simd::dispatch;
 
 /// Places computed at once. Derived: their sums fill twelve of AVX2's sixteen registers.
 const PLACES_AT_ONCE: usize = 6;
+/// Derived: the comb's teeth.
+const MOST_TAPS: usize = 13;
+
+/// An input of 16 bits. Kept as bytes, two of them load as one number.
+type Input = [u8; 2];
+
+/// The weights of two neighbouring inputs, for each of a vector of outputs.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(32))]
+struct Pairs([i8; 2 * LANES]);
 
 /// Weights, as `training/export.py` writes them.
 #[derive(Debug)]
 pub(super) struct Layer {
     /// The channels of a place, in vectors.
     groups: usize,
+    /// An even number.
     inputs: usize,
     /// It reads so many frames that lie `step` apart, and of each so many neighbouring places.
     frames: usize,
@@ -19,33 +36,40 @@ pub(super) struct Layer {
     pub ahead: usize,
     /// The input's places from one of the output's to the next.
     stride: usize,
-    /// By group, frame, place and input.
-    weights: Vec<Lanes>,
+    /// What an input of 1 stands for.
+    input_unit: f32,
+    /// What a sum of 1 stands for, by group.
+    units: Vec<Lanes>,
+    /// By group, frame, place and pair of inputs.
+    weights: Vec<Pairs>,
     /// By place and group; or by group, if the places share them.
     biases: Vec<Lanes>,
 }
 
 impl Layer {
-    /// Takes one from the front of `bytes`: its shape, each output's scale, the biases, and weights of 8 bits.
+    /// Takes one from the front of `bytes`: its shape, the units of its input and of each output's weights, the biases,
+    /// and the weights.
     pub fn read(bytes: &mut &[u8]) -> Self {
         let mut take = |count: usize| bytes.split_off(..count).expect("the crate's own weights are whole");
         let shape = take(16).as_chunks().0;
         let [outputs, frames, width, inputs, step, ahead, stride, bias_rows] =
             std::array::from_fn(|index| usize::from(u16::from_le_bytes(shape[index])));
-        let (groups, len) = (outputs.div_ceil(LANES), frames * width * inputs);
-        let floats = take(4 * outputs * (1 + bias_rows)).as_chunks().0;
-        let float = |index: usize| f32::from_le_bytes(floats[index]);
-        let (mut weights, mut biases) = (vec![Lanes::ZERO; groups * len], vec![Lanes::ZERO; bias_rows * groups]);
-        for (output, steps) in take(outputs * len).chunks(len).enumerate() {
-            let (group, lane, scale) = (output / LANES, output % LANES, float(output));
-            for (weights, steps) in weights[group * len..].iter_mut().zip(steps) {
-                weights.0[lane] = scale * f32::from(steps.cast_signed());
+        let (groups, len) = (outputs.div_ceil(LANES), frames * width * inputs / 2);
+        let floats = take(4 + 4 * outputs * (1 + bias_rows)).as_chunks().0;
+        let (input_unit, float) = (f32::from_le_bytes(floats[0]), |index: usize| f32::from_le_bytes(floats[1 + index]));
+        let (mut units, mut biases) = (vec![Lanes::ZERO; groups], vec![Lanes::ZERO; bias_rows * groups]);
+        let mut weights = vec![Pairs([0; 2 * LANES]); groups * len];
+        for (output, own) in take(2 * outputs * len).as_chunks::<2>().0.chunks(len).enumerate() {
+            let (group, lane) = (output / LANES, output % LANES);
+            for (pairs, pair) in weights[group * len..].iter_mut().zip(own) {
+                pairs.0.as_chunks_mut().0[lane] = pair.map(u8::cast_signed);
             }
+            units[group].0[lane] = input_unit * float(output);
             for row in 0..bias_rows {
                 biases[row * groups + group].0[lane] = float((1 + row) * outputs + output);
             }
         }
-        Self { groups, inputs, frames, step, width, ahead, stride, weights, biases }
+        Self { groups, inputs, frames, step, width, ahead, stride, input_unit, units, weights, biases }
     }
 
     /// The values of one place of its output.
@@ -53,65 +77,55 @@ impl Layer {
         self.groups * LANES
     }
 
-    /// Fills `output` from one frame, for a layer that reads no more.
-    pub fn apply(&self, input: &[f32], output: &mut [f32]) {
-        self.convolve(&[input], output);
-    }
-
-    /// `frames` are the oldest first, each with `width / 2` empty places at both ends.
-    fn convolve(&self, frames: &[&[f32]], output: &mut [f32]) {
-        with_vectors!(zero => {
+    /// Each of the `taps` starts with what the first place reads of it. Outputs are no less than `least`.
+    #[inline(never)]
+    fn convolve(&self, taps: &[&[Input]], least: f32, output: &mut [f32]) {
+        dispatch!(simd => {
             if output.len() == self.channels() {
-                self.one_place(zero, frames, output);
+                self.some_places::<_, 1>(simd, taps, 0, least, output);
             } else {
                 for (block, output) in output.chunks_mut(PLACES_AT_ONCE * self.channels()).enumerate() {
-                    self.some_places(zero, frames, block * PLACES_AT_ONCE, output);
+                    self.some_places::<_, PLACES_AT_ONCE>(simd, taps, block * PLACES_AT_ONCE, least, output);
                 }
             }
         });
     }
 
     #[inline(always)]
-    fn some_places<V: Vector>(&self, zero: V, frames: &[&[f32]], first: usize, output: &mut [f32]) {
-        let len = self.width * self.inputs;
+    fn some_places<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        taps: &[&[Input]],
+        first: usize,
+        least: f32,
+        output: &mut [f32],
+    ) {
+        let (len, stride) = (self.width * self.inputs / 2, self.stride * self.inputs / 2);
         let bias_stride = if self.biases.len() == self.groups { 0 } else { self.groups };
+        let floats = |lanes: &Lanes| f32x16::from_slice(simd, &lanes.0);
         for group in 0..self.groups {
-            let mut sums = [zero; PLACES_AT_ONCE];
-            for (place, sum) in (first..).zip(&mut sums) {
-                *sum = zero.loaded(&self.biases[place * bias_stride + group].0);
-            }
-            for (tap, frame) in frames.iter().enumerate() {
-                let weights = &self.weights[(group * self.frames + tap) * len..][..len];
-                let mut rows = [*frame; PLACES_AT_ONCE];
+            let mut sums = [i32x16::splat(simd, 0); N];
+            for (index, tap) in taps.iter().enumerate() {
+                let weights = &self.weights[(group * self.frames + index) * len..][..len];
+                let mut rows = [tap.as_flattened().as_chunks().0; N];
                 for (place, row) in (first..).zip(&mut rows) {
-                    *row = &row[place * self.stride * self.inputs..][..len];
+                    *row = &row[place * stride..][..len];
                 }
-                for (input, weights) in weights.iter().enumerate() {
-                    for place in 0..PLACES_AT_ONCE {
-                        sums[place] = zero.loaded(&weights.0).mul_add(zero.filled(rows[place][input]), sums[place]);
+                for (pair, weights) in weights.iter().enumerate() {
+                    let mut wide = [0; 2 * LANES];
+                    wide.iter_mut().zip(&weights.0).for_each(|(wide, &weight)| *wide = weight.into());
+                    let weights = i16x32::from_slice(simd, &wide);
+                    for place in 0..N {
+                        let inputs: i16x32<S> = i32x16::splat(simd, i32::from_ne_bytes(rows[place][pair])).bitcast();
+                        sums[place] += weights.pairwise_dot_product(inputs);
                     }
                 }
             }
             for (place, sum) in sums.into_iter().enumerate() {
-                output[place * self.channels() + group * LANES..][..LANES].copy_from_slice(&sum.lanes().0);
+                let bias = floats(&self.biases[(first + place) * bias_stride + group]);
+                let values = sum.to_float::<f32x16<S>>() * floats(&self.units[group]) + bias;
+                values.max(least).store_slice(&mut output[place * self.channels() + group * LANES..][..LANES]);
             }
-        }
-    }
-
-    /// The inputs take turns among four sums, so that no product waits for the last.
-    #[inline(always)]
-    fn one_place<V: Vector>(&self, zero: V, frames: &[&[f32]], output: &mut [f32]) {
-        let mut taps = self.weights.chunks(self.inputs);
-        for (output, bias) in output.as_chunks_mut().0.iter_mut().zip(&self.biases) {
-            let mut sums = [zero.loaded(&bias.0), zero, zero, zero];
-            for (frame, weights) in frames.iter().zip(&mut taps) {
-                for (inputs, weights) in frame.as_chunks::<4>().0.iter().zip(weights.as_chunks::<4>().0) {
-                    for turn in 0..4 {
-                        sums[turn] = zero.loaded(&weights[turn].0).mul_add(zero.filled(inputs[turn]), sums[turn]);
-                    }
-                }
-            }
-            *output = ((sums[0] + sums[1]) + (sums[2] + sums[3])).lanes().0;
         }
     }
 }
@@ -120,35 +134,57 @@ impl Layer {
 #[derive(Debug, Clone)]
 pub(super) struct Running {
     layer: &'static Layer,
-    /// A ring of frames, each with its empty places.
-    history: Vec<f32>,
+    /// The pushes from one frame that it reads to the next.
+    step: usize,
+    /// A ring of frames, each with `width / 2` empty places at both ends.
+    history: Vec<Input>,
     frame_len: usize,
+    slot_count: usize,
     newest: Option<usize>,
 }
 
 impl Running {
     pub fn new(layer: &'static Layer, input_places: usize) -> Self {
-        let frame_len = (input_places + layer.width - 1) * layer.inputs;
-        Self { layer, history: vec![0.0; ((layer.frames - 1) * layer.step + 1) * frame_len], frame_len, newest: None }
+        Self::interleaved(layer, input_places, 1)
+    }
+
+    /// For so many streams that take turns.
+    pub fn interleaved(layer: &'static Layer, input_places: usize, streams: usize) -> Self {
+        let (frame_len, step) = ((input_places + layer.width - 1) * layer.inputs, streams * layer.step);
+        let slot_count = (layer.frames - 1) * step + 1;
+        Self { layer, step, history: vec![[0; 2]; slot_count * frame_len], frame_len, slot_count, newest: None }
     }
 
     pub fn reset(&mut self) {
         self.newest = None;
     }
 
-    /// Takes a frame, and gives the rectified output for the one that lies [`Layer::ahead`] before it.
+    /// Takes a frame, and gives the output for the one that lies [`Layer::ahead`] before it.
     pub fn push(&mut self, input: &[f32], output: &mut [f32]) {
         self.remember(input);
-        self.convolve(output);
-        rectify(output);
+        self.convolve(f32::MIN, output);
     }
 
-    /// [`Self::push`] for a residual block, whose output is added to its input.
+    /// [`Self::push`], with no output under 0.
+    pub fn push_rectified(&mut self, input: &[f32], output: &mut [f32]) {
+        self.remember(input);
+        self.convolve(0.0, output);
+    }
+
+    /// [`Self::push_rectified`] for a comb, whose taps start at some places of one frame.
+    pub fn comb(&mut self, input: &[f32], starts: [usize; MOST_TAPS], output: &mut [f32]) {
+        self.remember(input);
+        self.layer.convolve(&starts.map(|start| &self.history[start * self.layer.inputs..]), 0.0, output);
+    }
+
+    /// [`Self::push_rectified`] for a residual block, whose output is added to its input.
     pub fn add(&mut self, values: &mut [f32]) {
         self.remember(values);
-        self.convolve(values);
-        let inputs = &self.frame(self.layer.ahead)[self.margin()..];
-        values.iter_mut().zip(inputs).for_each(|(value, input)| *value = value.max(0.0) + input);
+        self.convolve(0.0, values);
+        let (inputs, unit) = (&self.frame(self.layer.ahead)[self.margin()..], self.layer.input_unit);
+        dispatch!(_simd => for (value, &input) in values.iter_mut().zip(inputs) {
+            *value += unit * f32::from(i16::from_ne_bytes(input));
+        });
     }
 
     fn margin(&self) -> usize {
@@ -156,30 +192,31 @@ impl Running {
     }
 
     fn remember(&mut self, input: &[f32]) {
-        let (count, margin) = (self.history.len() / self.frame_len, self.margin());
-        let slots = self.newest.map_or(0..count, |newest| (newest + 1) % count..(newest + 1) % count + 1);
-        self.newest = Some(slots.start);
-        slots.for_each(|slot| self.history[slot * self.frame_len + margin..][..input.len()].copy_from_slice(input));
+        let slot = self.newest.map_or(0, |newest| (newest + 1) % self.slot_count);
+        let (start, scale) = (slot * self.frame_len + self.margin(), self.layer.input_unit.recip());
+        dispatch!(_simd => for (whole, value) in self.history[start..].iter_mut().zip(input) {
+            let rounded = (value * scale).clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER;
+            *whole = (rounded.to_bits() as i16).to_ne_bytes();
+        });
+        if self.newest.replace(slot).is_none() {
+            (1..self.slot_count).for_each(|slot| self.history.copy_within(..self.frame_len, slot * self.frame_len));
+        }
     }
 
-    fn frame(&self, ago: usize) -> &[f32] {
-        let count = self.history.len() / self.frame_len;
-        &self.history[(self.newest.unwrap_or(0) + count - ago) % count * self.frame_len..][..self.frame_len]
+    fn frame(&self, ago: usize) -> &[Input] {
+        let slot = (self.newest.unwrap_or(0) + self.slot_count - ago) % self.slot_count;
+        &self.history[slot * self.frame_len..][..self.frame_len]
     }
 
-    fn convolve(&self, output: &mut [f32]) {
-        const MOST_FRAMES: usize = 3;
-        let Layer { frames, step, .. } = *self.layer;
-        let read: [_; MOST_FRAMES] = std::array::from_fn(|tap| self.frame((frames - 1).saturating_sub(tap) * step));
-        self.layer.convolve(&read[..frames], output);
+    fn convolve(&self, least: f32, output: &mut [f32]) {
+        let (mut taps, frames) = ([&[][..]; MOST_TAPS], self.layer.frames);
+        (0..frames).for_each(|tap| taps[tap] = self.frame((frames - 1 - tap) * self.step));
+        self.layer.convolve(&taps[..frames], least, output);
     }
-}
-
-pub(super) fn rectify(values: &mut [f32]) {
-    values.iter_mut().for_each(|value| *value = value.max(0.0));
 }
 
 /// Adds `shared` to each place.
+#[inline(always)]
 pub(super) fn add_to_each(places: &mut [f32], shared: &[f32]) {
     for place in places.chunks_mut(shared.len()) {
         place.iter_mut().zip(shared).for_each(|(value, shared)| *value += shared);
@@ -187,6 +224,7 @@ pub(super) fn add_to_each(places: &mut [f32], shared: &[f32]) {
 }
 
 /// Folds the places into one, channel by channel.
+#[inline(always)]
 pub(super) fn pool(places: &[f32], pooled: &mut [f32], fold: impl Fn(f32, f32) -> f32) {
     let (first, others) = places.split_at(pooled.len());
     pooled.copy_from_slice(first);

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{LOWEST_HZ, POINT_RATE_HZ, Point};
+use super::Point;
+use super::units::{LOWEST_HZ, POINT_RATE_HZ};
 use crate::dsp::spline::cubic_through;
 use crate::signal::cents_to_ratio;
 
@@ -20,6 +21,11 @@ pub(crate) struct Line {
 impl Line {
     pub fn time_s(&self, index: usize) -> f64 {
         self.start_s + index as f64 / POINT_RATE_HZ
+    }
+
+    /// From half a point before the first of some points to as long after the last.
+    pub fn span_s(&self, points: Range<usize>) -> Range<f64> {
+        self.time_s(points.start) - 0.5 / POINT_RATE_HZ..self.time_s(points.end) - 0.5 / POINT_RATE_HZ
     }
 
     /// From the point nearest to the start of a time to that nearest to its end.

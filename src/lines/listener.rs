@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use super::Point;
 use super::finder::Finder;
 use super::follow::{Follower, cell_of, cells_within};
-use super::front::{self, BINS, CHANNELS, Features, Front};
+use super::front::{self, Features, Front, SILENCE};
 use super::reader::Reader;
+use super::units::{POINT_LEN, SAMPLE_RATE_HZ};
 use super::weights::Pace;
-use super::{POINT_LEN, Point, SAMPLE_RATE_HZ};
 
 /// Chosen: a stream has no known scale, so only a sound some 200 dB under a sine of amplitude 1 is silence.
 const LEAST_PEAK: f32 = 1e-23;
@@ -22,7 +23,8 @@ pub(crate) struct Listener {
     finder: Finder,
     follower: Follower,
     reader: Reader,
-    features: Box<Features>,
+    /// The last point's, and the newest's.
+    features: [Box<Features>; 2],
     samples: [f32; POINT_LEN],
     filled: usize,
 }
@@ -36,7 +38,7 @@ impl Listener {
             finder: Finder::new(Pace::Prompt),
             follower: Follower::new(cells),
             reader: Reader::new(Pace::Prompt),
-            features: Box::new([[0.0; CHANNELS]; BINS]),
+            features: [(); 2].map(|()| Box::new(SILENCE)),
             samples: [0.0; POINT_LEN],
             filled: 0,
         })
@@ -47,6 +49,7 @@ impl Listener {
         self.finder.reset();
         self.follower.reset();
         self.reader.reset();
+        *self.features[1] = SILENCE;
         self.filled = 0;
     }
 
@@ -63,11 +66,13 @@ impl Listener {
         if self.filled > 0 {
             return None;
         }
-        self.front.push(&self.samples, &mut self.features);
+        self.features.swap(0, 1);
+        let [last, newest] = &mut self.features;
+        self.front.push(&self.samples, newest);
         let expected = expected_hz.map(cell_of);
         let is_expected = |cell: usize| expected.is_some_and(|at| (cell as f64 - at).abs() < EXPECTED_SEMITONES);
-        let marks = self.finder.push(&self.features);
+        let [_, marks] = self.finder.push([last, newest]);
         let place = self.follower.push(&marks, |cell| if is_expected(cell) { EXPECTED_FAVOUR } else { 1.0 });
-        Some(Point::new(place.cents, self.reader.push(&self.features, place)))
+        Some(Point::new(place.cents, self.reader.push(newest, place)))
     }
 }

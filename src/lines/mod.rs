@@ -19,6 +19,7 @@ mod listener;
 mod point;
 mod reader;
 mod score;
+mod units;
 mod voices;
 mod weights;
 
@@ -28,31 +29,21 @@ use self::finder::Finder;
 pub(crate) use self::finder::Marks;
 pub(crate) use self::follow::Path;
 use self::follow::Place;
-use self::front::{BINS, CHANNELS, Features, Front};
+use self::front::{Features, Front};
 pub(crate) use self::line::Line;
 pub(crate) use self::listener::Listener;
 pub(crate) use self::point::Point;
 use self::reader::Reader;
 pub(crate) use self::score::{Alignment, Written, align};
+pub(crate) use self::units::{POINT_LEN, POINT_RATE_HZ, SAMPLE_RATE_HZ, probability};
 pub(crate) use self::voices::voices;
 use self::weights::Pace;
 
-pub(crate) const SAMPLE_RATE_HZ: f64 = 12_800.0;
-/// Samples from one point to the next.
-pub(crate) const POINT_LEN: usize = 512;
-pub(crate) const POINT_RATE_HZ: f64 = SAMPLE_RATE_HZ / POINT_LEN as f64;
-/// The pitch of the lowest cell: 42 semitones under A4.
-const LOWEST_HZ: f64 = 38.890_872_965_260_115;
 /// Chosen, as in `training/front.py`: silence lies some 65 dB under a sine of amplitude 1.
 const LEAST_PEAK: f32 = 1e-9;
 /// Derived: the windows of a point so far before a sound, or so far after it, hold nothing of it.
 const LEAD_POINTS: usize = front::LAG;
 const TRAIL_POINTS: usize = 2 * front::LAG + 1;
-
-/// The probability that some log odds stand for.
-pub(crate) fn probability(log_odds: f32) -> f32 {
-    (1.0 + (-log_odds).exp()).recip()
-}
 
 /// The network, and memory that one sound after another reuses.
 #[derive(Debug, Clone)]
@@ -103,7 +94,7 @@ impl LineFinder {
     /// Fills in the features, from [`LEAD_POINTS`] before the `samples` until their sound has passed.
     fn see(&mut self, samples: &[f32]) {
         self.front.reset();
-        self.features.resize(LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS, [[0.0; CHANNELS]; BINS]);
+        self.features.resize(LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS, front::SILENCE);
         let silence = std::iter::repeat(&[][..]);
         let blocks = silence.clone().take(LEAD_POINTS - front::LAG + 1).chain(samples.chunks(POINT_LEN)).chain(silence);
         for (features, block) in self.features.iter_mut().zip(blocks) {
@@ -118,8 +109,10 @@ impl LineFinder {
         let (lag, last) = (self.finder.lag(), self.features.len() - 1);
         self.finder.reset();
         self.marks.clear();
-        self.marks.extend((0..=last + lag).map(|point| self.finder.push(&self.features[point.min(last)])));
+        let pair = |first: usize| [first, first + 1].map(|point| &self.features[point.min(last)]);
+        self.marks.extend((0..=last + lag).step_by(2).flat_map(|first| self.finder.push(pair(first))));
         self.marks.drain(..lag);
+        self.marks.truncate(self.features.len());
     }
 
     /// The samples' points, along a path with a place for each of the features.

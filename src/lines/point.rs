@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use num_complex::Complex;
 
-use super::{LOWEST_HZ, probability};
+use super::units::{LOWEST_HZ, probability};
 use crate::dsp::lanes::LANES;
 use crate::signal::cents_to_ratio;
 

@@ -2,10 +2,10 @@
 //! verdict through time.
 
 use super::follow::Place;
-use super::front::{BINS_PER_OCTAVE, CHANNELS, Features};
-use super::layer::{Running, add_to_each, pool, rectify};
-use super::weights::{Branch, Pace, ReaderLayers, WEIGHTS};
-use crate::dsp::lanes::LANES;
+use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, Features};
+use super::layer::{Running, add_to_each, pool};
+use super::weights::{Pace, ReaderLayers, WEIGHTS};
+use crate::dsp::lanes::{LANES, Vector, with_vectors};
 
 /// It reads the spectra around these multiples of the path, so many bins to each side.
 const PATCH_MULTIPLES: [f32; 12] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0, 16.0, 22.0];
@@ -15,13 +15,14 @@ const PATH_CUES: usize = 4;
 
 #[derive(Debug, Clone)]
 pub(super) struct Reader {
-    layers: &'static ReaderLayers,
-    branch: &'static Branch,
-    alone: Running,
-    together: [Running; 2],
+    lag: usize,
+    /// For each harmonic: the patch, a block alone, two blocks together, and the say.
+    each: [Running; 5],
+    /// For all at once: the cues, the others before each of those two blocks, the verdict and the head.
+    once: [Running; 5],
     blocks: Vec<Running>,
     last_cents: Option<f32>,
-    patches: Vec<[f32; CHANNELS]>,
+    patches: Vec<[f32; PATCH_BINS * CHANNELS]>,
     harmonics: Vec<f32>,
     says: Vec<f32>,
     shared: Vec<f32>,
@@ -32,63 +33,60 @@ pub(super) struct Reader {
 
 impl Reader {
     pub fn new(pace: Pace) -> Self {
-        let (layers, branch) = (&WEIGHTS.1, &WEIGHTS.1.branches[pace as usize]);
-        let (count, channels) = (PATCH_MULTIPLES.len(), layers.patch.channels());
+        let ReaderLayers { patch, cues, alone, others, together, say, verdict, past, branches } = &WEIGHTS.1;
+        let (branch, count, channels) = (&branches[pace as usize], PATCH_MULTIPLES.len(), patch.channels());
         Self {
-            layers,
-            alone: Running::new(&layers.alone, count),
-            together: layers.together.each_ref().map(|layer| Running::new(layer, count)),
-            blocks: layers.past.iter().chain(&branch.blocks).map(|layer| Running::new(layer, 1)).collect(),
-            branch,
+            lag: branch.lag(),
+            each: [patch, alone, &together[0], &together[1], say].map(|layer| Running::new(layer, count)),
+            once: [cues, &others[0], &others[1], verdict, &branch.head].map(|layer| Running::new(layer, 1)),
+            blocks: past.iter().chain(&branch.blocks).map(|layer| Running::new(layer, 1)).collect(),
             last_cents: None,
-            patches: vec![[0.0; CHANNELS]; count * PATCH_BINS],
+            patches: vec![[0.0; PATCH_BINS * CHANNELS]; count],
             harmonics: vec![0.0; count * channels],
             says: vec![0.0; count * channels],
             shared: vec![0.0; channels],
             pooled: vec![0.0; 2 * channels + PATH_CUES],
-            verdict: vec![0.0; layers.verdict.channels()],
+            verdict: vec![0.0; verdict.channels()],
         }
     }
 
     /// The points by which its outputs follow its features.
     pub fn lag(&self) -> usize {
-        self.branch.lag()
+        self.lag
     }
 
     pub fn reset(&mut self) {
-        self.blocks.iter_mut().chain(&mut self.together).chain([&mut self.alone]).for_each(Running::reset);
+        self.blocks.iter_mut().chain(&mut self.each).for_each(Running::reset);
         self.last_cents = None;
     }
 
     /// The outputs are those that [`Point::new`](super::Point) names.
     pub fn push(&mut self, features: &Features, place: Place) -> [f32; LANES] {
-        let (layers, channels) = (self.layers, self.shared.len());
-        let cues = self.cues(place);
-        self.cut_patches(features, place.cents);
-        layers.patch.apply(self.patches.as_flattened(), &mut self.harmonics);
-        layers.cues.apply(&cues, &mut self.shared);
-        add_to_each(&mut self.harmonics, &self.shared);
-        rectify(&mut self.harmonics);
-        self.alone.add(&mut self.harmonics);
-
-        let (clearest, others) = self.pooled.split_at_mut(channels);
-        let (mean, own_cues) = others.split_at_mut(channels);
-        for (others, together) in layers.others.iter().zip(&mut self.together) {
-            average(&self.harmonics, mean);
-            others.apply(mean, &mut self.shared);
+        let (path_cues, mut outputs) = (self.cues(place), [0.0; LANES]);
+        let ([patch, alone, together @ .., say], [cues, others @ .., verdict, head]) = (&mut self.each, &mut self.once);
+        let (clearest, rest) = self.pooled.split_at_mut(self.shared.len());
+        let (mean, own_cues) = rest.split_at_mut(self.shared.len());
+        with_vectors!(zero => {
+            cut_patches(features, place.cents, &mut self.patches);
+            patch.push(self.patches.as_flattened(), &mut self.harmonics);
+            cues.push(&path_cues, &mut self.shared);
             add_to_each(&mut self.harmonics, &self.shared);
-            together.add(&mut self.harmonics);
-        }
-
-        layers.say.apply(&self.harmonics, &mut self.says);
-        average_by_softmax(&self.harmonics, &mut self.says, &mut self.shared, clearest);
-        average(&self.harmonics, mean);
-        own_cues.copy_from_slice(&cues);
-        layers.verdict.apply(&self.pooled, &mut self.verdict);
+            self.harmonics.iter_mut().for_each(|value| *value = value.max(0.0));
+            alone.add(&mut self.harmonics);
+            for (others, together) in others.iter_mut().zip(together) {
+                average(&self.harmonics, mean);
+                others.push(mean, &mut self.shared);
+                add_to_each(&mut self.harmonics, &self.shared);
+                together.add(&mut self.harmonics);
+            }
+            say.push(&self.harmonics, &mut self.says);
+            average_by_softmax(zero, &self.harmonics, &self.says, clearest);
+            average(&self.harmonics, mean);
+        });
+        own_cues.copy_from_slice(&path_cues);
+        verdict.push(&self.pooled, &mut self.verdict);
         self.blocks.iter_mut().for_each(|block| block.add(&mut self.verdict));
-
-        let mut outputs = [0.0; LANES];
-        self.branch.head.apply(&self.verdict, &mut outputs);
+        head.push(&self.verdict, &mut outputs);
         outputs
     }
 
@@ -97,32 +95,46 @@ impl Reader {
         let moved = cents - self.last_cents.replace(cents).unwrap_or(cents);
         [2.0 * (moved / 30.0).tanh(), 2.0 * (moved / 300.0).tanh(), cents / 1800.0 - 2.0, (log_odds / 4.0).tanh()]
     }
+}
 
-    fn cut_patches(&mut self, features: &Features, path_cents: f32) {
-        let at = |bin: isize| features.get(bin.cast_unsigned()).unwrap_or(&[0.0; CHANNELS]);
-        for (patch, multiple) in self.patches.chunks_mut(PATCH_BINS).zip(PATCH_MULTIPLES) {
-            let start = (path_cents / 1200.0 + multiple.log2()) * BINS_PER_OCTAVE as f32 - PATCH_REACH_BINS as f32;
-            let (first, part) = (start.floor() as isize, start - start.floor());
-            for (values, bin) in patch.iter_mut().zip(first..) {
-                let (below, above) = (at(bin), at(bin + 1));
-                *values = std::array::from_fn(|channel| below[channel] + part * (above[channel] - below[channel]));
-            }
+/// Past the spectrum's ends they hold zeros.
+#[inline(always)]
+fn cut_patches(features: &Features, path_cents: f32, patches: &mut [[f32; PATCH_BINS * CHANNELS]]) {
+    for (patch, multiple) in patches.iter_mut().zip(PATCH_MULTIPLES) {
+        let start = (path_cents / 1200.0 + multiple.log2()) * BINS_PER_OCTAVE as f32 - PATCH_REACH_BINS as f32;
+        let (first, part) = (start.floor() as isize, start - start.floor());
+        let [low, high] = [first, first + PATCH_BINS as isize + 1].map(|bin| bin.clamp(0, BINS as isize));
+        let mut bins = [[0.0; CHANNELS]; PATCH_BINS + 1];
+        if low < high {
+            bins[(low - first) as usize..(high - first) as usize]
+                .copy_from_slice(&features[low as usize..high as usize]);
+        }
+        for ((value, below), above) in patch.iter_mut().zip(bins.as_flattened()).zip(bins[1..].as_flattened()) {
+            *value = below + part * (above - below);
         }
     }
 }
 
+#[inline(always)]
 fn average(places: &[f32], mean: &mut [f32]) {
     let share = mean.len() as f32 / places.len() as f32;
     pool(places, mean, |sum, value| sum + value);
     mean.iter_mut().for_each(|sum| *sum *= share);
 }
 
-/// In each channel, a place counts as the exponential of its say. `says` and `totals` are overwritten.
-fn average_by_softmax(places: &[f32], says: &mut [f32], totals: &mut [f32], mean: &mut [f32]) {
-    pool(says, totals, f32::max);
-    says.iter_mut().zip(totals.iter().cycle()).for_each(|(say, most)| *say = (*say - most).exp());
-    pool(says, totals, |sum, weight| sum + weight);
-    says.iter_mut().zip(places).for_each(|(weight, value)| *weight *= value);
-    pool(says, mean, |sum, value| sum + value);
-    mean.iter_mut().zip(totals).for_each(|(sum, total)| *sum /= *total);
+/// In each channel, a place counts as the exponential of its say.
+#[inline(always)]
+fn average_by_softmax<V: Vector>(zero: V, places: &[f32], says: &[f32], mean: &mut [f32]) {
+    for first in (0..mean.len()).step_by(LANES) {
+        let (starts, mut most) = ((first..places.len()).step_by(mean.len()), zero.filled(f32::MIN));
+        for start in starts.clone() {
+            most = most.max(zero.loaded(&says[start..]));
+        }
+        let (mut sum, mut total) = (zero, zero);
+        for start in starts {
+            let weight = (zero.loaded(&says[start..]) - most).exp();
+            (sum, total) = (weight.mul_add(zero.loaded(&places[start..]), sum), total + weight);
+        }
+        mean[first..][..LANES].copy_from_slice(&(sum / total).lanes().0);
+    }
 }

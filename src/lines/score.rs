@@ -10,7 +10,7 @@ use num_complex::Complex;
 
 use super::finder::{CELLS, Mark, Marks};
 use super::follow::{Path, best_cells, bridged, cell_of, places};
-use super::probability;
+use super::units::probability;
 use crate::dsp::warp::{around, warp};
 
 // All chosen, and checked on synthetic chorales and on real solos with their own notes.
@@ -239,7 +239,7 @@ fn path(marks: &[Marks], cells: &[Option<f32>]) -> Option<Path> {
 mod tests {
     use super::*;
     use crate::dsp::random::Random;
-    use crate::lines::LOWEST_HZ;
+    use crate::lines::units::LOWEST_HZ;
 
     #[test]
     fn ten_minutes_of_rubato_a_semitone_flat_and_an_octave_up_are_laid_note_for_note() {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::finder::{CELLS, Marks};
 use super::follow::{Path, best_cells, bridged, cells_within, places};
-use super::probability;
+use super::units::probability;
 use crate::dsp::segments::best_segments;
 
 /// A line is marked in so many cells to each side, as `training/follow.py` takes it.

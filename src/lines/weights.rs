@@ -10,7 +10,7 @@ pub(super) static WEIGHTS: LazyLock<(FinderLayers, ReaderLayers)> = LazyLock::ne
 });
 
 /// When a network answers.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Pace {
     /// Some points late, having heard what follows.
     Settled,

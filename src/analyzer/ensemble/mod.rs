@@ -12,7 +12,7 @@ pub use self::voices::{ScoreNote, Voices};
 use super::pipeline::TRACKING_SHARE;
 use super::{Analysis, Analyzer, tuning};
 use crate::error::{Error, Result};
-use crate::lines::{self, Alignment, Line, Marks, POINT_RATE_HZ, Written};
+use crate::lines::{self, Alignment, Line, Marks, Written};
 use crate::progress::{self, OnProgress, go_on};
 use crate::signal::{Audio, PitchTrack, Tuning, cents_between, cents_to_ratio};
 use crate::vibrato::GivenNotes;
@@ -129,8 +129,8 @@ impl Analyzer {
         let part = &alignment.parts[part];
         let ratio = cents_to_ratio(alignment.cents + 1200.0 * f64::from(part.octaves));
         let performed_s = |(note, points): (&ScoreNote, &Range<usize>)| {
-            let [start_s, end_s] = [points.start, points.end].map(|point| line.time_s(point) - 0.5 / POINT_RATE_HZ);
-            let frames = pitch.grid().frames_within(&(start_s..end_s), pitch.len());
+            let span_s = line.span_s(points.clone());
+            let frames = pitch.grid().frames_within(&span_s, pitch.len());
             let is_near = |hz: f64| cents_between(ratio * self.tuning.hz_of(note.midi), hz).abs() < WRONG_NOTE_CENTS;
             let sounds = |&frame: &usize| {
                 let odds = line.value_at(pitch.time_s(frame), |point| point.line_odds);
@@ -141,7 +141,7 @@ impl Analyzer {
             if !is_found && !points.is_empty() {
                 pitch.silence(frames);
             }
-            is_found.then_some(start_s..end_s)
+            is_found.then_some(span_s)
         };
         notes.iter().zip(&part.points).map(performed_s).collect()
     }

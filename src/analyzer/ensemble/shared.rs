@@ -50,11 +50,8 @@ pub(super) fn withhold(analysis: &mut Analysis, hearings: &[Hearing], part: usiz
         |index: usize| is_alone(index) && sounding(lines[part], index).is_some_and(|own| own.doubled_odds > 0.0);
     let spans_s = |holds: &dyn Fn(usize) -> bool| -> Vec<Range<f64>> {
         let evidence = (0..lines[part].points.len()).map(|index| if holds(index) { 1.0 } else { -1.0 });
-        let time_s = |index: usize| (lines[part].time_s(index) - 0.5 / POINT_RATE_HZ).max(0.0);
-        best_segments(evidence, LEAST_POINTS)
-            .into_iter()
-            .map(|points| time_s(points.start)..time_s(points.end))
-            .collect()
+        let spans_s = best_segments(evidence, LEAST_POINTS).into_iter().map(|points| lines[part].span_s(points));
+        spans_s.map(|span_s| span_s.start.max(0.0)..span_s.end).collect()
     };
     let mut shared_s = spans_s(&|index| meets(index, 0.0) || hides(index));
     let doubled_s = spans_s(&|index| meets(index, 1200.0) || may_hide(index));

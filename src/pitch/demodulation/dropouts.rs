@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::grid::WORK_RATE_HZ;
 use crate::dsp::peak::argmax_by;
 use crate::signal::Audio;
 
@@ -17,9 +18,9 @@ const QUIET_SHARE: f32 = 0.02;
 const SIDE_BLOCKS: usize = 24;
 /// The resampler spreads its edges by up to this.
 const MARGIN_LEN: usize = 2 * BLOCK_LEN;
-/// Within this time of its edges, the peaks reach the first share of the sound's deviation, and together the second.
-const EDGE_S: f64 = 0.0005;
-const EDGE_SHARES: (f64, f64) = (0.1, 0.45);
+/// Within this time of either edge, the sound keeps this share of the power that it has a period further out.
+const EDGE_S: f64 = 0.001;
+const EDGE_SHARE: f32 = 0.25;
 /// The periods that are sought: from 5 to 25 ms, which holds a multiple of any pitch's.
 const LAGS: Range<usize> = 64..321;
 const MATCHED_LEN: usize = 128;
@@ -45,31 +46,18 @@ pub(super) fn bridge(samples: &mut [f32], audio: Audio<'_>, input_at: impl Fn(us
         let count = ranges[first..=first + MOST_BLOCKS].iter().position(|&range| range >= quiet).unwrap_or(0);
         let mut sides = before.iter().chain(&ranges[first + count..][..SIDE_BLOCKS]);
         let hole = first * BLOCK_LEN - MARGIN_LEN..(first + count) * BLOCK_LEN + MARGIN_LEN;
-        if count > 0 && sides.all(|&range| range >= quiet) && is_abrupt(audio, input_at(hole.start)..input_at(hole.end))
+        if count > 0
+            && sides.all(|&range| range >= quiet)
+            && let Some(lags) = periods(samples, &hole)
+            && is_abrupt(audio, input_at(hole.start)..input_at(hole.end), lags)
         {
-            fill(samples, hole);
+            fill(samples, hole, lags);
         }
     }
 }
 
-/// Whether the silence in the middle of some of the audio's own samples has sharp edges.
-fn is_abrupt(audio: Audio<'_>, near: Range<isize>) -> bool {
-    let [edge_len, side_len] = [EDGE_S, 0.02].map(|seconds| (seconds * audio.sample_rate_hz()).ceil() as usize);
-    let mut samples = vec![0.0_f32; near.len() + 2 * side_len];
-    audio.read_mapped(near.start - side_len as isize, &mut samples, |sample| sample);
-    let (before, after) = samples.split_at(samples.len() / 2);
-    let sharpness = |outwards: &mut dyn Iterator<Item = &f32>| {
-        let outwards: Vec<f64> = outwards.map(|&sample| f64::from(sample) - f64::from(after[0])).collect();
-        let deviation = crate::stats::deviation(&outwards[outwards.len() - side_len..]);
-        let sound = outwards.iter().skip_while(|sample| sample.abs() < f64::from(QUIET_SHARE) * deviation);
-        sound.take(edge_len).fold(0.0, |peak, sample| sample.abs().max(peak)) / deviation
-    };
-    let (start, end) = (sharpness(&mut before.iter().rev()), sharpness(&mut after.iter()));
-    start.min(end) > EDGE_SHARES.0 && start + end > EDGE_SHARES.1
-}
-
-/// Fades from the last period before a hole to the first one after it, if they are of one sound.
-fn fill(samples: &mut [f32], hole: Range<usize>) {
+/// The periods before a hole and after it, if they are of one sound.
+fn periods(samples: &[f32], hole: &Range<usize>) -> Option<[usize; 2]> {
     let dot =
         |a: usize, b: usize| samples[a..][..MATCHED_LEN].iter().zip(&samples[b..]).map(|(a, b)| a * b).sum::<f32>();
     let likeness = |a: usize, b: usize| dot(a, b) / (dot(a, a) * dot(b, b) + f32::MIN_POSITIVE).sqrt();
@@ -78,11 +66,35 @@ fn fill(samples: &mut [f32], hole: Range<usize>) {
     let lags = [argmax_by(LAGS, |lag| f64::from(before(lag))), argmax_by(LAGS, |lag| f64::from(after(lag)))];
     // A vibrato moves the period by up to 6 % meanwhile.
     let shared = (lags[0] - lags[0] / 16..=(lags[0] + lags[0] / 16).min(LAGS.end)).map(after).fold(0.0, f32::max);
-    let power = |first: usize| samples[first..][..LAGS.end].iter().map(|sample| sample * sample).sum::<f32>();
-    let ratio = power(hole.start - LAGS.end) / power(hole.end);
-    if before(lags[0]).min(shared) < LEAST_LIKENESS || ratio.max(ratio.recip()) > MOST_POWER_RATIO {
-        return;
-    }
+    let [earlier, later] = [hole.start - LAGS.end, hole.end].map(|first| power(&samples[first..][..LAGS.end]));
+    let is_level = earlier.max(later) < MOST_POWER_RATIO * earlier.min(later);
+    (is_level && before(lags[0]).min(shared) >= LEAST_LIKENESS).then_some(lags)
+}
+
+fn power(samples: &[f32]) -> f32 {
+    samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32
+}
+
+/// Whether the silence in the middle of some of the audio's own samples has sharp edges, which the resampler blurs.
+fn is_abrupt(audio: Audio<'_>, near: Range<isize>, lags: [usize; 2]) -> bool {
+    let in_audio = |len: usize| (len as f64 * audio.sample_rate_hz() / WORK_RATE_HZ).round() as usize;
+    let (edge_len, side_len) = ((EDGE_S * audio.sample_rate_hz()).ceil() as usize, in_audio(2 * LAGS.end));
+    let mut samples = vec![0.0_f32; near.len() + 2 * side_len];
+    audio.read_mapped(near.start - side_len as isize, &mut samples, |sample| sample);
+    let (middle, level) = (samples.len() / 2, samples[samples.len() / 2]);
+    samples.iter_mut().for_each(|sample| *sample -= level);
+    samples[..middle].reverse();
+    let is_sharp = |outwards: &[f32], lag: usize| {
+        let quiet = QUIET_SHARE * power(&outwards[outwards.len() - side_len..]).sqrt();
+        let edge = outwards.iter().position(|sample| sample.abs() > quiet).unwrap_or(0);
+        let [own, further] = [edge, edge + in_audio(lag)].map(|first| outwards.get(first..first + edge_len).map(power));
+        own.zip(further).is_some_and(|(own, further)| own > EDGE_SHARE * further)
+    };
+    is_sharp(&samples[..middle], lags[0]) && is_sharp(&samples[middle..], lags[1])
+}
+
+/// Fades from the last period before a hole to the first one after it.
+fn fill(samples: &mut [f32], hole: Range<usize>, lags: [usize; 2]) {
     for (index, at) in hole.clone().enumerate() {
         let forwards = samples[hole.start - lags[0] + index % lags[0]];
         let backwards = samples[hole.end + lags[1] - 1 - (hole.len() - 1 - index) % lags[1]];
@@ -93,7 +105,6 @@ fn fill(samples: &mut [f32], hole: Range<usize>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pitch::demodulation::WORK_RATE_HZ;
     use crate::pitch::demodulation::test_sounds::sine;
 
     /// The largest sample that is still missing from a tone after a gap of 20 ms, with edges of this length.

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::grid::{FRAME_RATE_HZ, POINT_FRAMES};
 use super::piece::Frame;
 use super::timeline::Timeline;
-use super::{FRAME_RATE_HZ, Offset, POINT_FRAMES, Texture};
+use super::{Offset, Texture};
 use crate::error::Result;
 use crate::lines::{Line, Point};
 use crate::signal::PitchTrack;

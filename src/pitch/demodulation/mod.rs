@@ -10,8 +10,8 @@
 //!    checks each run of that path against the harmonics that sound. If the recording is accompanied, the network of
 //!    `lines` gives the path instead, and `soloist` says in the end which of it is a rest.
 //! 3. `refine` demodulates the harmonics along that path, and corrects it until they stand still.
-//! 4. Where an echo or a second sound interferes, `rivals` holds the contour against the network's, and keeps the
-//!    better. `octave` then keeps an attack and a ringing note in the octave of their note.
+//! 4. Where an echo or a second sound interferes, the network's contour takes that one's place, and `refine` locks it
+//!    to the direct sound. `octave` then keeps an attack and a ringing note in the octave of their note.
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
 //!
 //! All of them work on the contours of `run`, through the windows of `averaging`. `parts` tracks each of several lines
@@ -78,13 +78,13 @@
 pub(crate) mod averaging;
 mod crowding;
 mod dropouts;
+mod grid;
 mod hearing;
 mod level;
 mod octave;
 mod parts;
 mod piece;
 pub(crate) mod refine;
-mod rivals;
 mod run;
 pub(crate) mod search;
 mod signal;
@@ -96,6 +96,7 @@ mod timeline;
 
 use std::ops::Range;
 
+pub(crate) use self::grid::{FRAME_LEN, FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 pub(crate) use self::hearing::Hearing;
 use self::hearing::{Piece, own_piece};
 use self::piece::{PieceTracker, Plan};
@@ -107,22 +108,11 @@ use self::timeline::Timeline;
 use super::PitchTracker;
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::{Error, Result, check_band};
-use crate::lines::{self, POINT_LEN};
 use crate::parallel;
 use crate::progress::{self, OnProgress, Progress};
 use crate::signal::{Audio, PitchTrack};
 
-pub(crate) const FRAME_RATE_HZ: f64 = 200.0;
-/// Samples from one frame to the next, at the working rate.
-pub(crate) const FRAME_LEN: usize = 64;
-pub(crate) const WORK_RATE_HZ: f64 = FRAME_RATE_HZ * FRAME_LEN as f64;
 const DEFAULT_PITCH_RANGE_HZ: Range<f64> = 40.0..2200.0;
-/// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
-const PIECE_FRAMES: usize = 4000;
-const MARGIN_FRAMES: usize = 200;
-const POINT_FRAMES: usize = POINT_LEN / FRAME_LEN;
-const _: () = assert!(WORK_RATE_HZ == lines::SAMPLE_RATE_HZ);
-const _: () = assert!(PIECE_FRAMES.is_multiple_of(POINT_FRAMES) && MARGIN_FRAMES.is_multiple_of(POINT_FRAMES));
 
 /// The default pitch tracker, which loses none of a vibrato's extent.
 ///
@@ -210,10 +200,6 @@ impl PitchTracker for DemodulationTracker {
         let (pitch, hearing) = self.track_in_full(audio, on_progress)?;
         hearing.offset.contour(pitch)
     }
-}
-
-pub(crate) fn frame_count(audio: Audio<'_>) -> usize {
-    ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1
 }
 
 fn track_pieces<V: Vector>(

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::grid::POINT_FRAMES;
 use super::hearing::{Piece, own_piece, own_points};
 use super::piece::{PieceTracker, Plan};
 use super::timeline::Timeline;
-use super::{DemodulationTracker, Hearing, POINT_FRAMES, Texture, soloist};
+use super::{DemodulationTracker, Hearing, Texture, soloist};
 use crate::dsp::lanes::{Vector, with_vectors};
 use crate::error::Result;
 use crate::lines::{Line, Marks, Path};

@@ -3,16 +3,14 @@
 use std::ops::Range;
 
 use super::crowding::clearness;
+use super::grid::{FRAME_LEN, FRAME_RATE_HZ, POINT_FRAMES, WORK_RATE_HZ};
 use super::level::{harmonic_levels_db, levels_db};
 use super::octave::OctaveCorrector;
 use super::refine::Refiner;
-use super::rivals::Selector;
-use super::rivals::coherence::{Coherence, Pass};
-use super::rivals::directness::coherence_db;
 use super::search::salience::{Kernels, with_headroom};
 use super::search::{CoarseSearch, STRIDE};
 use super::timeline::Timeline;
-use super::{FRAME_LEN, FRAME_RATE_HZ, POINT_FRAMES, Run, Signal, Texture, WORK_RATE_HZ};
+use super::{Run, Signal, Texture};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
@@ -30,11 +28,11 @@ const UNVOICED_HZ: f64 = 100.0;
 const LOWEST_REPORTED_HZ: f64 = 10.0;
 
 // Fitted on notes.
-/// Rivals are traced for a passage if this share of its voiced frames shows interference. In a room nearly all do, and
+/// The network hears a passage if this share of its voiced frames shows interference. In a room nearly all do, and
 /// in a trained voice close to the microphone up to about half.
 const INTERFERED_SHARE: f64 = 0.5;
 /// The passage must also have so many.
-const MIN_RIVAL_FRAMES: usize = 60;
+const MIN_HEARD_FRAMES: usize = 60;
 /// A frame's evidence for a pitch is its [`Run::voicing`] less this.
 const LEAST_VOICING: f64 = 2.0;
 /// Keeps one loud frame from making a note.
@@ -44,13 +42,12 @@ const VOICING_COST: f64 = 16.0;
 /// The power by which the confidence falls towards an end of the voicing.
 const CONFIDENCE_TAPER_POWER: i32 = 4;
 
-/// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too.
+/// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too, and for its own over the
+/// search's.
 const LEAST_VOICING_ODDS: f64 = 2.0;
 
-// Fitted on mixes.
-/// The line is measured from these log odds on, and `soloist` then decides.
+/// Fitted on mixes: the line is measured from these log odds on, and `soloist` then decides.
 const LEAST_SOLOIST_ODDS: f64 = -2.0;
-const SOLOIST_PASS: Pass = Pass { mean_s: 0.15, bandwidth_hz: 12.0, rounds: 4 };
 /// Fitted on duets: several lines are followed so many times in turn.
 const PART_PASSES: usize = 2;
 
@@ -95,21 +92,12 @@ pub(super) struct PieceTracker<'a, V> {
     /// Made when it is first needed.
     finder: Option<LineFinder>,
     refiner: Refiner<V>,
-    coherence: Coherence<V>,
 }
 
 impl<'a, V: Vector> PieceTracker<'a, V> {
     pub fn new(plan: &'a Plan, zero: V) -> Self {
         let (search, refiner) = (CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz), Refiner::new(zero));
-        Self {
-            plan,
-            signal: Signal::default(),
-            lead_frames: 0,
-            search,
-            finder: None,
-            refiner,
-            coherence: Coherence::new(),
-        }
+        Self { plan, signal: Signal::default(), lead_frames: 0, search, finder: None, refiner }
     }
 
     /// Takes in some `frames`, and gives their line: whole for a soloist, and still empty for a solo. Its times count
@@ -176,10 +164,12 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
             (runs, vec![0.0; self.signal.frame_count * FRAME_LEN], Vec::new())
         };
         let mut parts: Vec<(Vec<Run>, Vec<f32>, Vec<Frame>)> = lines.iter().enumerate().map(runs).collect();
-        for _ in 0..if lines.len() > 1 { PART_PASSES } else { 1 } {
-            for (runs, sound, found) in &mut parts {
-                self.signal.add(1.0, sound);
-                *found = self.follow_runs(runs);
+        let turn_count = if lines.len() > 1 { PART_PASSES * lines.len() } else { lines.len() };
+        for turn in 0..turn_count {
+            let (runs, sound, found) = &mut parts[turn % lines.len()];
+            self.signal.add(1.0, sound);
+            *found = self.follow_runs(runs);
+            if turn + 1 < turn_count {
                 runs.iter().for_each(|run| self.refiner.demodulator.resynthesise(&self.signal, run, sound));
                 self.signal.add(-1.0, sound);
             }
@@ -195,11 +185,8 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     fn follow_runs(&mut self, runs: &mut [Run]) -> Vec<Frame> {
         let mut found = vec![Frame::default(); self.signal.frame_count];
         for run in runs {
-            self.refiner.follow_evenly(&self.signal, run);
-            self.refiner.assess(&self.signal, run);
+            self.refiner.follow_direct(&self.signal, run);
             let levels_db = harmonic_levels_db(&self.refiner.averaged);
-            self.coherence.lock(&mut self.refiner.demodulator, &self.signal, run, SOLOIST_PASS);
-            run.coherence_db = coherence_db(&self.refiner, &self.signal, run);
             self.write_frames(run, 0..run.frames().len(), &mut found);
             for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
                 frame.harmonics_db = self.in_audio_db(level_db) as f32;
@@ -228,8 +215,8 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         for mut passage in passages {
             let (frames, is_interfered) = (frames_of(&passage), has_interference(&passage));
             if is_interfered {
-                let (refiner, coherence) = (&mut self.refiner, &mut self.coherence);
-                passage = Selector { signal: &self.signal, line, refiner, coherence }.select(frames, passage);
+                passage = redrawn(frames, &passage, line);
+                passage.iter_mut().for_each(|run| self.refiner.follow_direct(&self.signal, run));
             }
             self.octaves().correct_attacks(&mut passage);
             self.octaves().keep_ringing(&mut passage);
@@ -272,6 +259,21 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     }
 }
 
+/// The `runs` in some `frames`, with the network's pitch wherever it is sure of a line.
+fn redrawn(frames: Range<usize>, runs: &[Run], line: &Line) -> Vec<Run> {
+    let mut block_hz = vec![None; frames.len()];
+    for run in runs {
+        run.frames().zip(0..).for_each(|(block, own)| block_hz[block - frames.start] = Some(run.hz_near(own)));
+    }
+    let time_s = |block: usize| ((frames.start + block) as f64 + 0.5) / FRAME_RATE_HZ;
+    let odds = |block: usize| line.value_at(time_s(block), |point| point.line_odds).unwrap_or(f64::MIN);
+    let evidence = |block: usize| (odds(block) - LEAST_VOICING_ODDS).min(MOST_VOICING_EVIDENCE);
+    for block in best_segments((0..frames.len()).map(evidence), VOICING_COST).into_iter().flatten() {
+        block_hz[block] = line.pitch_hz(time_s(block));
+    }
+    Run::all_of(frames.start, &block_hz)
+}
+
 fn has_interference(passage: &[Run]) -> bool {
     let (mut voiced_count, mut interfered_count) = (0, 0);
     for run in passage {
@@ -280,7 +282,7 @@ fn has_interference(passage: &[Run]) -> bool {
         // The unvoiced frames all look interfered with, and say nothing about the others.
         interfered_count += run.interfered_count.saturating_sub(run.frames().len() - voiced);
     }
-    voiced_count >= MIN_RIVAL_FRAMES && interfered_count as f64 > INTERFERED_SHARE * voiced_count as f64
+    voiced_count >= MIN_HEARD_FRAMES && interfered_count as f64 > INTERFERED_SHARE * voiced_count as f64
 }
 
 /// The run's own frames in which the harmonics stand clear of what lies between them, or the network hears a `line`.

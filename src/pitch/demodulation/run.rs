@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::FRAME_RATE_HZ;
+use super::grid::FRAME_RATE_HZ;
 use crate::dsp::lanes::{Lanes, Vector};
 use crate::lines::Line;
 

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::dropouts;
+use super::grid::{FRAME_LEN, WORK_RATE_HZ};
 use super::search::salience::LONG_WINDOW_LEN;
-use super::{FRAME_LEN, WORK_RATE_HZ, dropouts};
 use crate::dsp::lanes::Vector;
 use crate::dsp::resample::Resampler;
 use crate::signal::Audio;

@@ -4,7 +4,7 @@
 //! recording as a whole knows better: its soloist has a level, a register, a distance and a vibrato. Each piece is judged
 //! by its own frames and its neighbours', so a long rest is known for one, and yet the next song may have another singer.
 
-use super::FRAME_RATE_HZ;
+use super::grid::FRAME_RATE_HZ;
 use super::piece::Frame;
 use crate::dsp::segments::best_segments;
 use crate::lines::{Line, probability};

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{FRAME_RATE_HZ, Run, Signal, WORK_RATE_HZ};
+use super::grid::{FRAME_RATE_HZ, WORK_RATE_HZ};
+use super::{Run, Signal};
 use crate::dsp::resample::Resampler;
 use crate::signal::Audio;
 

@@ -7,13 +7,14 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::grid::{FRAME_LEN, FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 use crate::dsp::hann_powers::HannPowers;
 use crate::dsp::lanes::{LANES, Lanes, Vector};
 use crate::dsp::peak::parabola_vertex;
 use crate::dsp::resample::Resampler;
+use crate::pitch::demodulation::Signal;
 use crate::pitch::demodulation::search::BATCH;
 use crate::pitch::demodulation::search::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum, compress};
-use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ, Signal, WORK_RATE_HZ, frame_count};
 use crate::signal::Audio;
 
 /// How many sounds a recording holds.

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use super::grid::{FRAME_RATE_HZ, MARGIN_FRAMES, PIECE_FRAMES, frame_count};
 use super::run::{is_joined, mirrored};
-use super::{FRAME_RATE_HZ, MARGIN_FRAMES, PIECE_FRAMES, frame_count};
 use crate::error::Result;
 use crate::signal::{Audio, PitchTrack};
 

@@ -4,7 +4,7 @@
 
 use super::coarse::{COARSE_LAG, Guess};
 use super::powers::MeanPowers;
-use super::{BLOCKS, Blurred, Recent, STEP_BLOCKS};
+use super::recent::{BINOMIAL, BLOCKS, MARGIN_BLOCKS, MOST_REACH, Recent, STEP_BLOCKS};
 use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
 use crate::dsp::smooth::Smoother;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
@@ -17,15 +17,10 @@ use crate::signal::CENTS_PER_UNIT;
 
 /// The last frame whose window is whole.
 const LAST_FRAME: usize = BLOCKS - 2;
-/// The most frames that an average reaches to either side.
-pub(super) const MOST_REACH: usize = 15;
-/// Each step measures at least this many blocks on either side of the one reported.
-pub(super) const MARGIN_BLOCKS: usize = BINOMIAL.len() / 2;
-const BINOMIAL: [f64; 5] = [0.0625, 0.25, 0.375, 0.25, 0.0625];
-/// Of that filter, the heterodyne's spline and a block's own length, in frames squared.
+/// Of [`BINOMIAL`], the heterodyne's spline and a block's own length, in frames squared.
 const FIXED_VARIANCE: f64 = 1.0 + 1.0 / 3.0 + 1.0 / 12.0;
 
-/// Derived: [`UNIT_ERROR_HZ`](refine::UNIT_ERROR_HZ) times 3, the shortest window's reach plus one. A longer window
+/// Derived: [`UNIT_ERROR_HZ`](slope::UNIT_ERROR_HZ) times 3, the shortest window's reach plus one. A longer window
 /// lets less noise through, so this is divided by its own reach plus one.
 const UNIT_ERROR_TIMES_REACH_HZ: f64 = 23.0;
 
@@ -45,6 +40,14 @@ const LEVEL_BLOCKS: usize = 8;
 const STRAY_RATIO: f64 = 1.35;
 /// No round moves the contour by more than this ratio.
 const MOST_CORRECTION: f64 = 1.25;
+
+/// The pitch seen through a bell, which takes a known share off a vibrato's extent.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Blurred {
+    pub pitch_hz: f64,
+    /// The bell's variance, in seconds squared.
+    pub variance_s2: f64,
+}
 
 /// The batch tracker's windows, each taken from a higher pitch. A little leakage between harmonics buys less lag.
 #[derive(Debug, Clone, Default)]

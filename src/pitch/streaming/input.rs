@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::STEP_LEN;
+use super::recent::STEP_LEN;
 use crate::dsp::resample::Resampler;
 use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::Sample;

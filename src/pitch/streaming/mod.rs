@@ -11,32 +11,26 @@ mod hum;
 mod input;
 mod line;
 mod powers;
+mod recent;
 mod voicing;
 
 use self::coarse::{CoarseFollower, Leaning};
-use self::contour::{Contour, MARGIN_BLOCKS, MOST_REACH, Quality};
+pub(crate) use self::contour::Blurred;
+use self::contour::{Contour, Quality};
 use self::hum::HumGate;
 use self::input::Input;
 use self::line::{StreamLine, is_on_line};
+pub(crate) use self::recent::STEP_RATE_HZ;
+use self::recent::{BLOCKS, LEAST_LAG, Recent, STEP_BLOCKS, STEP_LEN, lag_for};
 use self::voicing::Voicing;
 use super::Texture;
 use super::demodulation::search::salience::with_headroom;
 use super::demodulation::{DemodulationTracker, FRAME_LEN, FRAME_RATE_HZ};
-use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::error::{Result, check_band};
 use crate::lines::Point;
 use crate::signal::limits::MIN_LEVEL_DB;
 use crate::signal::{PitchTrack, Sample};
 
-const STEP_BLOCKS: usize = 2;
-const STEP_LEN: usize = STEP_BLOCKS * FRAME_LEN;
-pub(crate) const STEP_RATE_HZ: f64 = FRAME_RATE_HZ / STEP_BLOCKS as f64;
-/// A lag counts the blocks from the start of the one reported to the newest sample. It is odd, so that the
-/// reported blocks stay on one grid when it changes.
-const LEAST_LAG: usize = 7;
-const MOST_LAG: usize = lag_for(MOST_REACH);
-/// The audio and the contour that are kept: enough for the longest window around the oldest block measured.
-const BLOCKS: usize = MOST_LAG + MOST_REACH + MARGIN_BLOCKS + 3;
 /// The lag shrinks only once the pitch is this far above what needs it, so that a vibrato does not move it. Fitted live.
 const LAG_HYSTERESIS: f64 = 1.25;
 /// Without a pitch, the level is seen through this one's window. Chosen.
@@ -47,11 +41,6 @@ const TARGET_CENTS: f64 = 250.0;
 const TARGET_SALIENCE: f32 = 0.25;
 /// A note that has passed the gate may sink this far under it. Chosen.
 const GATE_HYSTERESIS_DB: f64 = 6.0;
-
-/// The heterodyne's spline, the window and the margin must all lie before the newest sample.
-const fn lag_for(reach: usize) -> usize {
-    if reach + 4 < LEAST_LAG { LEAST_LAG } else { (reach + 4) | 1 }
-}
 
 /// What one step found.
 #[derive(Debug, Clone, Copy)]
@@ -79,42 +68,6 @@ pub(crate) struct Hints {
     pub texture: Texture,
     pub target_hz: Option<f64>,
     pub gate_db: f64,
-}
-
-/// The pitch seen through a bell, which takes a known share off a vibrato's extent.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Blurred {
-    pub pitch_hz: f64,
-    /// The bell's variance, in seconds squared.
-    pub variance_s2: f64,
-}
-
-/// The newest audio at the working rate, scaled to a peak of 1.
-#[derive(Debug, Clone)]
-struct Recent {
-    samples: Vec<f32>,
-    /// The amplitude in the stream of a sample of 1.
-    scale: f32,
-}
-
-impl Recent {
-    #[inline(always)]
-    fn block(&self, block: usize) -> &[f32; FRAME_LEN] {
-        &self.samples.as_chunks().0[block]
-    }
-
-    fn load(&mut self, unscaled: &[f32]) {
-        self.scale = with_vectors!(zero => {
-            let mut peak = zero;
-            for chunk in unscaled.as_chunks::<LANES>().0 {
-                peak = peak.max(zero.loaded(chunk).max(zero - zero.loaded(chunk)));
-            }
-            peak.largest()
-        });
-        let gain = self.scale.max(1e-30).recip();
-        // The sum's rounding cycles what would be denormal in a high power, and so slow, into zero.
-        self.samples.iter_mut().zip(unscaled).for_each(|(to, from)| *to = from * gain + 1.0 - 1.0);
-    }
 }
 
 #[derive(Debug, Clone)]

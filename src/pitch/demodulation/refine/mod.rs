@@ -2,17 +2,21 @@
 //!
 //! `heterodyne` gives the amplitudes aₖ of the tracker's equations, `demodulator` keeps them in step with the contour,
 //! and `slope` gives the residual δ. `series` reads the harmonics' powers for the tests of the octave, and
-//! `resynthesis` gives their sound back.
+//! `resynthesis` gives their sound back. Under interference, `coherence` locks the contour to the direct sound, and
+//! `directness` says how far it can then be trusted.
 
+mod coherence;
 pub(super) mod demodulator;
+mod directness;
 pub(crate) mod heterodyne;
 mod resynthesis;
 pub(crate) mod series;
 pub(crate) mod slope;
 
+use self::coherence::Coherence;
 use self::demodulator::Demodulator;
 use self::series::Series;
-use self::slope::{LEAKAGE, Slope, TINY_POWER};
+use self::slope::{LEAKAGE, Slope, TINY_POWER, UNIT_ERROR_HZ};
 use super::averaging::{PitchWindows, blur};
 use super::level::{loudness_db, mean_harmonic_db};
 use super::{FRAME_RATE_HZ, Run, Signal};
@@ -22,9 +26,6 @@ use crate::stats::mean;
 
 /// The contour of clean sound keeps this much bandwidth. Chosen: a cycle's shape lies in its third harmonic.
 pub(crate) const BANDWIDTH_HZ: f64 = 22.0;
-/// The error of one harmonic's frequency at an SNR of 1. Derived: √(B³ / 3N), for the bandwidth B and the shortest
-/// window's noise bandwidth N of 60 Hz.
-pub(crate) const UNIT_ERROR_HZ: f64 = 7.7;
 /// Chosen: they keep the smoother's equations regular, and a frame's error finite.
 const LEAST_WEIGHT: f64 = 1e-6;
 pub(crate) const LEAST_INFORMATION: f64 = 1e-3;
@@ -69,17 +70,18 @@ const LOST_ERROR_CENTS: f64 = 60.0;
 #[derive(Debug, Clone)]
 pub(crate) struct Refiner<V> {
     pub demodulator: Demodulator<V>,
+    coherence: Coherence<V>,
     windows: PitchWindows,
     pub averaged: Vec<Phasors<V>>,
-    pub noise: Vec<V>,
+    noise: Vec<V>,
     gains: Vec<V>,
     target_hz: Vec<f64>,
 }
 
 impl<V: Vector> Refiner<V> {
     pub fn new(zero: V) -> Self {
-        let (demodulator, windows) = (Demodulator::new(zero), PitchWindows::default());
-        Self { demodulator, windows, averaged: vec![], noise: vec![], gains: vec![], target_hz: vec![] }
+        let (demodulator, coherence, windows) = (Demodulator::new(zero), Coherence::new(), PitchWindows::default());
+        Self { demodulator, coherence, windows, averaged: vec![], noise: vec![], gains: vec![], target_hz: vec![] }
     }
 
     /// Weighs each harmonic by its SNR, which is the most exact way for one sound alone, and counts the frames with interference.
@@ -143,12 +145,13 @@ impl<V: Vector> Refiner<V> {
         }
     }
 
-    /// Fills in a run's harmonicity and error, and leaves its contour alone.
-    pub fn assess(&mut self, signal: &Signal, run: &mut Run) {
-        self.read_noise(signal, run);
-        self.demodulator.read(signal, run, 0.0);
+    /// Follows a run through an echo or a second sound.
+    pub fn follow_direct(&mut self, signal: &Signal, run: &mut Run) {
+        self.follow_evenly(signal, run);
         self.average(run);
         self.weigh(signal, run, slope::EXACT_SNR);
+        self.coherence.lock(&mut self.demodulator, signal, run);
+        run.coherence_db = directness::coherence_db(self, signal, run);
     }
 
     /// The mean powers along a short run.

@@ -8,6 +8,9 @@ use crate::dsp::lanes::{LANES, Phasors, Vector};
 
 /// Chosen: a power too small to matter in a signal scaled to 1, which keeps divisions finite.
 pub(crate) const TINY_POWER: f32 = 1e-14;
+/// The error of one harmonic's frequency at an SNR of 1. Derived: √(B³ / 3N), for the contour's bandwidth B and the shortest
+/// window's noise bandwidth N of 60 Hz.
+pub(crate) const UNIT_ERROR_HZ: f64 = 7.7;
 
 // Fitted on notes.
 /// The windows leak about this share of the loudest harmonic's power into the others, where it is not to be believed.

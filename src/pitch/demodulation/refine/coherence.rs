@@ -5,48 +5,30 @@
 
 use std::f64::consts::TAU;
 
+use super::demodulator::Demodulator;
+use super::slope::{LEAKAGE, TINY_POWER, UNIT_ERROR_HZ};
 use crate::dsp::lanes::{LANES, Phasors, Vector, sum_each};
 use crate::pitch::demodulation::averaging::moving_mean;
-use crate::pitch::demodulation::refine::UNIT_ERROR_HZ;
-use crate::pitch::demodulation::refine::demodulator::Demodulator;
-use crate::pitch::demodulation::refine::slope::{LEAKAGE, TINY_POWER, in_band};
 use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
 use crate::signal::CENTS_PER_UNIT;
 
 // All fitted on notes.
+/// An echo or an accompaniment's partial keeps its phase against a harmonic for less than this.
+const MEAN_S: f64 = 0.18;
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Noise alone leaves about this many frames' worth of power in a mean.
 const NOISE_FRAMES: f32 = 3.0;
 /// A shorter run has no mean to lock to.
 const MIN_LOCK_S: f64 = 0.3;
-/// A score looks at the harmonics over this long.
-const SCORE_MEAN_S: f64 = 0.25;
-/// Locking finds some steadiness in noise too.
-const CHANCE_MARGIN: f32 = 1.5;
+/// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
+const BANDWIDTH_HZ: f64 = 12.0;
+const ROUNDS: usize = 4;
 /// Keeps the contour still where hardly any harmonic is steady.
 const PRIOR_INFORMATION: f32 = 10.0;
 
-/// How well a contour explains a frame. Only differences between contours mean anything.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Score {
-    /// The log-likelihood that each harmonic is steady, however weak it is. It tells a lock from a near miss.
-    pub steadiness: f32,
-    /// Of the steady part of all the harmonics. It tells the soloist from the accompaniment.
-    pub log_power: f32,
-}
-
-/// How a locking pass runs.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Pass {
-    pub mean_s: f64,
-    /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
-    pub bandwidth_hz: f64,
-    pub rounds: usize,
-}
-
 #[derive(Debug, Clone)]
-pub(crate) struct Coherence<V> {
+pub(super) struct Coherence<V> {
     /// Each harmonic's mean amplitude around each frame.
     steady: Vec<Phasors<V>>,
     /// And its mean power.
@@ -61,59 +43,21 @@ impl<V: Vector> Coherence<V> {
     }
 
     /// Corrects the contour along which `demodulator` has read, and sets the run's errors.
-    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run, pass: Pass) {
+    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run) {
         if (run.block_hz.len() as f64) < MIN_LOCK_S * FRAME_RATE_HZ {
             return;
         }
         // A correction only rotates the amplitudes, and leaves their power.
-        self.measure_power(demodulator, pass.mean_s);
-        for _ in 0..pass.rounds {
-            self.measure_steady(demodulator, pass.mean_s);
-            self.find_corrections(demodulator, signal, run, pass.mean_s);
-            demodulator.smoother.smooth_evenly(&mut self.target_hz, pass.bandwidth_hz / FRAME_RATE_HZ);
+        self.measure_power(demodulator);
+        for _ in 0..ROUNDS {
+            self.find_corrections(demodulator, signal, run);
+            demodulator.smoother.smooth_evenly(&mut self.target_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
-
             demodulator.adopt(run, &self.target_hz);
         }
     }
 
-    /// How well the contour explains each frame. Steadiness counts only the harmonics under the frame's
-    /// `ceiling_hz`, so that a higher contour gains nothing by reaching further.
-    pub fn scores(
-        &mut self,
-        demodulator: &Demodulator<V>,
-        signal: &Signal,
-        run: &Run,
-        ceiling_hz: impl Fn(usize) -> f64,
-    ) -> Vec<Score> {
-        let mean_s = SCORE_MEAN_S;
-        self.measure_power(demodulator, mean_s);
-        self.measure_steady(demodulator, mean_s);
-        let chance = CHANCE_MARGIN * noise_share(run, mean_s);
-        let mut scores = vec![Score::default(); self.steady.len()];
-        demodulator.zero.enter(
-            #[inline(always)]
-            || {
-                for (frame, score) in scores.iter_mut().enumerate() {
-                    let steady = self.steady[frame].power() * signal.in_band(demodulator.zero, run.hz_near(frame));
-                    let counted = in_band(demodulator.zero, run.hz_near(frame), ceiling_hz(frame));
-                    let unsteady = steady * counted / (self.power[frame] + TINY_POWER) * -1.0 + (1.0 + chance);
-                    let likelihood = unsteady.clamp(2.0 * LEAST_VARIANCE_SHARE, 1.0).product();
-                    *score = Score { steadiness: -likelihood.ln(), log_power: (steady.sum() + TINY_POWER).ln() };
-                }
-            },
-        );
-        scores
-    }
-
-    fn measure_steady(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
-        demodulator.zero.enter(
-            #[inline(always)]
-            || moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady),
-        );
-    }
-
-    fn measure_power(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
+    fn measure_power(&mut self, demodulator: &Demodulator<V>) {
         self.frame_power.resize(demodulator.amplitudes.len(), demodulator.zero);
         demodulator.zero.enter(
             #[inline(always)]
@@ -121,18 +65,20 @@ impl<V: Vector> Coherence<V> {
                 for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
                     *power = amplitude.power() + LEAKAGE * amplitude.power().largest();
                 }
-                moving_mean(&self.frame_power, mean_s, &mut self.power);
+                moving_mean(&self.frame_power, MEAN_S, &mut self.power);
             },
         );
     }
 
-    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
-        let (zero, chance) = (demodulator.zero, noise_share(run, mean_s));
+    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run) {
+        let (zero, frame_count) = (demodulator.zero, run.frames().len());
+        let chance = NOISE_FRAMES / (MEAN_S * FRAME_RATE_HZ).min(frame_count as f64) as f32;
         self.target_hz.resize(run.block_hz.len(), 0.0);
-        run.error_cents.resize(self.steady.len(), 0.0);
+        run.error_cents.resize(frame_count, 0.0);
         zero.enter(
             #[inline(always)]
             || {
+                moving_mean(&demodulator.amplitudes, MEAN_S, &mut self.steady);
                 let (mut informations, mut pulls, mut previous_rad) = ([zero; LANES], [zero; LANES], 0.0);
                 for first in (0..self.steady.len()).step_by(LANES) {
                     let frames = first..(first + LANES).min(self.steady.len());
@@ -164,11 +110,6 @@ impl<V: Vector> Coherence<V> {
     }
 }
 
-/// The share of a noise's power that survives a mean.
-fn noise_share(run: &Run, mean_s: f64) -> f32 {
-    NOISE_FRAMES / (mean_s * FRAME_RATE_HZ).min(run.frames().len() as f64) as f32
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -176,15 +117,13 @@ mod tests {
     use crate::pitch::demodulation::test_sounds::{signal, sine, true_run, voice, worst_error_hz};
 
     #[test]
-    fn locking_takes_out_a_ripple_and_raises_the_score() {
+    fn locking_takes_out_a_ripple() {
         let signal = signal(voice);
         let (mut demodulator, mut coherence) = (Demodulator::new(Lanes::ZERO), Coherence::new());
         let mut run = true_run();
         run.block_hz.iter_mut().zip(0..).for_each(|(hz, block)| *hz += 1.5 * sine(f64::from(block) / 25.0));
         demodulator.read(&signal, &run, 0.0);
-        let before = coherence.scores(&demodulator, &signal, &run, |_| 5000.0)[100].steadiness;
-        coherence.lock(&mut demodulator, &signal, &mut run, Pass { mean_s: 0.25, bandwidth_hz: 12.0, rounds: 5 });
+        coherence.lock(&mut demodulator, &signal, &mut run);
         assert!(worst_error_hz(&run) < 0.1, "{}", worst_error_hz(&run));
-        assert!(coherence.scores(&demodulator, &signal, &run, |_| 5000.0)[100].steadiness > before + 1.0);
     }
 }

@@ -1,9 +1,9 @@
 //! How much of the sound follows a contour, which says whether the contour can be trusted in a room.
 
+use super::Refiner;
+use super::slope::TINY_POWER;
 use crate::dsp::lanes::Vector;
-use crate::pitch::demodulation::averaging::{PitchWindows, moving_mean};
-use crate::pitch::demodulation::refine::Refiner;
-use crate::pitch::demodulation::refine::slope::TINY_POWER;
+use crate::pitch::demodulation::averaging::moving_mean;
 use crate::pitch::demodulation::{Run, Signal};
 
 // All fitted in rooms.
@@ -24,17 +24,16 @@ const MOST_SHARE: f32 = 0.999;
 /// For each frame, the harmonics' coherent power over their diffuse power, in decibels. Noise and other sounds, which
 /// also lie between the harmonics, count as neither.
 ///
-/// The `refiner` must have assessed the run, and its amplitudes must be in step with the contour.
-pub(crate) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run: &Run) -> Vec<f32> {
+/// The `refiner` must have read the noise along the run, and its amplitudes must be in step with the contour.
+pub(super) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run: &Run) -> Vec<f32> {
     let zero = refiner.demodulator.zero;
     let (mut amplitudes, mut steady) = (Vec::new(), Vec::new());
     let (mut total, mut coherent, mut noise) = (Vec::new(), Vec::new(), Vec::new());
     let (mut powers, mut levels_db) = (vec![zero; run.frames().len()], vec![0.0; run.frames().len()]);
-    let windows = PitchWindows::default();
     zero.enter(
         #[inline(always)]
         || {
-            windows.apply(&refiner.demodulator.amplitudes, &run.block_hz, &mut amplitudes);
+            refiner.windows.apply(&refiner.demodulator.amplitudes, &run.block_hz, &mut amplitudes);
             moving_mean(&amplitudes, COHERENCE_S, &mut steady);
             for (from, to) in [(&amplitudes, &mut total), (&steady, &mut coherent)] {
                 for (power, amplitude) in powers.iter_mut().zip(from) {
@@ -73,8 +72,9 @@ mod tests {
         for (gain, expected_db) in [(1.0, 0.4), (0.5, 6.4), (0.0, 30.0)] {
             let pair = |cycles: f64, t: f64| sine(cycles) + gain * sine(cycles + t / COHERENCE_S);
             let signal = signal(|t| (1..=8).map(f64::from).map(|k| pair(k * phase(t), t) / k).sum());
-            let (mut refiner, mut run) = (Refiner::new(Lanes::ZERO), true_run());
-            refiner.assess(&signal, &mut run);
+            let (mut refiner, run) = (Refiner::new(Lanes::ZERO), true_run());
+            refiner.read_noise(&signal, &run);
+            refiner.demodulator.read(&signal, &run, 0.0);
             let mean_db = coherence_db(&refiner, &signal, &run)[62..138].iter().sum::<f32>() / 76.0;
             assert!((mean_db - expected_db).abs() < 0.3, "{gain}: {mean_db}");
         }
