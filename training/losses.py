@@ -13,7 +13,7 @@ from .sound import BLOCK, POINT_RATE_HZ, POINTS, Curve, smoothed
 
 POINTS_PER_FRAME = FRAME_LEN // BLOCK
 LEAST_GAIN = 0.08
-LEAST_EXTENT_CENTS = 8
+LEAST_EXTENT_CENTS = 5
 ON_PATH_CENTS = 130
 DOUBLED_CENTS = 60  # from a unison or an octave
 # The units of the reader's outputs, which `src/lines/reader.rs` undoes.

@@ -146,10 +146,10 @@ def intone(rng: Rng, notes: list[Note], style: Style) -> Curve:
 
 
 def usual_extent_cents(rng: Rng, style: Style) -> float:
-    if style is Style.SPEECH or chance(rng, {Style.TRAINED_VOICE: 0.08, Style.POP_VOICE: 0.4}.get(style, 0.4)):
+    if style is Style.SPEECH or chance(rng, {Style.TRAINED_VOICE: 0.08, Style.POP_VOICE: 0.4}.get(style, 0.35)):
         return 0
     if style is Style.INSTRUMENT:  # a synthesiser's may be of any width
-        return log_uniform(rng, 8, 60) if chance(rng, 0.8) else rng.uniform(60, 290)
+        return log_uniform(rng, 5, 60) if chance(rng, 0.85) else rng.uniform(60, 290)
     if chance(rng, 0.22):
         return log_uniform(rng, 130, 290) if chance(rng, 0.65) else log_uniform(rng, 10, 30)
     return log_uniform(rng, 28, 150) if style is Style.TRAINED_VOICE else log_uniform(rng, 18, 100)
@@ -230,7 +230,8 @@ def add_level(rng: Rng, notes: list[Note], played: Performance) -> None:
                 played.darkness[consonant] = rng.uniform(0.5, 2.5)
         elif note.follows_rest and played.style is not Style.INSTRUMENT:
             played.hiss[max(note.points.start - 70, 0) : max(note.points.start - 15, 0)] = log_uniform(rng, 0.005, 0.08)
-    depth = np.minimum(1, played.extent_cents / 40) if played.extent_cents.any() or chance(rng, 0.8) else 1.5
+    full_cents = log_uniform(rng, 8, 40) if played.style is Style.INSTRUMENT else 40  # a wind swings more in level
+    depth = np.minimum(1, played.extent_cents / full_cents) if played.extent_cents.any() or chance(rng, 0.8) else 1.5
     tremolo_db = rng.uniform(0, 3) * rng.random() * depth * np.cos(played.phase + rng.uniform(0, 7))
     fingering_db = rng.normal(0, 2.5) * np.tanh(3 * np.cos(played.phase)) - rng.uniform(0, 10) * np.exp(
         -8 * np.cos(played.phase + 0.2) ** 2

@@ -63,21 +63,23 @@ impl LineFinder {
 
     /// A point for each [`POINT_LEN`] of the `samples`, from the first on, which are heard as if between silences.
     /// There are none if the range holds no pitch that the network knows.
-    pub fn line(&mut self, samples: &[f32], pitch_range_hz: &Range<f64>) -> Vec<Point> {
+    ///
+    /// `first` is the first one's index in the recording, so that the finder pairs them alike wherever it starts.
+    pub fn line(&mut self, samples: &[f32], first: usize, pitch_range_hz: &Range<f64>) -> Vec<Point> {
         let cells = follow::cells_within(pitch_range_hz);
         if cells.is_empty() {
             return Vec::new();
         }
         self.see(samples);
-        self.mark();
+        self.mark(first);
         let path = follow::best_path(&self.marks, cells);
         self.read(|point| path[point])
     }
 
     /// The marks of the same points.
-    pub fn marks(&mut self, samples: &[f32]) -> &[Marks] {
+    pub fn marks(&mut self, samples: &[f32], first: usize) -> &[Marks] {
         self.see(samples);
-        self.mark();
+        self.mark(first);
         &self.marks[LEAD_POINTS..self.marks.len() - TRAIL_POINTS]
     }
 
@@ -105,12 +107,12 @@ impl LineFinder {
     }
 
     /// Fills in the marks of all the features.
-    fn mark(&mut self) {
-        let (lag, last) = (self.finder.lag(), self.features.len() - 1);
+    fn mark(&mut self, first: usize) {
+        let (lag, last) = (self.finder.lag() + first % 2, self.features.len() - 1);
         self.finder.reset();
         self.marks.clear();
-        let pair = |first: usize| [first, first + 1].map(|point| &self.features[point.min(last)]);
-        self.marks.extend((0..=last + lag).step_by(2).flat_map(|first| self.finder.push(pair(first))));
+        let pair = |at: usize| [at, at + 1].map(|at| &self.features[at.saturating_sub(first % 2).min(last)]);
+        self.marks.extend((0..=last + lag).step_by(2).flat_map(|at| self.finder.push(pair(at))));
         self.marks.drain(..lag);
         self.marks.truncate(self.features.len());
     }
@@ -145,7 +147,7 @@ mod tests {
         let rows: Vec<f32> = rows.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
         let silence = vec![0.0; SILENT_POINTS * POINT_LEN];
         let (samples, range_hz) = ([&silence[..], &samples, &silence].concat(), 30.0..4500.0);
-        let settled = LineFinder::new().line(&samples, &range_hz);
+        let settled = LineFinder::new().line(&samples, 0, &range_hz);
         assert_eq!((settled.len(), rows.len()), (POINTS + 2 * SILENT_POINTS, 2 * POINTS * (1 + OUTPUTS)));
 
         let mut listener = Listener::new(&range_hz).unwrap();
@@ -177,7 +179,7 @@ mod tests {
     #[test]
     fn a_range_that_the_network_does_not_know_has_no_points() {
         let lengths =
-            [40.0..2200.0, 2600.0..4500.0].map(|range_hz| LineFinder::new().line(&[0.0; 600], &range_hz).len());
+            [40.0..2200.0, 2600.0..4500.0].map(|range_hz| LineFinder::new().line(&[0.0; 600], 0, &range_hz).len());
         assert_eq!(lengths, [2, 0]);
     }
 }

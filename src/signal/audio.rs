@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::limits::{MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ};
 use super::sealed::Sealed;
+use crate::dsp::simd::vectorized;
 use crate::error::{Result, check_band, check_range, check_values};
 
 /// A sample format: `f32` or `f64`.
@@ -157,7 +158,7 @@ impl<'a> Audio<'a> {
         }
         let start = range.start.min(self.len() - 1);
         let range = start..range.end.clamp(start + 1, self.len());
-        crate::dsp::simd::vectorized(
+        vectorized(
             #[inline(always)]
             || match self.samples {
                 Samples::Single(samples) => measure(&samples[range]),
@@ -172,10 +173,15 @@ impl<'a> Audio<'a> {
             const BLOCK_LEN: usize = 1024;
             // The bits of a size are in its order, and their maximum vectorises.
             let size = |&sample: &S| (sample.into() as f32).abs().to_bits();
-            let tops = samples.chunks(BLOCK_LEN).map(|block| block.iter().map(size).max());
-            let (block, top) = tops.enumerate().rev().max_by_key(|&(_, top)| top).unwrap_or_default();
-            block * BLOCK_LEN
-                + samples[block * BLOCK_LEN..].iter().position(|sample| Some(size(sample)) == top).unwrap_or(0)
+            let top_of = |block: &[S]| {
+                vectorized(
+                    #[inline(always)]
+                    || block.iter().map(size).fold(0, u32::max),
+                )
+            };
+            let (block, top) =
+                samples.chunks(BLOCK_LEN).map(top_of).enumerate().rev().max_by_key(|&(_, top)| top).unwrap_or_default();
+            block * BLOCK_LEN + samples[block * BLOCK_LEN..].iter().position(|sample| size(sample) == top).unwrap_or(0)
         }
         match self.samples {
             Samples::Single(samples) => seek(samples),

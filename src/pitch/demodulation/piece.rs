@@ -86,7 +86,8 @@ impl Plan {
 pub(super) struct PieceTracker<'a, V> {
     plan: &'a Plan,
     signal: Signal,
-    /// From the first point to the signal's first frame.
+    /// The first point's index in the timeline, and the frames from it to the signal's first.
+    first_point: usize,
     lead_frames: usize,
     search: CoarseSearch,
     /// Made when it is first needed.
@@ -97,14 +98,14 @@ pub(super) struct PieceTracker<'a, V> {
 impl<'a, V: Vector> PieceTracker<'a, V> {
     pub fn new(plan: &'a Plan, zero: V) -> Self {
         let (search, refiner) = (CoarseSearch::new(&plan.kernels, &plan.pitch_range_hz), Refiner::new(zero));
-        Self { plan, signal: Signal::default(), lead_frames: 0, search, finder: None, refiner }
+        Self { plan, signal: Signal::default(), first_point: 0, lead_frames: 0, search, finder: None, refiner }
     }
 
     /// Takes in some `frames`, and gives their line: whole for a soloist, and still empty for a solo. Its times count
     /// from the first frame, and it starts with the last point that is no later.
     pub fn start(&mut self, timeline: &Timeline<'_>, frames: Range<usize>, texture: Texture) -> Line {
         self.signal.load_bridged(timeline.sound, timeline.delay, &self.plan.resampler, frames.clone());
-        self.lead_frames = frames.start % POINT_FRAMES;
+        (self.first_point, self.lead_frames) = (frames.start / POINT_FRAMES, frames.start % POINT_FRAMES);
         let points = vec![None; (self.lead_frames + frames.len()).div_ceil(POINT_FRAMES)];
         let mut line = Line { start_s: -(self.lead_frames as f64) / FRAME_RATE_HZ, points };
         if texture == Texture::Accompanied {
@@ -129,16 +130,17 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
         let [start, end] = [frames.start.saturating_sub(CONTEXT_FRAMES), frames.end + CONTEXT_FRAMES]
             .map(|frame| frame + self.lead_frames);
         let points = start / POINT_FRAMES..end.div_ceil(POINT_FRAMES).min(line.points.len());
-        let range_hz = &self.plan.pitch_range_hz;
+        let (first, range_hz) = (self.first_point + points.start, &self.plan.pitch_range_hz);
         let (finder, samples) = self.finder_and_samples(&points);
-        let heard = finder.line(samples, range_hz);
+        let heard = finder.line(samples, first, range_hz);
         line.points[points].iter_mut().zip(heard).for_each(|(point, heard)| *point = Some(heard));
     }
 
     /// The finder's marks at each point of a `line`.
     pub fn marks(&mut self, line: &Line) -> &[Marks] {
+        let first = self.first_point;
         let (finder, samples) = self.finder_and_samples(&(0..line.points.len()));
-        finder.marks(samples)
+        finder.marks(samples, first)
     }
 
     /// An empty `line`, filled in along each of some paths that reach it at their point `first`.

@@ -17,10 +17,9 @@ const MEMORY_PIECES: f64 = 4.5;
 /// A frame has half of its say about the profile at these log odds of its line, and this much of it without vibrato.
 const SURE_ODDS: f64 = 2.0;
 const STRAIGHT_SAY: f64 = 0.3;
-/// A frame's evidence starts from its log odds up to the first, plus the second, less this share of the soloist's.
+/// A frame's evidence starts from its log odds up to the first, plus the second.
 const MOST_ODDS: f64 = 4.0;
-const BIAS: f64 = 2.5;
-const USUAL_ODDS_SHARE: f64 = 0.2;
+const BIAS: f64 = 1.7;
 /// It loses so much for each decibel under the soloist's level,
 const PER_SOFTER_DB: f64 = 0.1;
 /// for each by which its coherence lies more than the slack under the soloist's or a clear one,
@@ -98,10 +97,10 @@ fn keep(pieces: &mut [Vec<Frame>], sung: impl Iterator<Item = usize>) {
     }
 }
 
-/// Sums over some frames, by their says: of 1, the level, the octave, its square, the line's odds, the coherence, the
+/// Sums over some frames, by their says: of 1, the level, the octave, its square, the coherence, the
 /// probability of a vibrato, and that times the logarithm of its extent.
 #[derive(Debug, Clone, Copy, Default)]
-struct Profile([f64; 8]);
+struct Profile([f64; 7]);
 
 impl Profile {
     /// A frame has the more say, the surer and the louder its line is, and if it swings.
@@ -110,20 +109,19 @@ impl Profile {
             [cues.vibrato_odds, cues.line_odds - SURE_ODDS].map(|odds| f64::from(probability(odds as f32)));
         let say =
             sure * (STRAIGHT_SAY + swings) * 10_f64.powf((cues.level_db - top_db) / 20.0) + f64::MIN_POSITIVE.sqrt();
-        let Cues { level_db, octaves, line_odds, coherence_db, log_extent, .. } = cues;
-        let values = [1.0, level_db, octaves, octaves.powi(2), line_odds, coherence_db, swings, swings * log_extent];
+        let Cues { level_db, octaves, coherence_db, log_extent, .. } = cues;
+        let values = [1.0, level_db, octaves, octaves.powi(2), coherence_db, swings, swings * log_extent];
         self.0.iter_mut().zip(values).for_each(|(sum, value)| *sum += say * value);
     }
 
     /// About the log odds that a frame is the soloist's.
     fn evidence(self, cues: Cues) -> f64 {
-        let [_, level_db, octaves, squares, odds, coherence_db, swings, log_extent] = self.0.map(|sum| sum / self.0[0]);
+        let [_, level_db, octaves, squares, coherence_db, swings, log_extent] = self.0.map(|sum| sum / self.0[0]);
         let (above, variance) = (cues.octaves - octaves, squares - octaves.powi(2) + LEAST_SPREAD_OCTAVES.powi(2));
         let softer_db = level_db - cues.level_db;
         let vaguer_db = coherence_db.min(CLEAR_DB) - cues.coherence_db - COHERENCE_SLACK_DB;
         let narrower = log_extent - swings * (cues.log_extent + EXTENT_SLACK);
         cues.line_odds.min(MOST_ODDS) + BIAS
-            - USUAL_ODDS_SHARE * odds
             - PER_SOFTER_DB * softer_db.max(0.0)
             - PER_VAGUER_DB * vaguer_db.max(0.0)
             - PER_NARROWER * narrower.max(0.0)

@@ -16,7 +16,7 @@ use super::{BandReading, Basis, Vibrato};
 use crate::dsp::resample::Resampler;
 use crate::lines::Point;
 use crate::pitch::demodulation::{Hearing, WORK_RATE_HZ};
-use crate::signal::{Audio, PitchTrack, Track, Unit, cents_between};
+use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit, cents_between};
 
 // All fitted in rooms, on mixes and on spans.
 /// The network's reading wins where the contour's error is over this share of the error that it expects of a point.
@@ -29,9 +29,8 @@ const WIDER_SHARE: f64 = 0.4;
 const RATE_WEIGHT: f64 = 2.0;
 /// Their agreement leaves at least this share of the contour's error.
 const LEAST_ERROR_SHARE: f64 = 0.2;
-/// A contour's vibrato needs these log odds from the network. It needs so much less for each factor of e by which its
-/// error lies under the second, or its extent under the third, near to which the network knows no vibrato.
-const NEEDED_ODDS: f64 = 0.0;
+/// A contour's vibrato needs even odds from the network. It needs the second of a pair less for each factor of e by which
+/// its error or its extent lies under the first: the network knows no vibrato that is very narrow.
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
 const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
@@ -93,7 +92,7 @@ impl<'a> Judge<'a> {
         let stands = |(vibrato, (frames, error)): (Vibrato, (Range<usize>, f64))| {
             let odds = self.mean_over(&vibrato, |point| point.vibrato_odds);
             let relief = |value: f64, (limit, slope): (f64, f64)| slope * (limit / value).ln().max(0.0);
-            let needed = NEEDED_ODDS - relief(error, SURE_ERROR) - relief(vibrato.extent_cents(), NARROW_CENTS);
+            let needed = 0.0 /*K NEED*/ - relief(error, SURE_ERROR) * 1.0 /*K SURE*/ - relief(vibrato.extent_cents(), NARROW_CENTS) * 1.0 /*K NARROW*/;
             let is_replaced = by_line.iter().any(|other| shared(&other.frames(pitch), &frames) > 0.0);
             (!is_replaced && odds.is_none_or(|odds| odds > needed)).then_some(vibrato)
         };
@@ -126,13 +125,16 @@ impl<'a> Judge<'a> {
         let (frames, rates_hz) =
             (vibrato.frames(pitch), vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH);
         self.add_bands(vibrato, frames.clone(), &rates_hz);
-        let Vibrato { rate_hz, extent_cents, curves, .. } = vibrato;
         let contour = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz).ok();
         if let Some(mut contour) = contour.filter(|contour| rates_hz.contains(&contour.rate_hz())) {
             self.widen(pitch, &mut contour);
-            merge((rate_hz, &mut curves.rate), (contour.rate_hz, &contour.curves.rate));
-            merge((extent_cents, &mut curves.extent), (contour.extent_cents, &contour.curves.extent));
+            merge_both(
+                vibrato,
+                (contour.rate_hz, &contour.curves.rate),
+                (contour.extent_cents, &contour.curves.extent),
+            );
         }
+        let extent_cents = &mut vibrato.extent_cents;
         let overlap_cents = (extent_cents.value - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents.value);
         extent_cents.uncertainty = extent_cents.uncertainty.hypot(overlap_cents);
     }
@@ -155,15 +157,16 @@ impl<'a> Judge<'a> {
 
     /// Merges in what the bands along a vibrato's centre say.
     fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>, rates_hz: &Range<f64>) {
-        let Vibrato { rate_hz, extent_cents, curves, .. } = vibrato;
+        let centre = &vibrato.curves.centre;
         let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        let Some(bands) = BandReading::along(self.audio, resampler, frames, curves.centre.values(), rates_hz) else {
+        let Some(bands) = BandReading::along(self.audio, resampler, frames, centre.values(), rates_hz) else {
             return;
         };
-        let width = Estimate { uncertainty: BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty, ..bands.extent_cents };
-        merge((rate_hz, &mut curves.rate), (bands.rate_hz, bands.rate()));
-        merge((extent_cents, &mut curves.extent), (width, bands.extent()));
-        curves.centre = curves.centre.times((bands.centre().mean() / curves.centre.mean()).sqrt());
+        let overlap_cents = (vibrato.extent_cents() - WIDE_CENTS).max(0.0) * 1.0 /*K OV*/;
+        let uncertainty = (BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty).hypot(overlap_cents);
+        let width = Estimate { uncertainty, ..bands.extent_cents };
+        vibrato.curves.centre = centre.times((bands.centre().mean() / centre.mean()).sqrt());
+        merge_both(vibrato, (bands.rate_hz, bands.rate()), (width, bands.extent()));
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
@@ -185,6 +188,11 @@ impl<'a> Judge<'a> {
     }
 }
 
+fn merge_both(vibrato: &mut Vibrato, rate: (Estimate, &Track<Hertz>), extent: (Estimate, &Track<Cents>)) {
+    merge((&mut vibrato.rate_hz, &mut vibrato.curves.rate), rate);
+    merge((&mut vibrato.extent_cents, &mut vibrato.curves.extent), extent);
+}
+
 /// Makes one reading of two, in which each counts as the inverse square of its error.
 fn merge<U: Unit>((own, curve): (&mut Estimate, &mut Track<U>), (other, other_curve): (Estimate, &Track<U>)) {
     let say = own.say_of(other);
@@ -196,7 +204,6 @@ fn merge<U: Unit>((own, curve): (&mut Estimate, &mut Track<U>), (other, other_cu
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::Cents;
 
     #[test]
     fn a_reading_with_half_the_error_counts_four_times() {

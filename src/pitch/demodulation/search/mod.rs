@@ -8,8 +8,8 @@ pub(crate) mod salience;
 use std::ops::Range;
 
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
-use super::{Run, Signal};
 use super::grid::{FRAME_LEN, MARGIN_FRAMES};
+use super::{Run, Signal};
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::peak::parabola_vertex;
 use crate::dsp::segments::best_segments;
