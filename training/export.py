@@ -13,7 +13,7 @@ from .follow import follow
 from .front import FRAME_LEN, features
 from .network import Layer, Network
 
-FIXTURE_TAKE = (0, 5)  # a seed and an index: a singer over an accompaniment, in a room
+FIXTURE_TAKE = (0, 44)  # a seed and an index: a singer over an accompaniment, in a room
 FIXTURE_FRAMES = 40
 SILENT_FRAMES = 100  # longer than the network's memory, so that the loop is not heard
 # A layer's inputs have 16 bits, which reach so many times as far as the inputs do in so many takes.

@@ -115,7 +115,7 @@ def fit(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=20000)
+    parser.add_argument("--steps", type=int, default=28000)
     parser.add_argument("--start", type=Path, help="weights to go on from, in place of random ones; give it a new seed")
     parser.add_argument("--rate", type=float, default=PEAK_LEARNING_RATE, help="the peak learning rate")
     parser.add_argument("--finder-stride", type=int, default=1, help="the costly finder learns in one of so many steps")

@@ -443,6 +443,17 @@ mod tests {
     }
 
     #[test]
+    fn exponentials_match_the_librarys() {
+        for step in -700..500 {
+            let values = Lanes::COUNTING * (0.01 * step as f32);
+            let found = with_vectors!(zero => zero.loaded(&values.0).exp().lanes());
+            for (found, expected) in found.0.into_iter().zip(values.0.map(f32::exp)) {
+                assert!((found - expected).abs() < 1e-5 * expected + 1e-34, "{found} for {expected}");
+            }
+        }
+    }
+
+    #[test]
     fn lanes_are_summed_multiplied_and_reversed_in_order() {
         fn exercise<V: Vector>(zero: V) {
             let vectors = Lanes::COUNTING.0.map(|factor| zero.counting() * factor);

@@ -18,6 +18,8 @@ const LINE_CELLS: usize = 1;
 const STRAND_BIAS: f32 = 1.5;
 const MOST_EVIDENCE: f32 = 3.0;
 const STRAND_COST: f64 = 5.0;
+/// The log odds that a part sounds between its strands, before the reader is asked.
+const GAP_ODDS: f32 = -1.0;
 /// A strand ends where its path moves by more cells than this.
 const GLIDE_CELLS: usize = 1;
 /// What a part pays for a strand: for each point and squared octave from its register,
@@ -57,7 +59,8 @@ pub(crate) fn voices(marks: &[Marks], pitch_range_hz: &Range<f64>, count: usize)
                 |other: &Vec<Option<usize>>| other[point].is_some_and(|at| at.abs_diff(cells[point]) <= 2 * LINE_CELLS);
             own[point].is_none() && owned.iter().any(is_here)
         };
-        let priors = (0..marks.len()).map(|point| if is_taken(point) { f32::NEG_INFINITY } else { 0.0 }).collect();
+        let free = |point: usize| if own[point].is_some() { 0.0 } else { GAP_ODDS };
+        let priors = (0..marks.len()).map(|point| if is_taken(point) { f32::NEG_INFINITY } else { free(point) }).collect();
         Some(Path { places: places(marks, cells), priors })
     };
     owned.iter().map(path).collect()

@@ -16,7 +16,7 @@ use crate::dsp::resample::Resampler;
 use crate::dsp::segments::best_segments;
 use crate::lines::{Line, LineFinder, Marks, POINT_LEN, Path};
 use crate::signal::limits::MIN_LEVEL_DB;
-use crate::signal::{Audio, PitchTrack};
+use crate::signal::{Audio, PitchTrack, cents_between};
 
 /// Runs closer than this many frames are one passage. Chosen.
 const PASSAGE_GAP_FRAMES: usize = 20;
@@ -45,6 +45,8 @@ const CONFIDENCE_TAPER_POWER: i32 = 4;
 /// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too, and for its own over the
 /// search's.
 const LEAST_VOICING_ODDS: f64 = 2.0;
+/// Fitted in rooms: a contour that keeps nearer than this to the network's is the more exact one.
+const STRAY_CENTS: f64 = 10.0;
 
 /// Fitted on mixes: the line is measured from these log odds on, and `soloist` then decides.
 const LEAST_SOLOIST_ODDS: f64 = -2.0;
@@ -261,7 +263,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     }
 }
 
-/// The `runs` in some `frames`, with the network's pitch wherever it is sure of a line.
+/// The `runs` in some `frames`, with the network's pitch wherever it is sure of a line and they stray from that.
 fn redrawn(frames: Range<usize>, runs: &[Run], line: &Line) -> Vec<Run> {
     let mut block_hz = vec![None; frames.len()];
     for run in runs {
@@ -269,8 +271,11 @@ fn redrawn(frames: Range<usize>, runs: &[Run], line: &Line) -> Vec<Run> {
     }
     let time_s = |block: usize| ((frames.start + block) as f64 + 0.5) / FRAME_RATE_HZ;
     let odds = |block: usize| line.value_at(time_s(block), |point| point.line_odds).unwrap_or(f64::MIN);
-    let evidence = |block: usize| (odds(block) - LEAST_VOICING_ODDS).min(MOST_VOICING_EVIDENCE);
-    for block in best_segments((0..frames.len()).map(evidence), VOICING_COST).into_iter().flatten() {
+    let evidence = |(block, own_hz): (usize, &Option<f64>)| {
+        let apart_cents = own_hz.zip(line.pitch_hz(time_s(block))).map_or(f64::MAX, |(a, b)| cents_between(a, b).abs());
+        (odds(block) - LEAST_VOICING_ODDS).min(apart_cents / STRAY_CENTS - 1.0).min(MOST_VOICING_EVIDENCE)
+    };
+    for block in best_segments(block_hz.iter().enumerate().map(evidence), VOICING_COST).into_iter().flatten() {
         block_hz[block] = line.pitch_hz(time_s(block));
     }
     Run::all_of(frames.start, &block_hz)

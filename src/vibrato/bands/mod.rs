@@ -80,7 +80,7 @@ impl BandAnalyzer {
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
         let centres_hz = vec![centre_hz; frames.len()];
         let (reading, is_vibrato) =
-            BandReading::new(&Excerpt::new(audio, &resampler, frames), &centres_hz, &self.rate_range_hz);
+            BandReading::new(&Excerpt::new(audio, &resampler, frames), &centres_hz, &self.rate_range_hz, false);
         is_vibrato
             .then_some(reading)
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })

@@ -43,6 +43,8 @@ const OVERLAP_ROWS: [f64; 2] = [5.0, 6.0];
 const REPETITION_WEIGHT: f64 = 4.0;
 /// And their repetition at twice the rate, beside that at the rate.
 const OVERTONE_WEIGHT: f64 = 0.5;
+/// By how much more of their power they must repeat after two cycles, for the rate to be half.
+const HALF_RATE_LEAD: f64 = 0.2;
 /// The phase is read through so many cycles, and its drift through so many rows, so many times over.
 const PHASE_CYCLES: f64 = 5.0;
 const DRIFT_ROWS: f64 = 60.0;
@@ -98,11 +100,10 @@ impl Modulation {
         let (rows, middle) = (self.tilt.len(), mean(&self.tilt));
         let tilt: Vec<f64> = self.tilt.iter().map(|value| value - middle).collect();
         let of_tilt = |lag: usize| dot(&tilt, &tilt[lag..]);
-        let of_ripples = |lag: usize| f64::from(self.products[..rows - lag].iter().map(|row| row[lag]).sum::<f32>());
-        let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, of_ripples(0) + 1e-9);
+        let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, self.repetition(0) + 1e-9);
         let lags = 0..LAG_ROWS.min(rows);
         let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
-        let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * of_ripples(lag) / ripple_power).collect();
+        let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * self.repetition(lag) / ripple_power).collect();
         let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
         let rate_hz = |index: f64| rates_hz.start * (rates_hz.end / rates_hz.start).powf(index / count);
         let rates: Vec<f64> = (0..=count as usize).map(|index| rate_hz(index as f64) / ROW_RATE_HZ).collect();
@@ -119,6 +120,21 @@ impl Modulation {
             is_peak: 0.0 < index && index < count,
             significance: height * (rows as f64 / ROW_RATE_HZ).sqrt(),
         }
+    }
+
+    /// Whether the ripples repeat better after two cycles of a rate than after one. A slow swing passes each bin twice in
+    /// a cycle, so it can be taken for one of twice its rate.
+    pub fn has_half_of(&self, rate_hz: f64) -> bool {
+        let likeness = |cycles: f64| {
+            let lag = (cycles * ROW_RATE_HZ / rate_hz).round() as usize;
+            (lag - 1..=lag + 1).map(|lag| self.repetition(lag)).fold(0.0, f64::max) / (self.repetition(0) + 1e-9)
+        };
+        likeness(2.0) > likeness(1.0) + HALF_RATE_LEAD
+    }
+
+    /// The summed products of ripples that lie so many rows apart.
+    fn repetition(&self, lag: usize) -> f64 {
+        self.products.iter().filter_map(|row| row.get(lag)).sum::<f32>().into()
     }
 
     /// Each row's phase: from a steady rate, it follows the tilt as far as that is strong enough to be believed.
@@ -225,5 +241,10 @@ mod tests {
         let phases_rad = modulation.phases_rad(5.5);
         let rate_hz = (phases_rad[200] - phases_rad[100]) / TAU;
         assert!((rate_hz - 5.7).abs() < 0.05, "{rate_hz}");
+    }
+
+    #[test]
+    fn twice_the_rate_is_known_for_that() {
+        assert_eq!([11.4, 5.7].map(|rate_hz| smeared().has_half_of(rate_hz)), [true, false]);
     }
 }

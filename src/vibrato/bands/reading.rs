@@ -34,7 +34,8 @@ pub struct BandReading {
 }
 
 impl BandReading {
-    /// Reads `frames` whose centres are roughly known; `None` if they are too few or too many.
+    /// Reads `frames` whose centres are roughly known; `None` if they are too few or too many. The rate may turn out
+    /// to lie among the halves of `rates_hz`.
     pub(crate) fn along(
         audio: Audio<'_>,
         resampler: &Resampler,
@@ -43,14 +44,17 @@ impl BandReading {
         rates_hz: &Range<f64>,
     ) -> Option<Self> {
         let fits = (MIN_DURATION_S..=MAX_DURATION_S).contains(&((frames.len() - 1) as f64 / FRAME_RATE_HZ));
-        fits.then(|| Self::new(&Excerpt::new(audio, resampler, frames), centres_hz, rates_hz).0)
+        fits.then(|| Self::new(&Excerpt::new(audio, resampler, frames), centres_hz, rates_hz, true).0)
     }
 
     /// And whether the bands and their modulation alone show that there is a vibrato.
-    pub(super) fn new(excerpt: &Excerpt, centres_hz: &[f64], rates_hz: &Range<f64>) -> (Self, bool) {
+    pub(super) fn new(excerpt: &Excerpt, centres_hz: &[f64], rates_hz: &Range<f64>, may_halve: bool) -> (Self, bool) {
         let (len, powers) = (excerpt.frames.len(), SHORT.powers(&excerpt.signal, excerpt.frames.clone()));
         let modulation = Modulation::new(powers, mean(centres_hz), excerpt.top_hz);
-        let found = modulation.rate(rates_hz);
+        let mut found = modulation.rate(rates_hz);
+        if may_halve && modulation.has_half_of(found.hz) {
+            found = modulation.rate(&(0.5 * rates_hz.start..0.5 * rates_hz.end));
+        }
         let Widths { extent_cents, extent, centre } = excerpt.widths(centres_hz, found.hz);
 
         let carrier_rad = modulation.phases_rad(found.hz);

@@ -7,6 +7,7 @@
 mod doubt;
 mod spans;
 
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -122,9 +123,8 @@ impl<'a> Judge<'a> {
         if vibrato.basis == Basis::Contour || vibrato.is_trill() {
             return;
         }
-        let (frames, rates_hz) =
-            (vibrato.frames(pitch), vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH);
-        self.add_bands(vibrato, frames.clone(), &rates_hz);
+        let frames = vibrato.frames(pitch);
+        let rates_hz = self.add_bands(vibrato, frames.clone());
         let contour = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz).ok();
         if let Some(mut contour) = contour.filter(|contour| rates_hz.contains(&contour.rate_hz())) {
             self.widen(pitch, &mut contour);
@@ -155,18 +155,24 @@ impl<'a> Judge<'a> {
         vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
     }
 
-    /// Merges in what the bands along a vibrato's centre say.
-    fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>, rates_hz: &Range<f64>) {
-        let centre = &vibrato.curves.centre;
+    /// Merges in what the bands along a vibrato's centre say, and gives the rates among which another reading may lie.
+    fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>) -> Range<f64> {
+        let near = |vibrato: &Vibrato| vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH;
         let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        let Some(bands) = BandReading::along(self.audio, resampler, frames, centre.values(), rates_hz) else {
-            return;
+        let centres_hz = vibrato.curves.centre.values();
+        let Some(bands) = BandReading::along(self.audio, resampler, frames, centres_hz, &near(vibrato)) else {
+            return near(vibrato);
         };
+        if bands.rate_hz() < FRAC_1_SQRT_2 * vibrato.rate_hz() {
+            vibrato.halve_rate();
+        }
+        let (rates_hz, centre) = (near(vibrato), &vibrato.curves.centre);
         let overlap_cents = (vibrato.extent_cents() - WIDE_CENTS).max(0.0) * 1.0 /*K OV*/;
         let uncertainty = (BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty).hypot(overlap_cents);
         let width = Estimate { uncertainty, ..bands.extent_cents };
         vibrato.curves.centre = centre.times((bands.centre().mean() / centre.mean()).sqrt());
         merge_both(vibrato, (bands.rate_hz, bands.rate()), (width, bands.extent()));
+        rates_hz
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.

@@ -57,6 +57,13 @@ impl Vibrato {
             curves,
         })
     }
+
+    /// For a slow swing in which the network has counted two cycles for one.
+    pub(crate) fn halve_rate(&mut self) {
+        self.rate_hz = Estimate { value: 0.5 * self.rate_hz.value, uncertainty: 0.5 * self.rate_hz.uncertainty };
+        self.curves.rate = self.curves.rate.times(0.5);
+        self.curves.phase_rad.iter_mut().for_each(|rad| *rad *= 0.5);
+    }
 }
 
 /// Each point's rate, and the first one's phase. The network's rates are a guess from a few cycles; where it also knows

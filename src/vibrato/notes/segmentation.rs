@@ -107,7 +107,7 @@ fn pitch_changes(&Trend { cents: trend_cents, is_centre, frame_rate_hz, .. }: &T
     starts
 }
 
-/// The best cover by level pieces, found by Viterbi's search over a grid of levels.
+/// The best cover by level pieces, on a grid of levels. It keeps one number a frame, where `dsp::viterbi` keeps a row.
 fn level_pieces(cents: &[f64], weights: &[f64], change_cost: f64) -> Vec<Range<usize>> {
     let lowest = cents.iter().copied().fold(f64::INFINITY, f64::min);
     let level_of = |cents: f64| ((cents - lowest) / LEVEL_STEP_CENTS).max(0.0) as usize;
