@@ -21,6 +21,11 @@ pub(crate) fn best_segments(evidence: impl Iterator<Item = f64>, cost: f64) -> V
     segments
 }
 
+/// Empty if they do not meet.
+pub(crate) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

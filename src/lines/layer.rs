@@ -244,7 +244,9 @@ mod tests {
         let (mut random, unit, scale) = (Random::new(1), 0.001_f32, 0.01_f32);
         let weights: Vec<i8> = (0..LANES * 2 * 3 * LANES).map(|_| (40.0 * random.normal()) as i8).collect();
         let mut bytes: Vec<u8> = [16_u16, 2, 3, 16, 1, 0, 1, 1].iter().flat_map(|size| size.to_le_bytes()).collect();
-        bytes.extend([&[unit][..], &[scale; LANES], &[0.5; LANES]].concat().iter().flat_map(|float| float.to_le_bytes()));
+        bytes.extend(
+            [&[unit][..], &[scale; LANES], &[0.5; LANES]].concat().iter().flat_map(|float| float.to_le_bytes()),
+        );
         bytes.extend(weights.iter().map(|weight| weight.cast_unsigned()));
         let mut block = Running::new(Box::leak(Box::new(Layer::read(&mut &bytes[..]))), PLACES);
 
@@ -253,7 +255,8 @@ mod tests {
         let mut found = frames;
         found.iter_mut().for_each(|frame| block.add(frame));
 
-        let input = |frame: usize, at: usize| frames[frame].get(at).map_or(0.0, |value| (value / unit).round().min(32767.0));
+        let input =
+            |frame: usize, at: usize| frames[frame].get(at).map_or(0.0, |value| (value / unit).round().min(32767.0));
         for (at, &found) in found[1].iter().enumerate() {
             let own = weights.chunks(2 * 3 * LANES).nth(at % LANES).unwrap().iter().enumerate();
             let read = |tap: usize| input(tap / (3 * LANES), (at - at % LANES + tap % (3 * LANES)).wrapping_sub(LANES));

@@ -60,7 +60,8 @@ pub(crate) fn voices(marks: &[Marks], pitch_range_hz: &Range<f64>, count: usize)
             own[point].is_none() && owned.iter().any(is_here)
         };
         let free = |point: usize| if own[point].is_some() { 0.0 } else { GAP_ODDS };
-        let priors = (0..marks.len()).map(|point| if is_taken(point) { f32::NEG_INFINITY } else { free(point) }).collect();
+        let priors =
+            (0..marks.len()).map(|point| if is_taken(point) { f32::NEG_INFINITY } else { free(point) }).collect();
         Some(Path { places: places(marks, cells), priors })
     };
     owned.iter().map(path).collect()

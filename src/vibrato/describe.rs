@@ -8,6 +8,7 @@ use super::notes::trend::{Trend, centre_cents};
 use super::notes::vowels::start_on_vowels;
 use super::{Basis, Judge, Note, TrillTest, Vibrato};
 use crate::dsp::prefix_sums::PrefixSums;
+use crate::dsp::segments::overlap;
 use crate::error::{Result, check_finite};
 use crate::signal::{PitchTrack, Tuning, cents_between, cents_to_ratio};
 use crate::stats::median;
@@ -148,7 +149,7 @@ impl Describer<'_> {
         };
         let by_contour = spans.iter().map(|frames| measure(frames).map(with_trill)).collect::<Result<_>>()?;
         let Some(judge) = self.judge else { return Ok(by_contour) };
-        let spans = if self.keeps_spans { spans } else { judge.spans(pitch, run.clone()) };
+        let spans = if self.keeps_spans { spans } else { judge.spans(pitch, run.clone(), &spans) };
         let by_line = spans.into_iter().filter(is_long).filter_map(|frames| judge.read_line(pitch, frames));
         Ok(judge.choose(pitch, by_contour, by_line.map(with_trill).collect()))
     }
@@ -269,8 +270,4 @@ fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vib
 pub(super) fn parts_within(stretches: &[Range<usize>], run: &Range<usize>) -> impl Iterator<Item = Range<usize>> {
     let later = stretches[stretches.partition_point(|frames| frames.end <= run.start)..].iter();
     later.take_while(|frames| frames.start < run.end).map(|frames| overlap(frames, run))
-}
-
-pub(super) fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    a.start.max(b.start)..a.end.min(b.end)
 }

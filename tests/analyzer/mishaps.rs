@@ -21,7 +21,9 @@ fn with_gaps(samples: &[f64], length_s: f64, edge_s: f64) -> Vec<f64> {
 
 #[test]
 fn lost_buffers_leave_one_note_with_one_vibrato() {
-    for (pitch_hz, length_s) in [(110.0, 0.021), (160.0, 0.021), (196.0, 0.046), (330.0, 0.021), (440.0, 0.006), (587.0, 0.021)] {
+    for (pitch_hz, length_s) in
+        [(110.0, 0.021), (160.0, 0.021), (196.0, 0.046), (330.0, 0.021), (440.0, 0.006), (587.0, 0.021)]
+    {
         let analysis = analyze(&with_gaps(&tone(SAMPLE_RATE_HZ, 4.0, vibrato(pitch_hz, 5.5, 50.0)), length_s, 1e-9));
         near!(only_vibrato(&analysis).rate_hz(), 5.5, 0.01, "{pitch_hz} Hz");
         near!(only_vibrato(&analysis).extent_cents(), 50.0, 1.0, "{pitch_hz} Hz");

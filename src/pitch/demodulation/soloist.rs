@@ -21,7 +21,7 @@ const STRAIGHT_SAY: f64 = 0.3;
 const MOST_ODDS: f64 = 4.0;
 const BIAS: f64 = 1.7;
 /// It loses so much for each decibel under the soloist's level,
-const PER_SOFTER_DB: f64 = 0.1;
+const PER_SOFTER_DB: f64 = 0.08;
 /// for each by which its coherence lies more than the slack under the soloist's or a clear one,
 const PER_VAGUER_DB: f64 = 0.6;
 const COHERENCE_SLACK_DB: f64 = 3.0;

@@ -103,7 +103,8 @@ impl Modulation {
         let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, self.repetition(0) + 1e-9);
         let lags = 0..LAG_ROWS.min(rows);
         let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
-        let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * self.repetition(lag) / ripple_power).collect();
+        let by_ripples: Vec<f64> =
+            lags.map(|lag| taper(lag) * apart(lag) * self.repetition(lag) / ripple_power).collect();
         let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
         let rate_hz = |index: f64| rates_hz.start * (rates_hz.end / rates_hz.start).powf(index / count);
         let rates: Vec<f64> = (0..=count as usize).map(|index| rate_hz(index as f64) / ROW_RATE_HZ).collect();

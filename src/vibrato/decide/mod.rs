@@ -15,13 +15,15 @@ use self::doubt::{discord, doubt, doubts, telling_db};
 use super::measure::Estimate;
 use super::{BandReading, Basis, Vibrato};
 use crate::dsp::resample::Resampler;
+use crate::dsp::segments::overlap;
 use crate::lines::Point;
+use crate::pitch::Texture;
 use crate::pitch::demodulation::{Hearing, WORK_RATE_HZ};
 use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit, cents_between};
 
 // All fitted in rooms, on mixes and on spans.
 /// The network's reading wins where the contour's error is over this share of the error that it expects of a point.
-const WINNING_SHARE: f64 = 0.8;
+const WINNING_SHARE: f64 = 0.55;
 /// Its error over a whole span is this share of that.
 const SPAN_SHARE: f64 = 0.4;
 /// A room narrows a contour, so one that is wider than the network's reading counts this much less against it.
@@ -39,6 +41,8 @@ const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 1.85;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
 const BAND_WIDTH_SPREAD: f64 = 1.35;
+/// Other sounds that lie in the bands make both of their errors so many times as large.
+const CROWDED_SPREAD: f64 = 2.0;
 /// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
 const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;
@@ -78,7 +82,7 @@ impl<'a> Judge<'a> {
 
     /// Of the vibratos that the contour and the network show in one run, those to believe. All are in order.
     pub fn choose(&self, pitch: &PitchTrack, by_contour: Vec<Vibrato>, mut by_line: Vec<Vibrato>) -> Vec<Vibrato> {
-        let shared = |a: &Range<usize>, b: &Range<usize>| (a.start.max(b.start)..a.end.min(b.end)).len() as f64;
+        let shared = |a: &Range<usize>, b: &Range<usize>| overlap(a, b).len() as f64;
         let error = |vibrato: &Vibrato| (vibrato.frames(pitch), self.contour_error(pitch, vibrato));
         let errors: Vec<(Range<usize>, f64)> = by_contour.iter().map(error).collect();
         by_line.retain(|vibrato| {
@@ -93,7 +97,7 @@ impl<'a> Judge<'a> {
         let stands = |(vibrato, (frames, error)): (Vibrato, (Range<usize>, f64))| {
             let odds = self.mean_over(&vibrato, |point| point.vibrato_odds);
             let relief = |value: f64, (limit, slope): (f64, f64)| slope * (limit / value).ln().max(0.0);
-            let needed = 0.0 /*K NEED*/ - relief(error, SURE_ERROR) * 1.0 /*K SURE*/ - relief(vibrato.extent_cents(), NARROW_CENTS) * 1.0 /*K NARROW*/;
+            let needed = -relief(error, SURE_ERROR) - relief(vibrato.extent_cents(), NARROW_CENTS);
             let is_replaced = by_line.iter().any(|other| shared(&other.frames(pitch), &frames) > 0.0);
             (!is_replaced && odds.is_none_or(|odds| odds > needed)).then_some(vibrato)
         };
@@ -167,11 +171,16 @@ impl<'a> Judge<'a> {
             vibrato.halve_rate();
         }
         let (rates_hz, centre) = (near(vibrato), &vibrato.curves.centre);
-        let overlap_cents = (vibrato.extent_cents() - WIDE_CENTS).max(0.0) * 1.0 /*K OV*/;
-        let uncertainty = (BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty).hypot(overlap_cents);
-        let width = Estimate { uncertainty, ..bands.extent_cents };
+        let crowding = if self.hearing.texture == Texture::Accompanied { CROWDED_SPREAD } else { 1.0 };
+        let uncertainty = crowding * BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty;
+        let mut width = Estimate { uncertainty, ..bands.extent_cents };
+        let ripple = Estimate { uncertainty: crowding * bands.rate_hz.uncertainty, ..bands.rate_hz };
         vibrato.curves.centre = centre.times((bands.centre().mean() / centre.mean()).sqrt());
-        merge_both(vibrato, (bands.rate_hz, bands.rate()), (width, bands.extent()));
+        // Of two readings of a wide vibrato, the narrower is the one to doubt.
+        let mut both = [&mut width, &mut vibrato.extent_cents];
+        both.sort_by(|a, b| a.value.total_cmp(&b.value));
+        both[0].uncertainty = both[0].uncertainty.hypot((both[1].value - WIDE_CENTS).max(0.0));
+        merge_both(vibrato, (ripple, bands.rate()), (width, bands.extent()));
         rates_hz
     }
 

@@ -4,42 +4,58 @@ use std::ops::Range;
 
 use super::Judge;
 use crate::dsp::prefix_sums::PrefixSums;
-use crate::dsp::segments::best_segments;
+use crate::dsp::segments::{best_segments, overlap};
 use crate::pitch::Texture;
 use crate::signal::{PitchTrack, Track, cents_between};
 
 // All fitted in rooms and on spans.
+/// A span gains only from log odds over these.
+const LEAST_ODDS: f64 = 0.5;
 /// The summed log odds that it takes to start or to end a span.
 const SPAN_COST: f64 = 100.0;
+/// A vibrato is narrow under this extent.
+const NARROW_CENTS: f64 = 35.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
 const NEAR_CENTS: f64 = 600.0;
 const ASTRAY_ODDS: f64 = -1.0;
 /// A level falls for good if it does so over this many frames both before and after.
 const FALL_FRAMES: usize = 60;
 /// Each decibel a second beyond this takes 1 from the line's log odds, which count up to the first and lose up to the second.
-const PLAYED_FALL_DB_PER_S: f64 = 9.0;
+const PLAYED_FALL_DB_PER_S: f64 = 13.0;
 const MOST_ODDS: f64 = 3.0;
 const MOST_FADING: f64 = 8.0;
 /// The summed log odds that make a tail. A note's own release has less.
-const TAIL_COST: f64 = 150.0;
+const TAIL_COST: f64 = 300.0;
 /// A level that falls by less than this is held. Its line then has at least these log odds, or gains the last.
 const HELD_FALL_DB_PER_S: f64 = 4.0;
 const HELD_ODDS: f64 = 1.0;
 const MOST_GAINED_ODDS: f64 = 3.0;
 
 impl Judge<'_> {
-    /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.
-    pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>) -> Vec<Range<usize>> {
+    /// Where the network hears a vibrato in a voiced run, about the contour's own pitch. The contour shows better
+    /// where a narrow one begins and ends, so the `detected` spans that mostly cover such a one stand for it.
+    pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>, detected: &[Range<usize>]) -> Vec<Range<usize>> {
         let falls_db_per_s = lasting_falls_db_per_s(pitch, &run);
         let odds = |frame: usize| {
             let (line, time_s) = (&self.hearing.line, pitch.time_s(frame));
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
             let gained = falls_db_per_s.get(frame - run.start).map_or(0.0, |&fall| self.gained_odds(time_s, fall));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds + gained } else { ASTRAY_ODDS })
+            Some(if is_near { odds + gained - LEAST_ODDS } else { ASTRAY_ODDS })
         };
         let spans = best_segments(run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)), SPAN_COST);
-        spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
+        let mut bounded: Vec<Range<usize>> = Vec::new();
+        for span in spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)) {
+            let middle_s = pitch.time_s(span.start.midpoint(span.end));
+            let is_narrow = self.hearing.line.value_at(middle_s, |point| point.extent_cents) < Some(NARROW_CENTS);
+            let met = detected.iter().filter(|own| !overlap(own, &span).is_empty());
+            let is_covered = 2 * met.clone().map(|own| overlap(own, &span).len()).sum::<usize>() > span.len();
+            for own in if is_narrow && is_covered { met.cloned().collect() } else { vec![span.clone()] } {
+                let start = bounded.last().map_or(own.start, |last| last.end.max(own.start));
+                bounded.push(start..own.end.max(start));
+            }
+        }
+        bounded
     }
 
     /// Far off, a long note sounds to the network like a section that accompanies. With no accompaniment it is none.

@@ -13,8 +13,6 @@ use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
 use crate::signal::CENTS_PER_UNIT;
 
 // All fitted on notes.
-/// An echo or an accompaniment's partial keeps its phase against a harmonic for less than this.
-const MEAN_S: f64 = 0.18;
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Noise alone leaves about this many frames' worth of power in a mean.
@@ -42,22 +40,22 @@ impl<V: Vector> Coherence<V> {
         Self { steady: vec![], power: vec![], frame_power: vec![], target_hz: vec![] }
     }
 
-    /// Corrects the contour along which `demodulator` has read, and sets the run's errors.
-    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run) {
+    /// Corrects the contour along which `demodulator` has read, by means over `mean_s`, and sets the run's errors.
+    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
         if (run.block_hz.len() as f64) < MIN_LOCK_S * FRAME_RATE_HZ {
             return;
         }
         // A correction only rotates the amplitudes, and leaves their power.
-        self.measure_power(demodulator);
+        self.measure_power(demodulator, mean_s);
         for _ in 0..ROUNDS {
-            self.find_corrections(demodulator, signal, run);
+            self.find_corrections(demodulator, signal, run, mean_s);
             demodulator.smoother.smooth_evenly(&mut self.target_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
             demodulator.adopt(run, &self.target_hz);
         }
     }
 
-    fn measure_power(&mut self, demodulator: &Demodulator<V>) {
+    fn measure_power(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
         self.frame_power.resize(demodulator.amplitudes.len(), demodulator.zero);
         demodulator.zero.enter(
             #[inline(always)]
@@ -65,20 +63,20 @@ impl<V: Vector> Coherence<V> {
                 for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
                     *power = amplitude.power() + LEAKAGE * amplitude.power().largest();
                 }
-                moving_mean(&self.frame_power, MEAN_S, &mut self.power);
+                moving_mean(&self.frame_power, mean_s, &mut self.power);
             },
         );
     }
 
-    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run) {
+    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
         let (zero, frame_count) = (demodulator.zero, run.frames().len());
-        let chance = NOISE_FRAMES / (MEAN_S * FRAME_RATE_HZ).min(frame_count as f64) as f32;
+        let chance = NOISE_FRAMES / (mean_s * FRAME_RATE_HZ).min(frame_count as f64) as f32;
         self.target_hz.resize(run.block_hz.len(), 0.0);
         run.error_cents.resize(frame_count, 0.0);
         zero.enter(
             #[inline(always)]
             || {
-                moving_mean(&demodulator.amplitudes, MEAN_S, &mut self.steady);
+                moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady);
                 let (mut informations, mut pulls, mut previous_rad) = ([zero; LANES], [zero; LANES], 0.0);
                 for first in (0..self.steady.len()).step_by(LANES) {
                     let frames = first..(first + LANES).min(self.steady.len());
@@ -123,7 +121,7 @@ mod tests {
         let mut run = true_run();
         run.block_hz.iter_mut().zip(0..).for_each(|(hz, block)| *hz += 1.5 * sine(f64::from(block) / 25.0));
         demodulator.read(&signal, &run, 0.0);
-        coherence.lock(&mut demodulator, &signal, &mut run);
+        coherence.lock(&mut demodulator, &signal, &mut run, 0.25);
         assert!(worst_error_hz(&run) < 0.1, "{}", worst_error_hz(&run));
     }
 }
