@@ -17,7 +17,7 @@ const HEARD_S: f64 = 0.3;
 const ECHO_SPREADS: [f64; 2] = [1.4, 4.5];
 const CLOSE_ERROR_CENTS: f64 = 2.0;
 /// and a melody by so many times its squared misfit.
-const MELODY_SPREADS: [f64; 2] = [0.35, 0.7];
+const MELODY_SPREADS: [f64; 2] = [0.7, 1.1];
 /// Uneven cycles scatter its readings by so many times the misfit. That is no reason to prefer the network's.
 const SCATTER_SPREADS: [f64; 2] = [0.4, 0.8];
 /// Whatever the echo or the noise, a rate is off by at most so many times the misfit.
