@@ -149,7 +149,7 @@ impl Describer<'_> {
         };
         let by_contour = spans.iter().map(|frames| measure(frames).map(with_trill)).collect::<Result<_>>()?;
         let Some(judge) = self.judge else { return Ok(by_contour) };
-        let spans = if self.keeps_spans { spans } else { judge.spans(pitch, run.clone(), &spans) };
+        let spans = if self.keeps_spans { spans } else { judge.spans(pitch, run.clone()) };
         let by_line = spans.into_iter().filter(is_long).filter_map(|frames| judge.read_line(pitch, frames));
         Ok(judge.choose(pitch, by_contour, by_line.map(with_trill).collect()))
     }

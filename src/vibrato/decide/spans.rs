@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Judge;
 use crate::dsp::prefix_sums::PrefixSums;
-use crate::dsp::segments::{best_segments, overlap};
+use crate::dsp::segments::best_segments;
 use crate::pitch::Texture;
 use crate::signal::{PitchTrack, Track, cents_between};
 
@@ -13,8 +13,6 @@ use crate::signal::{PitchTrack, Track, cents_between};
 const LEAST_ODDS: f64 = 0.5;
 /// The summed log odds that it takes to start or to end a span.
 const SPAN_COST: f64 = 100.0;
-/// A vibrato is narrow under this extent.
-const NARROW_CENTS: f64 = 35.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
 const NEAR_CENTS: f64 = 600.0;
 const ASTRAY_ODDS: f64 = -1.0;
@@ -32,9 +30,8 @@ const HELD_ODDS: f64 = 1.0;
 const MOST_GAINED_ODDS: f64 = 3.0;
 
 impl Judge<'_> {
-    /// Where the network hears a vibrato in a voiced run, about the contour's own pitch. The contour shows better
-    /// where a narrow one begins and ends, so the `detected` spans that mostly cover such a one stand for it.
-    pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>, detected: &[Range<usize>]) -> Vec<Range<usize>> {
+    /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.
+    pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>) -> Vec<Range<usize>> {
         let falls_db_per_s = lasting_falls_db_per_s(pitch, &run);
         let odds = |frame: usize| {
             let (line, time_s) = (&self.hearing.line, pitch.time_s(frame));
@@ -44,18 +41,7 @@ impl Judge<'_> {
             Some(if is_near { odds + gained - LEAST_ODDS } else { ASTRAY_ODDS })
         };
         let spans = best_segments(run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)), SPAN_COST);
-        let mut bounded: Vec<Range<usize>> = Vec::new();
-        for span in spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)) {
-            let middle_s = pitch.time_s(span.start.midpoint(span.end));
-            let is_narrow = self.hearing.line.value_at(middle_s, |point| point.extent_cents) < Some(NARROW_CENTS);
-            let met = detected.iter().filter(|own| !overlap(own, &span).is_empty());
-            let is_covered = 2 * met.clone().map(|own| overlap(own, &span).len()).sum::<usize>() > span.len();
-            for own in if is_narrow && is_covered { met.cloned().collect() } else { vec![span.clone()] } {
-                let start = bounded.last().map_or(own.start, |last| last.end.max(own.start));
-                bounded.push(start..own.end.max(start));
-            }
-        }
-        bounded
+        spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
     }
 
     /// Far off, a long note sounds to the network like a section that accompanies. With no accompaniment it is none.
