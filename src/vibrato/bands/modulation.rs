@@ -43,7 +43,8 @@ const OVERLAP_ROWS: [f64; 2] = [5.0, 6.0];
 const REPETITION_WEIGHT: f64 = 4.0;
 /// And their repetition at twice the rate, beside that at the rate.
 const OVERTONE_WEIGHT: f64 = 0.5;
-/// By how much more of their power they must repeat after two cycles, for the rate to be half.
+/// For the rate to be half, they must repeat twice as well after two cycles, and by this share of their power more. A
+/// sharp peak that falls between two rows loses less.
 const HALF_RATE_LEAD: f64 = 0.2;
 /// The phase is read through so many cycles, and its drift through so many rows, so many times over.
 const PHASE_CYCLES: f64 = 5.0;
@@ -130,7 +131,7 @@ impl Modulation {
             let lag = (cycles * ROW_RATE_HZ / rate_hz).round() as usize;
             (lag - 1..=lag + 1).map(|lag| self.repetition(lag)).fold(0.0, f64::max) / (self.repetition(0) + 1e-9)
         };
-        likeness(2.0) > likeness(1.0) + HALF_RATE_LEAD
+        likeness(2.0) > 2.0 * likeness(1.0) + HALF_RATE_LEAD
     }
 
     /// The summed products of ripples that lie so many rows apart.
