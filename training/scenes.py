@@ -161,7 +161,7 @@ def take(seed: int, index: int) -> Take:
         samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-(place > 0) * rng.uniform(0, 9)))
     if chance(rng, 0.08):
         samples = with_repeats(rng, samples)
-    is_accompanied = chance(rng, {0: 0.7, 1: 0.7}.get(len(lines), 0.3))
+    is_accompanied = chance(rng, 0.3 if len(lines) > 1 else 0.7)
     if is_accompanied:
         samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, 0, 8)))
     spectrum = fft.rfft(samples)

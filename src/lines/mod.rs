@@ -141,7 +141,7 @@ mod tests {
         const POINTS: usize = 40;
         const SILENT_POINTS: usize = 100;
         const OUTPUTS: usize = 14;
-        // A fifth of a cent. That model has floats, and inputs of 16 bits move these figures by up to a third of this.
+        // A fifth of a cent. That model has floats, and inputs of 16 bits move a pitch by up to 0.14 cents.
         const BOUND: f32 = 0.02;
         let (samples, rows) = include_bytes!("fixture.bin").split_at(2 * POINTS * POINT_LEN);
         let samples: Vec<f32> =
