@@ -57,6 +57,8 @@ pub(crate) trait Vector:
     fn reversed(self) -> Self;
     /// The sums of neighbouring lanes: eight of its own, and then eight of `other`.
     fn pair_sums(self, other: Self) -> Self;
+    /// The sum of its two halves, and then that of `other`'s.
+    fn half_sums(self, other: Self) -> Self;
     /// Runs `work` with this vector's instructions enabled. Mark it and all that it calls `#[inline(always)]`.
     fn enter<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -95,49 +97,26 @@ pub(crate) trait Vector:
         series(rest, [1. / 120., 1. / 24., 1. / 6., 0.5, 1., 1.]) * self.loaded(&powers)
     }
 
+    /// Numbers that are not negative, to a power from 0 to 1, within 0.6 %. Zero counts as 2⁻¹²⁷.
+    #[inline(always)]
+    fn roughly_raised(self, power: f32) -> Self {
+        // Within an octave, a parabola stands for the logarithm, and another for the exponential.
+        let (mut values, mut parts) = (self.lanes().0, [0.0; LANES]);
+        for (value, part) in values.iter_mut().zip(&mut parts) {
+            *part = f32::from_bits(value.to_bits() & 0x007f_ffff | 1_f32.to_bits());
+            *value = (value.to_bits() >> 23).cast_signed() as f32;
+        }
+        let logarithm = series(self.loaded(&parts), [-0.3466, 2.0398, -128.6932]) + self.loaded(&values);
+        let octaves = logarithm * power;
+        let mut wholes = (octaves + ROUNDER).lanes().0;
+        let rest = octaves - (self.loaded(&wholes) - ROUNDER);
+        wholes.iter_mut().for_each(|whole| *whole = f32::from_bits(whole.to_bits().wrapping_add(127) << 23));
+        series(rest, [0.2384, 0.7034, 1.0004]) * self.loaded(&wholes)
+    }
+
     #[inline(always)]
     fn clamp(self, low: f32, high: f32) -> Self {
         self.at_least(low).min(self.filled(high))
-    }
-}
-
-/// For each of `N` rows of values, sixteen weighted sums at once: `weights[i]` goes with the row's value `i`.
-/// `store` takes each row's index and sums.
-#[inline(always)]
-pub(crate) fn weigh_rows<V: Vector, const N: usize>(
-    zero: V,
-    weights: &[Lanes],
-    rows: [&[f32]; N],
-    mut store: impl FnMut(usize, Lanes),
-) {
-    // So many rows' sums fit in any processor's registers.
-    const FEW: usize = 4;
-    if N < V::REGISTER_COUNT || !N.is_multiple_of(FEW) {
-        return weigh_at_once(zero, weights, rows, store);
-    }
-    for (part, &rows) in rows.as_chunks::<FEW>().0.iter().enumerate() {
-        weigh_at_once(zero, weights, rows, |row, sums| store(FEW * part + row, sums));
-    }
-}
-
-#[inline(always)]
-fn weigh_at_once<V: Vector, const N: usize>(
-    zero: V,
-    weights: &[Lanes],
-    mut rows: [&[f32]; N],
-    mut store: impl FnMut(usize, Lanes),
-) {
-    for row in &mut rows {
-        *row = &row[..weights.len()];
-    }
-    let mut sums = [zero; N];
-    for (index, weights) in weights.iter().enumerate() {
-        for row in 0..N {
-            sums[row] = zero.loaded(&weights.0).mul_add(zero.filled(rows[row][index]), sums[row]);
-        }
-    }
-    for (row, sums) in sums.into_iter().enumerate() {
-        store(row, sums.lanes());
     }
 }
 
@@ -146,7 +125,7 @@ fn weigh_at_once<V: Vector, const N: usize>(
 pub(crate) fn sum_each<V: Vector>(vectors: &[V; LANES]) -> V {
     let mut quarters = [vectors[0]; 4];
     for (quarter, [a, b, c, d]) in quarters.iter_mut().zip(vectors.as_chunks().0) {
-        *quarter = a.pair_sums(*b).pair_sums(c.pair_sums(*d));
+        *quarter = a.half_sums(*b).pair_sums(c.half_sums(*d));
     }
     quarters[0].pair_sums(quarters[1]).pair_sums(quarters[2].pair_sums(quarters[3]))
 }
@@ -225,6 +204,12 @@ impl Vector for Lanes {
         Self(std::array::from_fn(|lane| both.as_flattened()[2 * lane] + both.as_flattened()[2 * lane + 1]))
     }
     #[inline]
+    fn half_sums(self, other: Self) -> Self {
+        const HALF: usize = LANES / 2;
+        let sum = |lanes: [f32; LANES], lane: usize| lanes[lane] + lanes[HALF + lane];
+        Self(std::array::from_fn(|lane| sum([self.0, other.0][lane / HALF], lane % HALF)))
+    }
+    #[inline]
     fn largest(self) -> f32 {
         self.0.into_iter().fold(f32::NEG_INFINITY, f32::max)
     }
@@ -292,6 +277,11 @@ impl<S: Simd> Vector for Wide<S> {
     fn pair_sums(self, other: Self) -> Self {
         let (even, odd) = self.0.deinterleave(other.0);
         Self(even + odd)
+    }
+    #[inline(always)]
+    fn half_sums(self, other: Self) -> Self {
+        let ((a, b), (c, d)) = (self.0.split(), other.0.split());
+        Self((a + b).combine(c + d))
     }
     #[inline(always)]
     fn largest(self) -> f32 {
@@ -449,6 +439,17 @@ mod tests {
             let found = with_vectors!(zero => zero.loaded(&values.0).exp().lanes());
             for (found, expected) in found.0.into_iter().zip(values.0.map(f32::exp)) {
                 assert!((found - expected).abs() < 1e-5 * expected + 1e-34, "{found} for {expected}");
+            }
+        }
+    }
+
+    #[test]
+    fn rough_powers_match_the_librarys() {
+        for step in -300..300 {
+            let values = Lanes::COUNTING * 1.3_f32.powi(step);
+            let found = with_vectors!(zero => zero.loaded(&values.0).roughly_raised(0.375).lanes());
+            for (found, value) in found.0.into_iter().zip(values.0) {
+                assert!((found / value.powf(0.375) - 1.0).abs() < 0.004, "{found} for {value}");
             }
         }
     }

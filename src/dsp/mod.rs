@@ -16,6 +16,7 @@ pub(crate) mod morphology;
 pub(crate) mod peak;
 mod power_spectrum;
 pub(crate) mod prefix_sums;
+pub(crate) mod products;
 pub(crate) mod random;
 pub(crate) mod resample;
 pub(crate) mod roots;

@@ -1,6 +1,6 @@
 //! Change of sample rate by any ratio, through a table of windowed sincs.
 
-use super::lanes::{LANES, Vector, sum_each, with_vectors};
+use super::lanes::{LANES, Lanes, Vector, sum_each, with_vectors};
 use super::sinc::{Gain, SincTable};
 
 /// Output times are rounded to about this fraction of an output sample, unless the ratio makes them exact.
@@ -16,6 +16,8 @@ pub(crate) struct Resampler {
     phases: u64,
     /// Input samples for each output sample, in 2⁻³² of a phase.
     step: u128,
+    /// Whether every `phases` output samples take a whole number of input samples, and so repeat their taps.
+    is_periodic: bool,
     passband_hz: f64,
 }
 
@@ -29,7 +31,7 @@ impl Resampler {
         let window = |position: f64| kaiser(position) / kaiser(0.0);
         let table = SincTable::new(blocks, phases as usize, 0.5 * lower_hz / from_hz, window, Gain::Ideal);
         let step = (ratio * phases as f64 * 2_f64.powi(32)).round() as u128;
-        Self { table, phases, step, passband_hz: PASSBAND * lower_hz }
+        Self { table, phases, step, is_periodic: step.is_multiple_of(1 << 32), passband_hz: PASSBAND * lower_hz }
     }
 
     /// The highest frequency that comes through whole and free of aliases.
@@ -64,31 +66,79 @@ impl Resampler {
 
     #[inline(always)]
     fn filter<V: Vector>(&self, zero: V, blocks: usize, input: &[f32], first: u64, output: &mut [f32]) {
-        // Phases count in 2⁻³² here, as the step does.
-        let (taps, whole_sample) = (self.table.taps(), self.phases << 32);
-        let (samples_step, phase_step) =
-            ((self.step / u128::from(whole_sample)) as usize, self.step % u128::from(whole_sample));
-        let mut phase = ((u128::from(first) * self.step + (1 << 31)) % u128::from(whole_sample)) as u64;
-        let (mut start, mut sums) = (0, [zero; LANES]);
-        for samples in output.chunks_mut(LANES) {
-            for sum in &mut sums[..samples.len()] {
-                let (row, mut total) = ((phase >> 32) as usize * blocks, zero);
-                let window = input[start..start + blocks * LANES].as_chunks::<LANES>().0;
-                for (taps, window) in taps[row..row + blocks].iter().zip(window) {
-                    total = zero.loaded(&taps.0).mul_add(zero.loaded(window), total);
+        let (period, period_inputs) = (self.phases as usize, (self.step >> 32) as usize);
+        let (mut sums, mut done) = ([zero; LANES], 0);
+        // A lane for each period, so that one row of taps serves them all.
+        for periods in output.chunks_exact_mut(LANES * period).filter(|_| self.is_periodic) {
+            let mut windows = self.windows(first, done);
+            for own in 0..period {
+                let (start, phase) = windows.take_one();
+                let (taps, input) = (&self.table.taps()[phase * blocks..][..blocks], &input[start..]);
+                // So many sums at a time share each load of the taps.
+                for (first, sums) in (0..).step_by(4).zip(sums.as_chunks_mut::<4>().0) {
+                    *sums = weighted(zero, taps, &input[first * period_inputs..], period_inputs);
                 }
-                (*sum, phase) = (total, phase + phase_step as u64);
-                let wraps = phase >= whole_sample;
-                (start, phase) =
-                    (start + samples_step + usize::from(wraps), if wraps { phase - whole_sample } else { phase });
+                for (lane, sample) in sum_each(&sums).lanes().0.into_iter().enumerate() {
+                    periods[lane * period + own] = sample;
+                }
             }
-            let sums = sum_each(&sums).lanes().0;
-            match samples.first_chunk_mut() {
-                Some(whole) => *whole = sums,
-                None => samples.copy_from_slice(&sums[..samples.len()]),
+            done += periods.len();
+        }
+        let mut windows = self.windows(first, done);
+        for samples in output[done..].chunks_mut(LANES) {
+            for sum in &mut sums[..samples.len()] {
+                let (start, phase) = windows.take_one();
+                [*sum] = weighted(zero, &self.table.taps()[phase * blocks..][..blocks], &input[start..], 0);
             }
+            samples.copy_from_slice(&sum_each(&sums).lanes().0[..samples.len()]);
         }
     }
+
+    /// Those of the output samples from `skipped` after `first` on, in an input that starts with the window of `first`.
+    fn windows(&self, first: u64, skipped: usize) -> Windows {
+        let (output, whole_sample) = (first + skipped as u64, u128::from(self.phases << 32));
+        Windows {
+            start: (self.window_start(output) - self.window_start(first)) as usize,
+            phase: ((u128::from(output) * self.step + (1 << 31)) % whole_sample) as u64,
+            step: ((self.step / whole_sample) as usize, (self.step % whole_sample) as u64),
+            whole_sample: whole_sample as u64,
+        }
+    }
+}
+
+/// Where one output sample's window after another lies. Phases count in 2⁻³², as the resampler's step does.
+struct Windows {
+    start: usize,
+    phase: u64,
+    step: (usize, u64),
+    whole_sample: u64,
+}
+
+impl Windows {
+    /// The next one's first input sample, and its row of taps.
+    #[inline(always)]
+    fn take_one(&mut self) -> (usize, usize) {
+        let (window, phase) = ((self.start, (self.phase >> 32) as usize), self.phase + self.step.1);
+        let wraps = phase >= self.whole_sample;
+        self.start += self.step.0 + usize::from(wraps);
+        self.phase = if wraps { phase - self.whole_sample } else { phase };
+        window
+    }
+}
+
+/// The `taps` times each of `N` windows, which start `stride` samples apart.
+#[inline(always)]
+fn weighted<V: Vector, const N: usize>(zero: V, taps: &[Lanes], input: &[f32], stride: usize) -> [V; N] {
+    let (mut windows, mut sums) = ([&[][..]; N], [zero; N]);
+    for (index, window) in windows.iter_mut().enumerate() {
+        *window = input[index * stride..][..taps.len() * LANES].as_chunks::<LANES>().0;
+    }
+    for (block, taps) in taps.iter().enumerate() {
+        for (sum, window) in sums.iter_mut().zip(windows) {
+            *sum = zero.loaded(&taps.0).mul_add(zero.loaded(&window[block]), *sum);
+        }
+    }
+    sums
 }
 
 /// Kaiser's window for β = 6 from −1 to 1, unscaled. Ten terms of its series do, and keep a new table cheap.
@@ -107,9 +157,9 @@ mod tests {
         let (resampler, first) = (Resampler::new(from_hz, 12_800.0), 123_456_789);
         let tone = |time_s: f64| (2.0 * PI * tone_hz * time_s).sin();
         let samples =
-            resampler.window_start(first)..resampler.window_start(first + 499) + resampler.window_len() as i64;
+            resampler.window_start(first)..resampler.window_start(first + 4999) + resampler.window_len() as i64;
         let input: Vec<f32> = samples.map(|index| tone(index as f64 / from_hz) as f32).collect();
-        let mut output = [0.0; 500];
+        let mut output = [0.0; 5000];
         resampler.process(&input, first, &mut output);
         let error = |(index, found)| (f64::from(found) - gain * tone(index as f64 / 12_800.0)).abs();
         (first..).zip(output).map(error).fold(0.0, f64::max)

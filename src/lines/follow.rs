@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::finder::{CELLS, Mark, Marks};
 use super::units::{LOWEST_HZ, probability};
-use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::lanes::{LANES, Lanes, Vector};
 use crate::dsp::viterbi::{Costs, Online, Transitions};
 use crate::signal::cents_between;
 
@@ -58,8 +58,8 @@ pub(super) fn cells_within(pitch_range_hz: &Range<f64>) -> Range<usize> {
 
 /// One point's evidence, from each cell's probability.
 fn evidence(probability_of: impl Fn(usize) -> f32) -> [Lanes; GROUPS] {
-    let of_cell = |cell: usize| if cell < CELLS { (probability_of(cell) + LEAST_PROBABILITY).ln() } else { 0.0 };
-    std::array::from_fn(|group| Lanes(std::array::from_fn(|lane| of_cell(group * LANES + lane))))
+    let of_cell = |cell: usize| if cell < CELLS { probability_of(cell) + LEAST_PROBABILITY } else { 1.0 };
+    std::array::from_fn(|group| Lanes(std::array::from_fn(|lane| of_cell(group * LANES + lane))).ln())
 }
 
 /// The cell of each of `count` points, one or more, from each point's and cell's probability.

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use super::units::{LOWEST_HZ, POINT_LEN, SAMPLE_RATE_HZ};
 use crate::dsp::hann_powers::HannPowers;
-use crate::dsp::lanes::{LANES, Lanes, Vector, weigh_rows, with_vectors};
+use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
 
 /// Derived: the harmonics up to the twelfth then fall within 4 cents of a bin.
 pub(super) const BINS_PER_OCTAVE: usize = 72;
@@ -65,19 +65,27 @@ impl Triangles {
         Self { groups: (0..=BINS).step_by(stride).map(triangle).collect::<Vec<_>>().chunks(LANES).map(group).collect() }
     }
 
-    /// One vector of the means of each of some spectra.
+    /// One vector of the means of each of four spectra.
     #[inline(always)]
-    fn apply<V: Vector, const N: usize>(&self, zero: V, group: usize, mut powers: [&[f32]; N]) -> [Lanes; N] {
-        let ((first, weights), mut means) = (&self.groups[group], [Lanes::ZERO; N]);
-        powers.iter_mut().for_each(|powers| *powers = &powers[*first..]);
-        weigh_rows(
-            zero,
-            weights,
-            powers,
-            #[inline(always)]
-            |row, sums| means[row] = sums,
-        );
+    fn of_four<V: Vector>(&self, zero: V, group: usize, [a, b, c, d]: [&[f32]; 4]) -> [V; 4] {
+        let ((first, weights), mut means) = (&self.groups[group], [zero; 4]);
+        let spectra = a[*first..].iter().zip(&b[*first..]).zip(&c[*first..]).zip(&d[*first..]);
+        for (weights, (((a, b), c), d)) in weights.iter().zip(spectra) {
+            for (mean, &power) in means.iter_mut().zip([a, b, c, d]) {
+                *mean = zero.loaded(&weights.0).mul_add(zero.filled(power), *mean);
+            }
+        }
         means
+    }
+
+    /// One vector of the means of one spectrum. It sums them in two parts, since one sum would wait for itself.
+    #[inline(always)]
+    fn of_one<V: Vector>(&self, zero: V, group: usize, powers: &[f32]) -> V {
+        let ((first, weights), mut parts) = (&self.groups[group], [zero; 2]);
+        for (weights, &power) in weights.iter().zip(&powers[*first..]) {
+            parts = [parts[1], zero.loaded(&weights.0).mul_add(zero.filled(power), parts[0])];
+        }
+        parts[0] + parts[1]
     }
 }
 
@@ -140,11 +148,12 @@ impl Front {
             let (gains, levels) = (between_bands(&gains), between_bands(&levels));
             let [short @ .., long] = self.powers.each_ref().map(Vec::as_slice);
             for (group, features) in features.chunks_mut(LANES).enumerate() {
-                let ([a, b, c, d], [e]) = (PLAN.to_bins[0].apply(zero, group, short), PLAN.to_bins[1].apply(zero, group, [long]));
-                let mut values = [a, b, c, d, e, zero.loaded(&levels[group * LANES..]).lanes()];
-                for (values, (window, _)) in values.iter_mut().zip(SPECTRA) {
-                    let gains = zero.loaded(&gains[group * LANES..]) * (WINDOWS[window].0 as f32).recip();
-                    *values = ((zero.loaded(&values.0).sqrt() * gains + 1.0).ln() - 0.8).lanes();
+                let [a, b, c, d] = PLAN.to_bins[0].of_four(zero, group, short);
+                let means = [a, b, c, d, PLAN.to_bins[1].of_one(zero, group, long)];
+                let mut values = [zero.loaded(&levels[group * LANES..]).lanes(); CHANNELS];
+                for channel in 0..SPECTRA.len() {
+                    let gains = zero.loaded(&gains[group * LANES..]) * (WINDOWS[SPECTRA[channel].0].0 as f32).recip();
+                    values[channel] = ((means[channel].sqrt() * gains + 1.0).ln() - 0.8).lanes();
                 }
                 for (lane, features) in features.iter_mut().enumerate() {
                     features.iter_mut().zip(&values).for_each(|(feature, values)| *feature = values.0[lane]);
@@ -158,8 +167,8 @@ impl Front {
     fn envelope<V: Vector>(&mut self, zero: V) -> [[f32; BANDS.next_multiple_of(LANES)]; 2] {
         let newest = &mut self.bands[self.point_count % 2];
         for (group, bands) in newest.iter_mut().enumerate() {
-            let [means] = PLAN.to_bands.apply(zero, group, [&self.powers[SPECTRA.len() - 1]]);
-            *bands = means * (LONGEST_LEN as f32).powi(-2);
+            let means = PLAN.to_bands.of_one(zero, group, &self.powers[SPECTRA.len() - 1]);
+            *bands = (means * (LONGEST_LEN as f32).powi(-2)).lanes();
         }
         self.peaks[self.point_count % PEAK_POINTS] = newest.iter().copied().fold(Lanes::ZERO, Lanes::max).largest();
         self.point_count = self.point_count.wrapping_add(1);

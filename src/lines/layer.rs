@@ -1,25 +1,18 @@
 //! The one operation of the network: a convolution along time and across places, computed a frame at a time.
 //!
-//! It multiplies inputs of 16 bits by weights of 8, which takes half the instructions that floats would.
+//! Its inputs have 16 bits, and its weights 8.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Simd, f32x16, i16x32, i32x16};
+use fearless_simd::{Simd, f32x16, i32x16};
 
-use crate::dsp::lanes::{LANES, Lanes, ROUNDER};
-use crate::dsp::simd::dispatch;
+use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::products::{Pairs, Whole, add_products, round_into};
+use crate::dsp::simd::{dispatch, vectorized};
 
 /// Places computed at once. Derived: their sums fill twelve of AVX2's sixteen registers.
 const PLACES_AT_ONCE: usize = 6;
-/// Derived: the comb's teeth.
-const MOST_TAPS: usize = 13;
-
-/// An input of 16 bits. Kept as bytes, two of them load as one number.
-type Input = [u8; 2];
-
-/// The weights of two neighbouring inputs, for each of a vector of outputs.
-#[derive(Debug, Clone, Copy)]
-#[repr(align(32))]
-struct Pairs([i8; 2 * LANES]);
+/// The frames that a layer may read.
+const MOST_FRAMES: usize = 3;
 
 /// Weights, as `training/export.py` writes them.
 #[derive(Debug)]
@@ -41,7 +34,7 @@ pub(super) struct Layer {
     /// What a sum of 1 stands for, by group.
     units: Vec<Lanes>,
     /// By group, frame, place and pair of inputs.
-    weights: Vec<Pairs>,
+    weights: Vec<Pairs<i8>>,
     /// By place and group; or by group, if the places share them.
     biases: Vec<Lanes>,
 }
@@ -58,11 +51,11 @@ impl Layer {
         let floats = take(4 + 4 * outputs * (1 + bias_rows)).as_chunks().0;
         let (input_unit, float) = (f32::from_le_bytes(floats[0]), |index: usize| f32::from_le_bytes(floats[1 + index]));
         let (mut units, mut biases) = (vec![Lanes::ZERO; groups], vec![Lanes::ZERO; bias_rows * groups]);
-        let mut weights = vec![Pairs([0; 2 * LANES]); groups * len];
+        let mut weights = vec![Pairs::default(); groups * len];
         for (output, own) in take(2 * outputs * len).as_chunks::<2>().0.chunks(len).enumerate() {
             let (group, lane) = (output / LANES, output % LANES);
             for (pairs, pair) in weights[group * len..].iter_mut().zip(own) {
-                pairs.0.as_chunks_mut().0[lane] = pair.map(u8::cast_signed);
+                pairs.0[lane] = pair.map(u8::cast_signed);
             }
             units[group].0[lane] = input_unit * float(output);
             for row in 0..bias_rows {
@@ -79,7 +72,7 @@ impl Layer {
 
     /// Each of the `taps` starts with what the first place reads of it. Outputs are no less than `least`.
     #[inline(never)]
-    fn convolve(&self, taps: &[&[Input]], least: f32, output: &mut [f32]) {
+    fn convolve(&self, taps: &[&[Whole]], least: f32, output: &mut [f32]) {
         dispatch!(simd => {
             if output.len() == self.channels() {
                 self.some_places::<_, 1>(simd, taps, 0, least, output);
@@ -95,31 +88,19 @@ impl Layer {
     fn some_places<S: Simd, const N: usize>(
         &self,
         simd: S,
-        taps: &[&[Input]],
+        taps: &[&[Whole]],
         first: usize,
         least: f32,
         output: &mut [f32],
     ) {
-        let (len, stride) = (self.width * self.inputs / 2, self.stride * self.inputs / 2);
+        let (len, stride) = (self.width * self.inputs / 2, self.stride * self.inputs);
         let bias_stride = if self.biases.len() == self.groups { 0 } else { self.groups };
         let floats = |lanes: &Lanes| f32x16::from_slice(simd, &lanes.0);
         for group in 0..self.groups {
             let mut sums = [i32x16::splat(simd, 0); N];
             for (index, tap) in taps.iter().enumerate() {
                 let weights = &self.weights[(group * self.frames + index) * len..][..len];
-                let mut rows = [tap.as_flattened().as_chunks().0; N];
-                for (place, row) in (first..).zip(&mut rows) {
-                    *row = &row[place * stride..][..len];
-                }
-                for (pair, weights) in weights.iter().enumerate() {
-                    let mut wide = [0; 2 * LANES];
-                    wide.iter_mut().zip(&weights.0).for_each(|(wide, &weight)| *wide = weight.into());
-                    let weights = i16x32::from_slice(simd, &wide);
-                    for place in 0..N {
-                        let inputs: i16x32<S> = i32x16::splat(simd, i32::from_ne_bytes(rows[place][pair])).bitcast();
-                        sums[place] += weights.pairwise_dot_product(inputs);
-                    }
-                }
+                add_products(simd, weights, |place| &tap[(first + place) * stride..], &mut sums);
             }
             for (place, sum) in sums.into_iter().enumerate() {
                 let bias = floats(&self.biases[(first + place) * bias_stride + group]);
@@ -137,7 +118,7 @@ pub(super) struct Running {
     /// The pushes from one frame that it reads to the next.
     step: usize,
     /// A ring of frames, each with `width / 2` empty places at both ends.
-    history: Vec<Input>,
+    history: Vec<Whole>,
     frame_len: usize,
     slot_count: usize,
     newest: Option<usize>,
@@ -172,7 +153,7 @@ impl Running {
     }
 
     /// [`Self::push_rectified`] for a comb, whose taps start at some places of one frame.
-    pub fn comb(&mut self, input: &[f32], starts: [usize; MOST_TAPS], output: &mut [f32]) {
+    pub fn comb<const N: usize>(&mut self, input: &[f32], starts: [usize; N], output: &mut [f32]) {
         self.remember(input);
         self.layer.convolve(&starts.map(|start| &self.history[start * self.layer.inputs..]), 0.0, output);
     }
@@ -182,9 +163,14 @@ impl Running {
         self.remember(values);
         self.convolve(0.0, values);
         let (inputs, unit) = (&self.frame(self.layer.ahead)[self.margin()..], self.layer.input_unit);
-        dispatch!(_simd => for (value, &input) in values.iter_mut().zip(inputs) {
-            *value += unit * f32::from(i16::from_ne_bytes(input));
-        });
+        vectorized(
+            #[inline(always)]
+            || {
+                for (value, &input) in values.iter_mut().zip(inputs) {
+                    *value += unit * f32::from(i16::from_ne_bytes(input));
+                }
+            },
+        );
     }
 
     fn margin(&self) -> usize {
@@ -194,22 +180,19 @@ impl Running {
     fn remember(&mut self, input: &[f32]) {
         let slot = self.newest.map_or(0, |newest| (newest + 1) % self.slot_count);
         let (start, scale) = (slot * self.frame_len + self.margin(), self.layer.input_unit.recip());
-        dispatch!(_simd => for (whole, value) in self.history[start..].iter_mut().zip(input) {
-            let rounded = (value * scale).clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER;
-            *whole = (rounded.to_bits() as i16).to_ne_bytes();
-        });
+        round_into(input, scale, &mut self.history[start..]);
         if self.newest.replace(slot).is_none() {
             (1..self.slot_count).for_each(|slot| self.history.copy_within(..self.frame_len, slot * self.frame_len));
         }
     }
 
-    fn frame(&self, ago: usize) -> &[Input] {
+    fn frame(&self, ago: usize) -> &[Whole] {
         let slot = (self.newest.unwrap_or(0) + self.slot_count - ago) % self.slot_count;
         &self.history[slot * self.frame_len..][..self.frame_len]
     }
 
     fn convolve(&self, least: f32, output: &mut [f32]) {
-        let (mut taps, frames) = ([&[][..]; MOST_TAPS], self.layer.frames);
+        let (mut taps, frames) = ([&[][..]; MOST_FRAMES], self.layer.frames);
         (0..frames).for_each(|tap| taps[tap] = self.frame((frames - 1 - tap) * self.step));
         self.layer.convolve(&taps[..frames], least, output);
     }

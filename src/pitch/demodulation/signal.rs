@@ -12,7 +12,7 @@ use crate::signal::Audio;
 /// Samples kept on each side of the frames, so that no window needs a check.
 const PADDING: usize = LONG_WINDOW_LEN;
 /// Output samples resampled at a time: few enough for their input to stay in the cache.
-const CHUNK_LEN: usize = 2048;
+const CHUNK_LEN: usize = 4096;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Signal {

@@ -131,16 +131,17 @@ impl<'a> Listener<'a> {
         let centres: Vec<isize> =
             (0..signal.frame_count).step_by(HOP_FRAMES).map(|frame| (frame * FRAME_LEN) as isize).collect();
         let window = |centre: isize, len: usize| signal.samples_from(centre - len as isize / 2);
-        let (mut short, mut long) = ([[0.0; SHORT_WINDOW_LEN / 2]; BATCH], [[0.0; LONG_WINDOW_LEN / 2]; BATCH]);
+        let (mut short, mut long) = ([[[0; 2]; SHORT_WINDOW_LEN / 2]; BATCH], [[[0; 2]; LONG_WINDOW_LEN / 2]; BATCH]);
         let mut saliences = vec![Lanes::ZERO; BATCH * self.tilt.len()];
         let mut powers = [[0.0; LONG_WINDOW_LEN / 2 + 2 * REACH_BINS]; BATCH];
         self.hops.clear();
         for centres in centres.chunks(BATCH) {
             for (slot, &centre) in centres.iter().enumerate() {
                 self.short.measure(window(centre, SHORT_WINDOW_LEN), &mut short[slot]);
-                self.powers.measure(window(centre, LONG_WINDOW_LEN), &mut long[slot]);
-                powers[slot][REACH_BINS..][..LONG_WINDOW_LEN / 2].copy_from_slice(&long[slot]);
-                compress(&mut long[slot]);
+                let mut own = [0.0; LONG_WINDOW_LEN / 2];
+                self.powers.measure(window(centre, LONG_WINDOW_LEN), &mut own);
+                powers[slot][REACH_BINS..][..own.len()].copy_from_slice(&own);
+                compress(&mut own, &mut long[slot]);
             }
             self.kernels.score(
                 short.each_ref().map(|row| &row[..]),

@@ -81,7 +81,7 @@ impl CoarseFollower {
         leap_cost: f32,
         was_level: bool,
     ) -> Guess {
-        let (mut short, mut long) = ([0.0; SHORT_WINDOW_LEN / 2], [0.0; LONG_WINDOW_LEN / 2]);
+        let (mut short, mut long) = ([[0; 2]; SHORT_WINDOW_LEN / 2], [[0; 2]; LONG_WINDOW_LEN / 2]);
         self.short.measure(&samples[samples.len() - SHORT_WINDOW_LEN..], &mut short);
         self.long.measure(&samples[samples.len() - LONG_WINDOW_LEN..], &mut long);
         self.kernels.score::<1>([&short], [&long], &mut self.saliences);

@@ -47,7 +47,7 @@ const INDEPENDENT_HZ: f64 = 9.4;
 const EDGE_RATES: f32 = 0.35;
 /// The share by which the extent varies within a section.
 const EXTENT_BLUR_SHARE: f32 = 0.05;
-/// The likelihood's degrees of freedom: the fewer, the less a stray peak counts.
+/// The likelihood's degrees of freedom: the fewer, the less a stray peak counts. The cost raises to the power of one more.
 const TAIL_FREEDOM: f32 = 3.0;
 /// No floor lies further under its band than this.
 const LEAST_FLOOR: f32 = 3e-3;
@@ -153,6 +153,7 @@ fn shape(pitch_hz: f64, rate_hz: f32, extent_cents: f32, blur_cents: f32) -> Vec
 /// A section on the axis of cents, with each harmonic scaled so that its loud cells are about 1.
 struct Cells {
     powers: Vec<Lanes>,
+    /// With the least floor.
     ringing: Vec<Lanes>,
     /// The independent values in each cell. A cell nearer to another harmonic has none.
     weights: Vec<Lanes>,
@@ -186,7 +187,7 @@ impl Cells {
             let (gain, mut inverses) = (if is_whole { (sum / squares) as f32 } else { 0.0 }, TINY);
             for cell in 0..CELL_COUNT {
                 powers[cell].0[lane] *= gain;
-                ringing[cell].0[lane] = (ringing[cell].0[lane] * gain).min(POWER_BOUNDS[1]);
+                ringing[cell].0[lane] = (ringing[cell].0[lane] * gain).min(POWER_BOUNDS[1]) + LEAST_FLOOR;
                 weights[cell].0[lane] *= f32::from(is_whole);
                 inverses += weights[cell].0[lane] / (powers[cell].0[lane] + POWER_BOUNDS[0]);
             }
@@ -200,40 +201,49 @@ impl Cells {
         let shape = &shape[(MOST_SHIFT - shift) as usize..][..CELL_COUNT];
         let reach = CELL_CENTS as f32 / (extent_cents + SLOPE_MARGIN_CENTS);
         let middle = 0.5 * (CELL_COUNT - 1) as f32 + shift as f32;
-        let (freedom, least_floor, precision) = (TAIL_FREEDOM, LEAST_FLOOR, SLOPE_PRECISION);
+        let mut places = [0.0; CELL_COUNT];
+        for (cell, place) in places.iter_mut().enumerate() {
+            *place = ((cell as f32 - middle) * reach).clamp(-SLOPE_REACH, SLOPE_REACH);
+        }
+        let cells = || shape.iter().zip(&places).zip(self.powers.iter().zip(&self.ringing).zip(&self.weights));
         with_vectors!(zero => {
             let (mut gain, mut floor, mut slope) = (zero.filled(FIRST_GAIN), zero.loaded(&self.quiet_power.0) * FIRST_FLOOR, zero);
-            let mut cost = zero;
-            for round in 0..=ROUNDS {
+            for _ in 0..ROUNDS {
                 let [mut gain_seen, mut gain_expected, mut floor_seen, mut floor_expected] = [zero.filled(TINY); 4];
-                let (mut pull, mut stiffness) = (slope * -precision, zero.filled(precision));
-                for (cell, shape) in shape.iter().enumerate() {
-                    let place = ((cell as f32 - middle) * reach).clamp(-SLOPE_REACH, SLOPE_REACH);
-                    // (1 + x/4)⁴ stands for exp(x).
-                    let lean = slope * (0.25 * place) + 1.0;
-                    let in_band = gain * zero.loaded(&shape.0) * (lean * lean) * (lean * lean);
-                    let model = in_band + floor + zero.loaded(&self.ringing[cell].0) + least_floor;
-                    let (power, weight) = (zero.loaded(&self.powers[cell].0), zero.loaded(&self.weights[cell].0));
-                    if round == ROUNDS {
-                        let terms = (model * freedom + power).ln() * (freedom + 1.0) - model.ln() * freedom;
-                        cost = weight.mul_add(terms - (freedom + 1.0) * freedom.ln(), cost);
-                        continue;
-                    }
-                    let (inverse, ratio) = (zero.filled(1.0) / model, power * (freedom + 1.0) / (model * freedom + power));
-                    let (band_weight, floor_weight) = (weight * in_band * inverse, weight * inverse);
+                let (mut pull, mut stiffness) = (slope * -SLOPE_PRECISION, zero.filled(SLOPE_PRECISION));
+                for ((shape, &place), ((power, ringing), weight)) in cells() {
+                    let (in_band, power) = (leaning(gain * zero.loaded(&shape.0), slope, place), zero.loaded(&power.0));
+                    let model = in_band + floor + zero.loaded(&ringing.0);
+                    let widened = model.mul_add(zero.filled(TAIL_FREEDOM), power);
+                    // One division serves for two.
+                    let both = zero.filled(1.0) / (model * widened);
+                    let (inverse, ratio) = (widened * both, power * (TAIL_FREEDOM + 1.0) * (model * both));
+                    let floor_weight = zero.loaded(&weight.0) * inverse;
+                    let band_weight = floor_weight * in_band;
                     (gain_seen, gain_expected) = (band_weight.mul_add(ratio, gain_seen), gain_expected + band_weight);
                     (floor_seen, floor_expected) = (floor_weight.mul_add(ratio, floor_seen), floor_expected + floor_weight);
                     pull = (band_weight * place).mul_add(ratio - 1.0, pull);
                     stiffness = (band_weight * (place * place)).mul_add(in_band * inverse, stiffness);
                 }
-                if round < ROUNDS {
-                    (gain, floor) = (gain * gain_seen / gain_expected, floor * floor_seen / floor_expected);
-                    slope = (slope + (pull / stiffness).clamp(-1.0, 1.0)).clamp(-MOST_SLOPE, MOST_SLOPE);
-                }
+                (gain, floor) = (gain * gain_seen / gain_expected, floor * floor_seen / floor_expected);
+                slope = (slope + (pull / stiffness).clamp(-1.0, 1.0)).clamp(-MOST_SLOPE, MOST_SLOPE);
             }
-            (cost + slope * slope * (0.5 * precision)).sum()
+            let mut cost = slope * slope * (0.5 * SLOPE_PRECISION);
+            for ((shape, &place), ((power, ringing), weight)) in cells() {
+                let model = leaning(gain * zero.loaded(&shape.0), slope, place) + floor + zero.loaded(&ringing.0);
+                let excess = zero.loaded(&power.0) / (model * TAIL_FREEDOM) + 1.0;
+                cost = zero.loaded(&weight.0).mul_add((model * (excess * excess) * (excess * excess)).ln(), cost);
+            }
+            cost.sum()
         })
     }
+}
+
+/// A power times exp(slope · place), for which (1 + x/4)⁴ stands.
+#[inline(always)]
+fn leaning<V: Vector>(power: V, slope: V, place: f32) -> V {
+    let lean = slope.mul_add(slope.filled(0.25 * place), slope.filled(1.0));
+    power * ((lean * lean) * (lean * lean))
 }
 
 /// A place on the grid: an extent's index, and the centre's shift in cells.
@@ -263,9 +273,8 @@ impl Search<'_> {
     }
 
     fn coarse_best(&mut self) -> Place {
-        let shifts = [0, -1, 1].map(|strides| strides * COARSE_STRIDE as i32);
-        let extents = (2..LAST_EXTENT).step_by(COARSE_STRIDE);
-        self.best_of(FIRST_BLUR, extents.flat_map(|extent| shifts.map(|shift| (extent, shift))))
+        let (extent, _) = self.best_of(FIRST_BLUR, (2..LAST_EXTENT).step_by(COARSE_STRIDE).map(|extent| (extent, 0)));
+        self.best_of(FIRST_BLUR, [0, -1, 1].map(|strides| (extent, strides * COARSE_STRIDE as i32)))
     }
 
     /// Downhill to a place that has no better neighbour. One edge of a band stays put along a diagonal.

@@ -20,8 +20,8 @@ pub(super) struct Resolution {
 
 /// Chosen: 40 ms every 10 ms, in which the bins' levels follow a vibrato's cycle.
 pub(super) const SHORT: Resolution = Resolution { window_len: 512, hop_frames: 2, plan: || &SHORT_PLAN };
-/// Chosen: 160 ms every 20 ms, about a cycle, in which a harmonic fills its band.
-pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 4, plan: || &LONG_PLAN };
+/// Chosen: 160 ms every 40 ms, about a cycle, in which a harmonic fills its band.
+pub(super) const LONG: Resolution = Resolution { window_len: 2048, hop_frames: 8, plan: || &LONG_PLAN };
 
 static SHORT_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(SHORT.window_len));
 static LONG_PLAN: LazyLock<HannPowers> = LazyLock::new(|| HannPowers::new(LONG.window_len));
@@ -43,11 +43,11 @@ impl Resolution {
     /// A row of powers for each hop within `frames` of the signal.
     pub fn powers(self, signal: &Signal, frames: Range<usize>) -> Vec<f32> {
         let mut powers = Vec::with_capacity(frames.len().div_ceil(self.hop_frames) * self.bin_count());
-        let (mut transform, mut row) = (HannPowers::clone((self.plan)()), vec![0.0; self.bin_count()]);
+        let (mut transform, mut row) = (HannPowers::clone((self.plan)()), vec![0.0; self.window_len / 2]);
         for frame in frames.step_by(self.hop_frames) {
             transform
                 .measure(signal.samples_from((frame * FRAME_LEN) as isize - self.window_len as isize / 2), &mut row);
-            powers.extend_from_slice(&row);
+            powers.extend_from_slice(&row[..self.bin_count()]);
         }
         powers
     }
@@ -77,7 +77,7 @@ mod tests {
     #[test]
     fn a_sine_on_a_bin_gives_each_neighbour_a_quarter_of_its_power_and_the_rest_none() {
         let signal = signal(|t| sine(1000.0 * t));
-        for (resolution, bin, row_count) in [(SHORT, 40, 10), (LONG, 160, 5)] {
+        for (resolution, bin, row_count) in [(SHORT, 40, 10), (LONG, 160, 3)] {
             let powers = resolution.powers(&signal, 90..110);
             assert_eq!(powers.len(), row_count * resolution.bin_count());
             for row in powers.chunks(resolution.bin_count()) {

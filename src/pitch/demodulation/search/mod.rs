@@ -18,7 +18,7 @@ use crate::dsp::viterbi::{Costs, GLIDE_CANDIDATES, Transitions};
 /// Frames to a step.
 pub(super) const STRIDE: usize = 2;
 /// Steps scored at once. Chosen: their sums fit in the registers.
-pub(super) const BATCH: usize = 8;
+pub(super) const BATCH: usize = 6;
 
 // Fitted on notes.
 /// In salience, of which a clear step has about 2.
@@ -117,9 +117,9 @@ impl CoarseSearch {
         }
         self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
         self.powers.clear();
-        let mut short = [[0.0; SHORT_WINDOW_LEN / 2]; BATCH];
+        let mut short = [[[0; 2]; SHORT_WINDOW_LEN / 2]; BATCH];
         // The long window moves at half the pace.
-        let mut long = [[0.0; LONG_WINDOW_LEN / 2]; BATCH / 2];
+        let mut long = [[[0; 2]; LONG_WINDOW_LEN / 2]; BATCH / 2];
         for (batch, saliences) in self.saliences.chunks_mut(BATCH * groups).enumerate() {
             for (slot, step) in (batch * BATCH..steps).take(BATCH).enumerate() {
                 let centre = ((first_frame + step * STRIDE) * FRAME_LEN) as isize;

@@ -5,8 +5,13 @@
 
 use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16};
+
 use crate::dsp::hann_powers::HannPowers;
-use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, weigh_rows, with_vectors};
+use crate::dsp::lanes::{LANES, Lanes, Phasors, Vector, with_vectors};
+use crate::dsp::products::{Pairs, Whole, add_products, round_into};
+use crate::dsp::simd::dispatch;
 use crate::pitch::demodulation::WORK_RATE_HZ;
 use crate::signal::{cents_between, cents_to_ratio};
 
@@ -28,6 +33,10 @@ const HANN_POWER_SHARE: f32 = 0.1875;
 /// Derived: a lobe is a cosine out to its second zero. Neighbours share each valley, so it counts by half.
 const LOBE_REACH_CYCLES: f32 = 0.75;
 const VALLEY_SHARE: f32 = 0.5;
+
+/// Derived: a magnitude of 1 fills 16 bits, and no sum of them under weights of this scale overflows 32.
+const MAGNITUDE_SCALE: f32 = i16::MAX as f32;
+const WEIGHT_SCALE: f32 = 2048.0;
 
 /// The pitches that a contour may reach.
 pub(crate) fn with_headroom(pitch_range_hz: &Range<f64>) -> Range<f64> {
@@ -59,7 +68,7 @@ fn strength(number: usize) -> f32 {
 struct Group {
     is_long: bool,
     first_bin: usize,
-    weights: Vec<Lanes>,
+    weights: Vec<Pairs<i16>>,
 }
 
 /// The candidate pitches and their kernels.
@@ -105,11 +114,14 @@ impl Kernels {
     }
 
     /// Scores `N` frames at once, so that each weight is read once for all of them. `out` takes one frame after another.
-    pub fn score<const N: usize>(&self, short: [&[f32]; N], long: [&[f32]; N], out: &mut [Lanes]) {
-        with_vectors!(zero => for (index, group) in self.groups.iter().enumerate() {
-            let spectra = if group.is_long { long } else { short };
-            let rows = spectra.map(|spectrum| &spectrum[group.first_bin..]);
-            weigh_rows(zero, &group.weights, rows, |frame, sums| out[frame * self.groups.len() + index] = sums);
+    pub fn score<const N: usize>(&self, short: [&[Whole]; N], long: [&[Whole]; N], out: &mut [Lanes]) {
+        dispatch!(simd => for (index, group) in self.groups.iter().enumerate() {
+            let (spectra, mut sums) = (if group.is_long { long } else { short }, [i32x16::splat(simd, 0); N]);
+            add_products(simd, &group.weights, |frame| &spectra[frame][group.first_bin..], &mut sums);
+            for (frame, sums) in sums.into_iter().enumerate() {
+                let saliences = sums.to_float::<f32x16<_>>() * (MAGNITUDE_SCALE * WEIGHT_SCALE).recip();
+                out[frame * self.groups.len() + index] = Lanes(saliences.into());
+            }
         });
     }
 }
@@ -120,7 +132,7 @@ impl Group {
         let first_bin = ((1.0 - LOBE_REACH_CYCLES) * pitches_hz.0[0] / bin_hz) as usize;
         let top_hz = ((HARMONIC_COUNT as f32 + LOBE_REACH_CYCLES) * pitches_hz.0[LANES - 1]).min(passband_hz as f32);
         let bin_count = ((top_hz / bin_hz) as usize).saturating_sub(first_bin);
-        let mut weights = vec![Lanes::ZERO; bin_count];
+        let mut weights = vec![Lanes::ZERO; bin_count.next_multiple_of(2)];
         let mut add_lobes = |number: f32, strength: Lanes| {
             let centres_hz = pitches_hz * number;
             let periods_hz = pitches_hz.min(centres_hz * LOBE_SPREAD + LOBE_PERIOD_HZ);
@@ -144,44 +156,46 @@ impl Group {
             let room = (Lanes::splat(1.0) - Lanes::splat(LOBE_PERIOD_HZ) / pitches_hz).at_least(0.0);
             add_lobes(number as f32 - 0.5, room * -between);
         }
-        Self { is_long, first_bin, weights }
+        let pairs = |bins: &[Lanes; 2]| {
+            Pairs(std::array::from_fn(|lane| bins.map(|weights| (weights.0[lane] * WEIGHT_SCALE) as i16)))
+        };
+        Self { is_long, first_bin, weights: weights.as_chunks().0.iter().map(pairs).collect() }
     }
 }
 
 /// Turns a frame into compressed magnitudes of unit length.
 #[derive(Debug, Clone)]
 pub(crate) struct Spectrum {
-    powers: HannPowers,
+    transform: HannPowers,
+    powers: Vec<f32>,
 }
 
 impl Spectrum {
     pub fn new(len: usize) -> Self {
-        Self { powers: HannPowers::new(len) }
+        Self { transform: HannPowers::new(len), powers: vec![0.0; len / 2] }
     }
 
     /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
-    pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [f32]) -> f32 {
-        self.powers.measure(samples, magnitudes);
-        compress(magnitudes)
+    pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [Whole]) -> f32 {
+        self.transform.measure(samples, &mut self.powers);
+        compress(&mut self.powers, magnitudes)
     }
 }
 
 /// Turns a frame's powers into magnitudes of unit length, and returns its mean power. They are raised to the power ¾,
-/// which gives weak harmonics more say.
-pub(crate) fn compress(magnitudes: &mut [f32]) -> f32 {
-    let len = 2 * magnitudes.len();
+/// which gives weak harmonics more say. The `powers` serve as scratch.
+pub(crate) fn compress(powers: &mut [f32], magnitudes: &mut [Whole]) -> f32 {
+    let len = 2 * powers.len();
     with_vectors!(zero => {
-        magnitudes[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
+        powers[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
         let (mut total, mut length) = (zero, zero);
-        for block in magnitudes.as_chunks_mut::<LANES>().0 {
+        for block in powers.as_chunks_mut::<LANES>().0 {
             let power = zero.loaded(block);
-            let root = power.sqrt().sqrt();
-            let compressed = root * root.sqrt();
+            let compressed = power.roughly_raised(0.375);
             (total, length) = (total + power, compressed.mul_add(compressed, length));
             *block = compressed.lanes().0;
         }
-        let scale = (length.sum() + 1e-20).sqrt().recip();
-        magnitudes.iter_mut().for_each(|magnitude| *magnitude *= scale);
+        round_into(powers, MAGNITUDE_SCALE / (length.sum() + 1e-20).sqrt(), magnitudes);
         total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
     })
 }
@@ -198,7 +212,7 @@ mod tests {
         for pitch_hz in [55.0, 131.0, 440.0, 990.0] {
             let sample = |t: f64| (1..=5).map(f64::from).map(|k| sine(k * pitch_hz * t) / k).sum::<f64>() as f32;
             let samples: Vec<f32> = (0..1024).map(|index| sample(f64::from(index) / WORK_RATE_HZ)).collect();
-            let (mut short, mut long) = ([0.0; SHORT_WINDOW_LEN / 2], [0.0; LONG_WINDOW_LEN / 2]);
+            let (mut short, mut long) = ([[0; 2]; SHORT_WINDOW_LEN / 2], [[0; 2]; LONG_WINDOW_LEN / 2]);
             Spectrum::new(SHORT_WINDOW_LEN).measure(&samples, &mut short);
             let power = Spectrum::new(LONG_WINDOW_LEN).measure(&samples, &mut long);
             assert!((power - (1..=5).map(|k| 0.5 / (k * k) as f32).sum::<f32>()).abs() < 2e-3);

@@ -1,0 +1,51 @@
+//! Weighted sums of whole numbers of 16 bits, which take half the instructions that floats would.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Simd, i16x32, i32x16};
+
+use super::lanes::{LANES, ROUNDER};
+use super::simd::vectorized;
+
+/// A number of 16 bits. Kept as bytes, two of them load as one number.
+pub(crate) type Whole = [u8; 2];
+
+/// The weights of two neighbouring values, for each of a vector of sums.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(32))]
+pub(crate) struct Pairs<W>(pub [[W; 2]; LANES]);
+
+/// Rounds some `values` times a `scale`. Those that do not fit get the nearest that does.
+pub(crate) fn round_into(values: &[f32], scale: f32, wholes: &mut [Whole]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (whole, value) in wholes.iter_mut().zip(values) {
+                let rounded = (value * scale).clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER;
+                *whole = (rounded.to_bits() as i16).to_ne_bytes();
+            }
+        },
+    );
+}
+
+/// Adds to each row's `sums` the values that the row starts with, times the `weights`.
+#[inline(always)]
+pub(crate) fn add_products<'a, S: Simd, W: Copy + Into<i16>, const N: usize>(
+    simd: S,
+    weights: &[Pairs<W>],
+    row: impl Fn(usize) -> &'a [Whole],
+    sums: &mut [i32x16<S>; N],
+) {
+    let mut rows: [&[[u8; 4]]; N] = [&[]; N];
+    for (index, pairs) in rows.iter_mut().enumerate() {
+        *pairs = &row(index).as_flattened().as_chunks().0[..weights.len()];
+    }
+    for (pair, weights) in weights.iter().enumerate() {
+        let mut wide = [0; 2 * LANES];
+        wide.iter_mut().zip(weights.0.as_flattened()).for_each(|(wide, &weight)| *wide = weight.into());
+        let weights = i16x32::from_slice(simd, &wide);
+        for row in 0..N {
+            let values: i16x32<S> = i32x16::splat(simd, i32::from_ne_bytes(rows[row][pair])).bitcast();
+            sums[row] += weights.pairwise_dot_product(values);
+        }
+    }
+}
