@@ -47,7 +47,12 @@ impl HannPowers {
         let window = turns(window_len).map(|rad| (0.25 - 0.25 * rad.cos()) as f32).collect();
         let (cosines, sines) = turns(len).skip(1).take(len / 4).map(|rad| (rad.cos() as f32, rad.sin() as f32)).unzip();
         let [packed, scratch] = [len / 2, fft.get_inplace_scratch_len()].map(|len| vec![Complex::ZERO; len + SLACK]);
-        Self { plan: Arc::new(Plan { fft, window, cosines, sines }), packed, scratch, parts: [(); 2].map(|()| vec![0.0; len / 2]) }
+        Self {
+            plan: Arc::new(Plan { fft, window, cosines, sines }),
+            packed,
+            scratch,
+            parts: [(); 2].map(|()| vec![0.0; len / 2]),
+        }
     }
 
     /// Fills `powers`, of half the length, with the unscaled |bin|² of the frame that `samples` start with.

@@ -221,7 +221,7 @@ impl VibratoEditor {
         let mut output = audio.to_vec();
         let mut reached = |sample: usize| go_on(on_progress(sample as f64 / audio.len() as f64));
         self.for_each_plan(analysis, |mut plan| {
-            plan.lock(audio)?;
+            plan.lock(audio);
             plan.rejoin();
             render(&plan, audio, &mut output, &mut reached)
         })?;

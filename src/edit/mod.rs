@@ -39,7 +39,6 @@ mod envelope;
 mod excursion;
 mod isolation;
 mod live;
-mod lock;
 mod ornament;
 mod partials;
 mod pattern;

@@ -4,13 +4,12 @@ use std::ops::Range;
 
 use super::contour::Contour;
 use super::excursion::Excursion;
-use super::lock::Lock;
 use super::stretch::{Stretch, Trace, cycle_means, voiced_around};
 use crate::analyzer::Analysis;
 use crate::dsp::curve::smooth_step;
-use crate::error::Result;
 use crate::pitch::Texture;
-use crate::signal::{Audio, Grid, cents_between, cents_to_ratio};
+use crate::pitch::demodulation::Lock;
+use crate::signal::{Audio, Grid, Track, cents_between, cents_to_ratio};
 
 /// An edit fades in and out over this share of a cycle: the least where the old and the new contour meet, and the most
 /// where they are an extent apart.
@@ -21,6 +20,11 @@ const CONTEXT_S: f64 = 0.1;
 pub(super) const MARGIN_CYCLES: f64 = 3.0;
 /// No edit moves the pitch further than this.
 const MAX_SHIFT_CENTS: f64 = 1200.0;
+
+/// Chosen: a drawn contour that would move further has found another sound.
+const MOST_ERROR_CENTS: f64 = 100.0;
+/// Fitted on sung notes over music, dry and in rooms: the harmonics follow a contour from this coherence on.
+const LEAST_COHERENCE_DB: f64 = 3.0;
 
 /// The edit at one time.
 #[derive(Debug, Clone, Copy, Default)]
@@ -141,17 +145,23 @@ impl Plan {
     ///
     /// If the harmonics follow no contour, the plan becomes that for a room. A swing that is widened stays on the
     /// contour all the same, and so only the direct sound is: the bands' own swings would widen into a blur.
-    pub fn lock(&mut self, audio: Audio<'_>) -> Result<()> {
+    pub fn lock(&mut self, audio: Audio<'_>) {
         let margin_s = MARGIN_CYCLES * self.cycle_s;
         let seen_s = self.edited_s.start - margin_s..self.edited_s.end + margin_s;
         let seen = self.grid.frames_within(&seen_s, self.steps.len());
         if self.drawn.is_empty() || seen.is_empty() {
-            return Ok(());
+            return;
         }
-        let Lock { errors_cents, holds } = Lock::new(&self.pitches_hz, self.grid, seen, self.cycle_s, audio)?;
-        if !holds && self.steps.iter().all(|step| step.lost_share >= 0.0) {
-            self.make_diffuse();
-            return Ok(());
+        let time_s = |frame: usize| self.grid.time_s(frame as f64);
+        let drawn = Track::on_grid(self.pitches_hz.clone(), self.grid);
+        let lock = Lock::new(audio, &drawn, &(time_s(seen.start)..time_s(seen.end - 1)));
+        if lock.coherence_db < LEAST_COHERENCE_DB && self.steps.iter().all(|step| step.lost_share >= 0.0) {
+            return self.make_diffuse();
+        }
+        let mut errors_cents = vec![0.0; self.steps.len()];
+        for frame in seen {
+            let (hz, reach) = (self.pitches_hz[frame], cents_to_ratio(MOST_ERROR_CENTS));
+            errors_cents[frame] = cents_between(hz, lock.pitch.value_at(time_s(frame)).clamp(hz / reach, hz * reach));
         }
         self.pitches_hz.iter_mut().zip(&errors_cents).for_each(|(hz, &cents)| *hz *= cents_to_ratio(cents));
         for frames in &self.drawn {
@@ -164,7 +174,6 @@ impl Plan {
                 step.old.cents = swing - centre;
             }
         }
-        Ok(())
     }
 
     fn make_diffuse(&mut self) {

@@ -21,8 +21,6 @@ const LEAST_ORNAMENT_CYCLES: f64 = 0.25;
 const LEAST_STRETCH_CYCLES: f64 = 1.0;
 /// An ornament drags the fitted curves with it for so many cycles: in full, and then less and less.
 const DRAGGED_CYCLES: Range<f64> = 1.0..2.0;
-/// No trill's contour is more like a sine than a triangle is.
-const MOST_TRILL_SINE_LIKENESS: f64 = 0.985;
 /// A cycle of fewer frames shows no ornament.
 const LEAST_PERIOD_FRAMES: f64 = 4.0;
 
@@ -190,7 +188,7 @@ fn contour_around(pitch: &PitchTrack, vibrato: &Vibrato, period: f64) -> (Vec<f6
 
 /// A vibrato that runs on from a trill shares its label, but not its shape.
 fn is_trill(vibrato: &Vibrato) -> bool {
-    vibrato.is_trill() && (vibrato.basis() != Basis::Contour || vibrato.sine_likeness() <= MOST_TRILL_SINE_LIKENESS)
+    vibrato.is_trill() && (vibrato.basis() != Basis::Contour || !vibrato.is_too_smooth_for_a_trill())
 }
 
 /// The mean over the cycle of `period` values around each one, and again over half a cycle, for an uneven vibrato.

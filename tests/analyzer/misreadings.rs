@@ -24,6 +24,17 @@ fn a_slow_wobble_in_a_room_is_never_read_at_twice_its_rate() {
     }
 }
 
+/// Its cycle of 14.5 rows puts the ripple's sharp peak between two lags, and its second peak on one.
+#[test]
+fn a_quick_wide_vibrato_in_a_room_is_never_read_at_half_its_rate() {
+    for seed in 0..6 {
+        let pitch_hz = 150.0 + 13.0 * seed as f64;
+        let analysis = analyze(&far_off(&tone(SAMPLE_RATE_HZ, 2.0, vibrato(pitch_hz, 6.9, 102.0)), seed));
+        assert!(analysis.vibratos().iter().map(Vibrato::duration_s).sum::<f64>() > 1.5, "{}", outline(&analysis));
+        analysis.vibratos().iter().for_each(|found| near!(found.rate_hz(), 6.9, 0.1, "seed {seed}"));
+    }
+}
+
 #[test]
 fn a_very_wide_vibrato_in_a_room_lies_within_its_interval() {
     for seed in 0..6 {

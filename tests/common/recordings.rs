@@ -44,11 +44,16 @@ pub fn load(name: &str) -> Clip {
 
 /// The FLAC files of the folder that a variable names, in order; `None` if it is not set.
 pub fn folder(variable: &str) -> Option<Vec<Clip>> {
-    let entries = std::fs::read_dir(std::env::var_os(variable)?).unwrap_or_else(|error| panic!("{variable}: {error}"));
+    std::env::var_os(variable).map(|folder| sounds(Path::new(&folder)))
+}
+
+/// The FLAC files of a folder, in order.
+pub fn sounds(folder: &Path) -> Vec<Clip> {
+    let entries = std::fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "flac"));
     paths.sort();
-    Some(paths.iter().map(|path| read(path)).collect())
+    paths.iter().map(|path| read(path)).collect()
 }
 
 fn read(path: &Path) -> Clip {

@@ -56,6 +56,10 @@ pub fn between(samples: &[f64], time_s: Range<f64>) -> &[f64] {
     &samples[(time_s.start * SAMPLE_RATE_HZ) as usize..(time_s.end * SAMPLE_RATE_HZ) as usize]
 }
 
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
@@ -117,6 +121,18 @@ impl Probe {
 
     pub fn levels_db(&self, samples: &[f64], number: usize) -> Vec<f64> {
         self.amplitudes(samples, number as f64).iter().map(|amplitude| 20.0 * amplitude.norm().log10()).collect()
+    }
+
+    /// The extent of the sine whose frequencies spread as those of the second to the fourth harmonic do, by Parseval.
+    pub fn spread_cents(&self, samples: &[f64]) -> f64 {
+        let variance = |number: usize| {
+            let weights: Vec<f64> =
+                self.amplitudes(samples, number as f64).windows(2).map(|z| (z[0] * z[1]).norm()).collect();
+            let (cents, total) = (self.errors_cents(samples, number), weights.iter().sum::<f64>());
+            let centre = dot(&cents, &weights) / total;
+            dot(&cents.iter().map(|cents| (cents - centre).powi(2)).collect::<Vec<_>>(), &weights) / total
+        };
+        (2.0 * mean(&[2, 3, 4].map(variance))).sqrt()
     }
 
     /// How far a harmonic lies above the contour, from each reading to the next.

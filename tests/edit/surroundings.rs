@@ -16,10 +16,6 @@ use crate::common::{Noise, harmonics, mixed, rms, sampled, tone, vibrato, with_n
 const DURATION_S: f64 = 3.0;
 const STEADY_S: Range<f64> = 0.8..2.6;
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
 #[test]
 fn chords_under_the_voice_stay_as_they_are() {
     for pitch_hz in [147.0, 247.0, 415.0] {
@@ -59,17 +55,8 @@ fn far_off(pitch_hz: f64, seed: u64) -> Vec<f64> {
     in_hall(&tone(SAMPLE_RATE_HZ, DURATION_S, vibrato(pitch_hz, 5.5, 60.0)), seed)
 }
 
-/// The extent of the sine whose frequencies spread as those of the second to the fourth harmonic do, by Parseval.
 fn spread_cents(samples: &[f64], pitch_hz: f64) -> f64 {
-    let variance = |number: usize| {
-        let probe = Probe::new(STEADY_S, |_| pitch_hz);
-        let weights: Vec<f64> =
-            probe.amplitudes(samples, number as f64).windows(2).map(|z| (z[0] * z[1]).norm()).collect();
-        let (cents, total) = (probe.errors_cents(samples, number), weights.iter().sum::<f64>());
-        let centre = dot(&cents, &weights) / total;
-        dot(&cents.iter().map(|cents| (cents - centre).powi(2)).collect::<Vec<_>>(), &weights) / total
-    };
-    (2.0 * mean(&[2, 3, 4].map(variance))).sqrt()
+    Probe::new(STEADY_S, |_| pitch_hz).spread_cents(samples)
 }
 
 #[test]

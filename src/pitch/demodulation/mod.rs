@@ -15,7 +15,7 @@
 //! 5. `piece` decides which frames are voiced, and `level` gives each its level.
 //!
 //! All of them work on the contours of `run`, through the windows of `averaging`. `parts` tracks each of several lines
-//! as if it were the soloist, by the harmonics that are free of `crowding`.
+//! as if it were the soloist, by the harmonics that are free of `crowding`. `lock` corrects a contour for the editor.
 //!
 //! # Equations
 //!
@@ -81,6 +81,7 @@ mod dropouts;
 mod grid;
 mod hearing;
 mod level;
+mod lock;
 mod octave;
 mod parts;
 mod piece;
@@ -99,6 +100,7 @@ use std::ops::Range;
 pub(crate) use self::grid::{FRAME_LEN, FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 pub(crate) use self::hearing::Hearing;
 use self::hearing::{Piece, own_piece};
+pub(crate) use self::lock::Lock;
 use self::piece::{PieceTracker, Plan};
 use self::run::Run;
 pub(crate) use self::signal::Signal;

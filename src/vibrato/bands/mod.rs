@@ -78,11 +78,7 @@ impl BandAnalyzer {
         let duration_s = (frames.len() - 1) as f64 / FRAME_RATE_HZ;
         check_range("the seconds of audio within time_s", duration_s, MIN_DURATION_S..=MAX_DURATION_S)?;
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
-        let centres_hz = vec![centre_hz; frames.len()];
-        let (reading, is_vibrato) =
-            BandReading::new(&Excerpt::new(audio, &resampler, frames), &centres_hz, &self.rate_range_hz, false);
-        is_vibrato
-            .then_some(reading)
+        BandReading::if_shown(&Excerpt::new(audio, &resampler, frames), centre_hz, &self.rate_range_hz)
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

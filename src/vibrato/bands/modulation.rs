@@ -11,7 +11,7 @@ use num_complex::Complex;
 
 use super::spectra::SHORT;
 use crate::dsp::blur::{blur_across_rows, blur_along_rows, hann_taps};
-use crate::dsp::lanes::{LANES, Vector, sum_each, with_vectors};
+use crate::dsp::lanes::{LANES, Vector, with_vectors};
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::dsp::simd::dot;
 use crate::dsp::trigonometry::{fourier_at, sin_cos};
@@ -57,8 +57,8 @@ const HALF_TRUSTED_TILT: f64 = 1.5;
 #[derive(Debug)]
 pub(super) struct Modulation {
     tilt: Vec<f64>,
-    /// The product of each row's ripples with those of the rows after it.
-    products: Vec<[f32; LAG_ROWS]>,
+    /// For each lag in rows, the summed products of the ripples that lie so far apart, over their power.
+    repetitions: [f64; LAG_ROWS],
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -80,20 +80,14 @@ impl Modulation {
         for (levels, means) in ripples.chunks_exact_mut(BIN_COUNT).zip(means.chunks_exact(BIN_COUNT)) {
             tilt.push(f64::from(to_ripples(levels, means, &weights)).clamp(-MOST_TILT, MOST_TILT));
         }
-        let rows = ripples.as_chunks::<BIN_COUNT>().0;
-        let mut products = vec![[0.0; LAG_ROWS]; rows.len()];
-        with_vectors!(zero => for (row, products) in products.iter_mut().enumerate() {
-            for (products, later) in products.chunks_mut(LANES).zip(rows[row..].chunks(LANES)) {
-                let mut sums = [zero; LANES];
-                for (sum, later) in sums[..products.len()].iter_mut().zip(later) {
-                    for first in (0..BIN_COUNT).step_by(LANES) {
-                        *sum = zero.loaded(&rows[row][first..]).mul_add(zero.loaded(&later[first..]), *sum);
-                    }
-                }
-                products.copy_from_slice(&sum_each(&sums).lanes().0[..products.len()]);
+        let mut sums = [0.0; LAG_ROWS];
+        // A few rows at a time, which stay in the cache.
+        for (first, rows) in (0..).step_by(LANES).zip(ripples.chunks(LANES * BIN_COUNT)) {
+            for (lag, sum) in sums.iter_mut().enumerate() {
+                *sum += f64::from(dot(rows, ripples.get((first + lag) * BIN_COUNT..).unwrap_or_default()));
             }
-        });
-        Self { tilt, products }
+        }
+        Self { tilt, repetitions: sums.map(|sum| sum / (sums[0] + 1e-9)) }
     }
 
     /// The highest peak of the modulation spectrum.
@@ -101,11 +95,9 @@ impl Modulation {
         let (rows, middle) = (self.tilt.len(), mean(&self.tilt));
         let tilt: Vec<f64> = self.tilt.iter().map(|value| value - middle).collect();
         let of_tilt = |lag: usize| dot(&tilt, &tilt[lag..]);
-        let (tilt_power, ripple_power) = (of_tilt(0) + 1e-9, self.repetition(0) + 1e-9);
-        let lags = 0..LAG_ROWS.min(rows);
+        let (tilt_power, lags) = (of_tilt(0) + 1e-9, 0..LAG_ROWS.min(rows));
         let by_tilt = lags.clone().map(|lag| taper(lag) * of_tilt(lag) / tilt_power);
-        let by_ripples: Vec<f64> =
-            lags.map(|lag| taper(lag) * apart(lag) * self.repetition(lag) / ripple_power).collect();
+        let by_ripples: Vec<f64> = lags.map(|lag| taper(lag) * apart(lag) * self.repetitions[lag]).collect();
         let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
         let rate_hz = |index: f64| rates_hz.start * (rates_hz.end / rates_hz.start).powf(index / count);
         let rates: Vec<f64> = (0..=count as usize).map(|index| rate_hz(index as f64) / ROW_RATE_HZ).collect();
@@ -129,14 +121,9 @@ impl Modulation {
     pub fn has_half_of(&self, rate_hz: f64) -> bool {
         let likeness = |cycles: f64| {
             let lag = (cycles * ROW_RATE_HZ / rate_hz).round() as usize;
-            (lag - 1..=lag + 1).map(|lag| self.repetition(lag)).fold(0.0, f64::max) / (self.repetition(0) + 1e-9)
+            self.repetitions.iter().skip(lag - 1).take(3).copied().fold(0.0, f64::max)
         };
         likeness(2.0) > 2.0 * likeness(1.0) + HALF_RATE_LEAD
-    }
-
-    /// The summed products of ripples that lie so many rows apart.
-    fn repetition(&self, lag: usize) -> f64 {
-        self.products.iter().filter_map(|row| row.get(lag)).sum::<f32>().into()
     }
 
     /// Each row's phase: from a steady rate, it follows the tilt as far as that is strong enough to be believed.

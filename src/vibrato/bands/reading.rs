@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::modulation::{Modulation, ROW_RATE_HZ};
+use super::modulation::{Modulation, ROW_RATE_HZ, Rate};
 use super::spectra::SHORT;
 use super::widths::{Excerpt, MAX_DURATION_S, MIN_DURATION_S, Widths, curve};
 use crate::dsp::resample::Resampler;
@@ -34,27 +34,35 @@ pub struct BandReading {
 }
 
 impl BandReading {
-    /// Reads `frames` whose centres are roughly known; `None` if they are too few or too many. The rate may turn out
-    /// to lie among the halves of `rates_hz`.
+    /// Reads `frames` whose centres are roughly known; `None` if they are too few or too many. Also says whether the
+    /// rate has turned out to lie among the halves of `rates_hz`.
     pub(crate) fn along(
         audio: Audio<'_>,
         resampler: &Resampler,
         frames: Range<usize>,
         centres_hz: &[f64],
         rates_hz: &Range<f64>,
-    ) -> Option<Self> {
+    ) -> Option<(Self, bool)> {
         let fits = (MIN_DURATION_S..=MAX_DURATION_S).contains(&((frames.len() - 1) as f64 / FRAME_RATE_HZ));
-        fits.then(|| Self::new(&Excerpt::new(audio, resampler, frames), centres_hz, rates_hz, true).0)
+        let excerpt = fits.then(|| Excerpt::new(audio, resampler, frames))?;
+        let modulation = excerpt.modulation(mean(centres_hz));
+        let found = modulation.rate(rates_hz);
+        let is_half = modulation.has_half_of(found.hz);
+        let found = if is_half { modulation.rate(&(0.5 * rates_hz.start..0.5 * rates_hz.end)) } else { found };
+        Some((Self::new(&excerpt, centres_hz, &modulation, found), is_half))
     }
 
-    /// And whether the bands and their modulation alone show that there is a vibrato.
-    pub(super) fn new(excerpt: &Excerpt, centres_hz: &[f64], rates_hz: &Range<f64>, may_halve: bool) -> (Self, bool) {
-        let (len, powers) = (excerpt.frames.len(), SHORT.powers(&excerpt.signal, excerpt.frames.clone()));
-        let modulation = Modulation::new(powers, mean(centres_hz), excerpt.top_hz);
-        let mut found = modulation.rate(rates_hz);
-        if may_halve && modulation.has_half_of(found.hz) {
-            found = modulation.rate(&(0.5 * rates_hz.start..0.5 * rates_hz.end));
-        }
+    /// `None` unless the bands and their modulation alone show that there is a vibrato.
+    pub(super) fn if_shown(excerpt: &Excerpt, centre_hz: f64, rates_hz: &Range<f64>) -> Option<Self> {
+        let modulation = excerpt.modulation(centre_hz);
+        let found =
+            Some(modulation.rate(rates_hz)).filter(|rate| rate.is_peak && rate.significance > LEAST_SIGNIFICANCE)?;
+        let reading = Self::new(excerpt, &vec![centre_hz; excerpt.frames.len()], &modulation, found);
+        (reading.extent_cents() > LEAST_BAND_CENTS).then_some(reading)
+    }
+
+    fn new(excerpt: &Excerpt, centres_hz: &[f64], modulation: &Modulation, found: Rate) -> Self {
+        let len = excerpt.frames.len();
         let Widths { extent_cents, extent, centre } = excerpt.widths(centres_hz, found.hz);
 
         let carrier_rad = modulation.phases_rad(found.hz);
@@ -63,9 +71,7 @@ impl BandReading {
         let rate: Track<Hertz> = curve(&rates_hz, (0..len).map(row), excerpt.grid);
         let weak_hz = UNIT_RATE_ERROR_HZ / found.significance.max(1.0).sqrt();
         let uncertainty = weak_hz.hypot(RATE_ERROR_CYCLES * FRAME_RATE_HZ / len as f64);
-        let is_vibrato =
-            found.is_peak && found.significance > LEAST_SIGNIFICANCE && extent_cents.value > LEAST_BAND_CENTS;
-        (Self { rate_hz: Estimate { value: rate.mean(), uncertainty }, extent_cents, rate, extent, centre }, is_vibrato)
+        Self { rate_hz: Estimate { value: rate.mean(), uncertainty }, extent_cents, rate, extent, centre }
     }
 
     /// Cycles a second: the mean of the rate curve.

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::extent::{Section, fit_bands};
-use super::spectra::{LONG, mean_row};
+use super::modulation::Modulation;
+use super::spectra::{LONG, SHORT, mean_row};
 use crate::dsp::resample::Resampler;
 use crate::pitch::demodulation::{FRAME_RATE_HZ, Signal};
 use crate::signal::{Audio, Cents, Grid, Hertz, Track, Unit};
@@ -41,11 +42,11 @@ pub(super) struct Widths {
 /// The sound of a span, and of the moment before it.
 #[derive(Debug)]
 pub(super) struct Excerpt {
-    pub signal: Signal,
+    signal: Signal,
     /// The span, in the signal.
     pub frames: Range<usize>,
     pub grid: Grid,
-    pub top_hz: f64,
+    top_hz: f64,
 }
 
 impl Excerpt {
@@ -55,6 +56,10 @@ impl Excerpt {
         signal.load(audio, resampler, frames.start - lead..frames.end);
         let grid = Grid { frame_rate_hz: FRAME_RATE_HZ, start_s: 0.0 }.skipping(frames.start);
         Self { signal, frames: lead..lead + frames.len(), grid, top_hz: resampler.passband_hz() }
+    }
+
+    pub fn modulation(&self, centre_hz: f64) -> Modulation {
+        Modulation::new(SHORT.powers(&self.signal, self.frames.clone()), centre_hz, self.top_hz)
     }
 
     pub fn widths(&self, centres_hz: &[f64], rate_hz: f64) -> Widths {

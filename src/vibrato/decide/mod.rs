@@ -7,7 +7,6 @@
 mod doubt;
 mod spans;
 
-use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -164,10 +163,11 @@ impl<'a> Judge<'a> {
         let near = |vibrato: &Vibrato| vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH;
         let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
         let centres_hz = vibrato.curves.centre.values();
-        let Some(bands) = BandReading::along(self.audio, resampler, frames, centres_hz, &near(vibrato)) else {
+        let Some((bands, is_half)) = BandReading::along(self.audio, resampler, frames, centres_hz, &near(vibrato))
+        else {
             return near(vibrato);
         };
-        if bands.rate_hz() < FRAC_1_SQRT_2 * vibrato.rate_hz() {
+        if is_half {
             vibrato.halve_rate();
         }
         let (rates_hz, centre) = (near(vibrato), &vibrato.curves.centre);

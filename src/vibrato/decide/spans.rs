@@ -32,9 +32,13 @@ const MOST_GAINED_ODDS: f64 = 3.0;
 impl Judge<'_> {
     /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.
     pub fn spans(&self, pitch: &PitchTrack, run: Range<usize>) -> Vec<Range<usize>> {
+        let (line, time_s) = (&self.hearing.line, pitch.time_s(run.start)..pitch.time_s(run.end));
+        if line.points[line.indices(&time_s)].iter().all(Option::is_none) {
+            return Vec::new();
+        }
         let falls_db_per_s = lasting_falls_db_per_s(pitch, &run);
         let odds = |frame: usize| {
-            let (line, time_s) = (&self.hearing.line, pitch.time_s(frame));
+            let time_s = pitch.time_s(frame);
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
             let gained = falls_db_per_s.get(frame - run.start).map_or(0.0, |&fall| self.gained_odds(time_s, fall));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;

@@ -32,6 +32,8 @@ const TUNED_PERCENT: Range<i32> = 60..170;
 
 /// Derived: the network learnt that a trill's extent is 1.2 times the distance from its centre to either pitch.
 const HELD_EXTENTS: f64 = 1.0 / 1.2;
+/// Derived: no trill's contour is more like a sine than a triangle is.
+const MOST_SINE_LIKENESS: f64 = 0.985;
 
 // Fitted on trills: those of orchestral instruments, against singers' vibratos.
 /// A semitone, as narrow as the contour of a quick trill shows it.
@@ -52,8 +54,6 @@ const MOST_HEARD_DB: f64 = 3.0;
 const SMOOTH_DB: f64 = 50.0;
 const SMOOTH_LIKENESS: f64 = 0.9;
 const MOST_SMOOTH_DB: f64 = 2.5;
-/// No trill's contour is more like a sine.
-const MOST_SINE_LIKENESS: f64 = 0.985;
 
 impl Vibrato {
     /// The lower and the upper pitch of a [trill](Self::is_trill); `None` for a vibrato.
@@ -72,7 +72,11 @@ impl Vibrato {
 
     /// Whether it is wide enough for one, and unlike enough to a sine.
     pub(crate) fn may_be_trill(&self) -> bool {
-        2.0 * self.extent_cents() >= LEAST_INTERVAL_CENTS && self.sine_likeness() <= MOST_SINE_LIKENESS
+        2.0 * self.extent_cents() >= LEAST_INTERVAL_CENTS && !self.is_too_smooth_for_a_trill()
+    }
+
+    pub(crate) fn is_too_smooth_for_a_trill(&self) -> bool {
+        self.sine_likeness() > MOST_SINE_LIKENESS
     }
 
     /// The two pitches that a trill would have in the window that starts `offset_s` into the span.
