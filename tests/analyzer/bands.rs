@@ -33,7 +33,8 @@ fn the_curves_follow_a_vibrato_that_widens_quickens_and_rises() {
 #[test]
 fn sound_without_vibrato_is_refused() {
     let straight = with_tail(&tone(SAMPLE_RATE_HZ, 2.0, |_| 300.0), SAMPLE_RATE_HZ, 1.0, -10.0, 3);
-    for samples in [vec![0.0; straight.len()], Noise::new(1).normals(straight.len()), straight] {
+    let len = straight.len();
+    for samples in (0..40).map(|seed| Noise::new(seed).normals(len)).chain([vec![0.0; len], straight]) {
         let found = read(&samples, 2.0, 300.0).map(|reading| reading.extent_cents());
         assert!(matches!(found, Err(Error::Degenerate { .. })), "{found:?}");
     }

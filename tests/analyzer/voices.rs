@@ -47,6 +47,21 @@ pub fn duet() -> Vec<f64> {
 }
 
 #[test]
+fn a_voice_keeps_the_straight_start_of_its_note() {
+    for (upper_hz, lower_hz, delay_s) in [(523.0, 330.0, 0.5), (440.0, 261.6, 1.0), (392.0, 330.0, 0.7)] {
+        let voice = |pitch_hz: f64, rate_hz: f64, extent_cents: f64, delay_s: f64| {
+            let wave = |t: f64| shifted(pitch_hz, extent_cents * step(t, delay_s, 0.05) * sine(rate_hz, t));
+            harmonics(SAMPLE_RATE_HZ, 3.0, wave, |k, _, _| if k <= 12 { 0.1 / k as f64 } else { 0.0 })
+        };
+        let duet = together(&[voice(upper_hz, 6.4, 70.0, delay_s), voice(lower_hz, 5.2, 40.0, 0.3)]);
+        let ensemble = follow(&duet, &Voices::count(2).unwrap());
+        let upper = ensemble.parts()[0].analysis();
+        near!(upper.notes()[0].start_s(), 0.0, 0.08, "{}", outline(upper));
+        near!(upper.notes()[0].vibrato_delay_s().unwrap(), delay_s, 0.12, "{}", outline(upper));
+    }
+}
+
+#[test]
 fn each_voice_of_a_duet_keeps_its_notes_and_its_vibrato_across_rests_and_over_a_piano() {
     for samples in [duet(), mixed(&duet(), &chords(SAMPLE_RATE_HZ, 6.0), 8.0)] {
         let ensemble = follow(&samples, &Voices::count(2).unwrap());

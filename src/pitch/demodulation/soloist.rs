@@ -7,7 +7,7 @@
 use super::grid::FRAME_RATE_HZ;
 use super::piece::Frame;
 use crate::dsp::segments::best_segments;
-use crate::lines::{Line, probability};
+use crate::lines::{Line, Point, probability};
 use crate::signal::cents_between;
 
 /// Chosen: a piece counts less by a factor of e for each so many pieces that it lies away, 90 s.
@@ -26,13 +26,15 @@ const PER_SOFTER_DB: f64 = 0.08;
 const PER_VAGUER_DB: f64 = 0.6;
 const COHERENCE_SLACK_DB: f64 = 3.0;
 const CLEAR_DB: f64 = 9.0;
-/// for each factor of e by which its extent is narrower than the slack allows,
+/// for each factor of e by which its note's extent is narrower than the slack allows,
 const PER_NARROWER: f64 = 3.0;
 const EXTENT_SLACK: f64 = 0.3;
 /// and for each squared deviation over or under the soloist's register. An orchestra's tune lies over a voice.
 const PER_HIGHER: f64 = 2.0;
 const PER_LOWER: f64 = 0.3;
 const LEAST_SPREAD_OCTAVES: f64 = 0.5;
+/// A note goes on while its centre moves by less than this from point to point.
+const HELD_CENTS: f32 = 40.0;
 /// The evidence of a frame with no pitch, and the sum that it takes to start or to end a rest.
 const GAP_EVIDENCE: f64 = -1.0;
 const REST_COST: f64 = 40.0;
@@ -50,6 +52,7 @@ struct Cues {
 
 /// Takes the pitch from the frames that are not the soloist's, and gives the others the level of its harmonics.
 pub(super) fn silence_rests(pieces: &mut [Vec<Frame>], line: &Line) {
+    let log_extents = notes_log_extents(line);
     let cues = |index: usize, frame: &Frame| {
         let time_s = index as f64 / FRAME_RATE_HZ;
         Some(Cues {
@@ -58,7 +61,7 @@ pub(super) fn silence_rests(pieces: &mut [Vec<Frame>], line: &Line) {
             vibrato_odds: line.value_at(time_s, |point| point.vibrato_odds)?,
             level_db: frame.harmonics_db.into(),
             coherence_db: frame.coherence_db?.into(),
-            log_extent: line.value_at(time_s, |point| point.extent_cents)?.ln(),
+            log_extent: log_extents[line.indices(&(time_s..time_s)).start].into(),
         })
     };
     let all = || {
@@ -79,6 +82,20 @@ pub(super) fn silence_rests(pieces: &mut [Vec<Frame>], line: &Line) {
     let evidence = all().map(|(piece, cues)| cues.map_or(GAP_EVIDENCE, |cues| pooled[piece].evidence(cues)));
     let sung = best_segments(evidence, REST_COST);
     keep(pieces, sung.into_iter().flatten());
+}
+
+/// For each point, the mean logarithm of its note's extent where that swings. A straight start belongs to its vibrato.
+fn notes_log_extents(line: &Line) -> Vec<f32> {
+    let is_held = |a: &Option<Point>, b: &Option<Point>| {
+        a.zip(*b).is_some_and(|(a, b)| (a.centre_cents - b.centre_cents).abs() < HELD_CENTS)
+    };
+    let of_note = |points: &[Option<Point>]| {
+        let sum = |of: fn(&Point) -> f32| -> f32 {
+            points.iter().flatten().map(|point| probability(point.vibrato_odds) * of(point)).sum()
+        };
+        std::iter::repeat_n(sum(|point| point.extent_cents.ln()) / sum(|_| 1.0), points.len())
+    };
+    line.points.chunk_by(is_held).flat_map(of_note).collect()
 }
 
 /// Gives every frame that has a pitch the level of its harmonics.

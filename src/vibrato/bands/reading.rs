@@ -17,6 +17,8 @@ use crate::vibrato::measure::Estimate;
 const LEAST_SIGNIFICANCE: f64 = 6.0;
 /// Narrower bands cannot be told from a straight note's wander.
 const LEAST_BAND_CENTS: f64 = 8.0;
+/// Noise can have that significance, but its extent's half-width is over this share of it.
+const MOST_DOUBT: f64 = 0.8;
 /// The rate's half-width has a part that falls with the seconds, and one that falls with the root of that significance.
 const RATE_ERROR_CYCLES: f64 = 0.35;
 const UNIT_RATE_ERROR_HZ: f64 = 0.45;
@@ -58,7 +60,7 @@ impl BandReading {
         let found =
             Some(modulation.rate(rates_hz)).filter(|rate| rate.is_peak && rate.significance > LEAST_SIGNIFICANCE)?;
         let reading = Self::new(excerpt, &vec![centre_hz; excerpt.frames.len()], &modulation, found);
-        (reading.extent_cents() > LEAST_BAND_CENTS).then_some(reading)
+        (reading.extent_cents() > LEAST_BAND_CENTS && reading.extent_cents.share() < MOST_DOUBT).then_some(reading)
     }
 
     fn new(excerpt: &Excerpt, centres_hz: &[f64], modulation: &Modulation, found: Rate) -> Self {

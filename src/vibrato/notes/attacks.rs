@@ -19,8 +19,6 @@ const SWING_REACH_S: f64 = 0.34;
 // Fitted on onsets.
 /// A dip's depth is read this far to each side.
 const DIP_REACH_S: f64 = 0.12;
-/// A pluck has no fall before it, and this share of its jump stands in for one.
-const JUMP_SHARE: f64 = 0.8;
 /// A steep rise from a dip of this depth may place a change of pitch, and any from the next starts a note by itself.
 const LEAST_DIP_DB: f64 = 2.5;
 const ATTACK_DB: f64 = 6.0;
@@ -125,7 +123,8 @@ fn find_dips(level_db: &[f64], frame_rate_hz: f64) -> Vec<Dip> {
             [DIP_REACH_S, JUMP_S].map(|seconds| climb(&mut level_db[..bottom].iter().rev(), seconds));
         let [rise_db, jump_db] =
             [DIP_REACH_S, JUMP_S].map(|seconds| climb(&mut level_db[bottom + 1..].iter(), seconds));
-        let depth_db = rise_db.min(fall_db.max(JUMP_SHARE * jump_db));
+        // A pluck has no fall before it, and its jump stands in for one.
+        let depth_db = rise_db.min(fall_db.max(jump_db));
         let dip = Dip {
             bottom,
             depth_db,

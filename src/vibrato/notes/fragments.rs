@@ -25,9 +25,6 @@ const SCRAP_DB_PER_S: f64 = 10.0;
 /// One this brief need be only this far under it.
 const BRIEF_S: f64 = 0.09;
 const BRIEF_DB: f64 = 4.0;
-/// An attack may hide the pitch for so long, while the level is within this of the first voiced frame's.
-const UNCLEAR_S: f64 = 0.1;
-const UNCLEAR_DB: f64 = 4.0;
 
 /// What is known of a note before it is certain to be one.
 #[derive(Debug, Clone)]
@@ -91,13 +88,6 @@ pub(super) fn fates(sketches: &[Sketch], level_db: &[f64], frame_rate_hz: f64) -
     fates
 }
 
-/// Where a note's sound starts, which may be before its pitch is clear, but not before the frame `earliest`.
-pub(super) fn sounding_start(start: usize, earliest: usize, level_db: &[f64], frame_rate_hz: f64) -> usize {
-    let before = earliest.max(start.saturating_sub((UNCLEAR_S * frame_rate_hz) as usize))..start;
-    let quiet = before.rev().find(|&frame| level_db[frame] < level_db[start] - UNCLEAR_DB);
-    quiet.map_or(start, |frame| frame + 1)
-}
-
 fn is_harmonic(interval_cents: f64) -> bool {
     let ratio = (interval_cents / 1200.0).exp2();
     (2.0..=MOST_TAIL_HARMONIC).contains(&ratio.round())
@@ -117,12 +107,5 @@ mod tests {
             .map(|(frames, cents)| Sketch { frames, cents });
         let expected = [Fate::Note, Fate::Resumption, Fate::Note, Fate::Tail, Fate::Dropped];
         assert_eq!(fates(&sketches, &level_db, 200.0), expected);
-    }
-
-    #[test]
-    fn a_note_starts_with_its_sound_if_that_comes_just_before_its_pitch() {
-        let level_db = steps(&[(20, -60.0), (80, -10.0)]);
-        assert_eq!(sounding_start(30, 0, &level_db, 200.0), 20);
-        assert_eq!(sounding_start(60, 0, &level_db, 200.0), 60);
     }
 }

@@ -14,8 +14,6 @@ const LONGEST_SHARE: f64 = 0.7;
 /// A scoop rises by no more than this into its note, and holds no pitch for this long.
 const WIDEST_SCOOP_CENTS: f64 = 300.0;
 const SCOOP_HELD_S: f64 = 0.12;
-/// It starts its syllable, or follows a fall or a leap up of this much. Otherwise it is a passing note.
-const LEAP_CENTS: f64 = 450.0;
 /// How long the fall at a note's end, and a glide between two notes, may hold a pitch.
 const RELEASE_HELD_S: f64 = 0.07;
 const GLIDE_HELD_S: f64 = 0.05;
@@ -107,9 +105,10 @@ fn owner(trend: &Trend<'_>, earlier: &[Candidate], this: &Candidate, next: Optio
     let belongs_to = |note: &Candidate, most_held_s: f64| {
         held_s < most_held_s && (frames.len() as f64) < LONGEST_SHARE * note.piece.frames.len() as f64
     };
+    // A rise that goes on from the last note is a passing note.
     let is_scoop = |next: &Candidate| {
         (0.0..WIDEST_SCOOP_CENTS).contains(&(next.cents - this.cents))
-            && previous.is_none_or(|previous| !(0.0..LEAP_CENTS).contains(&(this.cents - previous.cents)))
+            && previous.is_none_or(|previous| this.cents < previous.cents)
     };
     if next.is_some_and(|next| belongs_to(next, if is_scoop(next) { SCOOP_HELD_S } else { GLIDE_HELD_S })) {
         return Some(Owner::Next);

@@ -2,7 +2,7 @@
 
 use super::Note;
 use super::background::find_background;
-use super::fragments::{Fate, Sketch, fates, sounding_start};
+use super::fragments::{Fate, Sketch, fates};
 use crate::signal::{PitchTrack, Tuning, cents_between};
 use crate::vibrato::describe::REFERENCE_HZ;
 use crate::vibrato::{Vibrato, of_note};
@@ -40,13 +40,7 @@ pub(crate) fn review(
                 }
             }
             _ => {
-                let earliest = index.checked_sub(1).map_or(0, |before| sketches[before].frames.end);
-                let mut start = sketches[index].frames.start;
-                // A pitch before the note has been left out on purpose, as its consonant or its faint lead-in.
-                if start > 0 && pitch.f0_hz()[start - 1].is_none() {
-                    start = sounding_start(start, earliest, level_db, pitch.frame_rate_hz());
-                }
-                kept.push(Note { start_s: pitch.time_s(start), ..part });
+                kept.push(part);
                 longest_s = part.duration_s();
             }
         }
