@@ -2,6 +2,8 @@
 //!
 //! Its inputs have 16 bits, and its weights 8.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f32x16, i32x16};
 
@@ -10,7 +12,7 @@ use crate::dsp::products::{Pairs, Whole, add_products, round_into};
 use crate::dsp::simd::{dispatch, vectorized};
 
 /// Places computed at once. Derived: their sums fill twelve of AVX2's sixteen registers.
-const PLACES_AT_ONCE: usize = 6;
+pub(super) const PLACES_AT_ONCE: usize = 6;
 /// The frames that a layer may read.
 const MOST_FRAMES: usize = 3;
 
@@ -112,16 +114,18 @@ impl Layer {
 }
 
 /// A layer with the frames that it has seen. Before its first frame, it takes that one to have lasted for ever.
+///
+/// A layer of one place may take [`PLACES_AT_ONCE`] frames at a time, which then share each load of its weights.
 #[derive(Debug, Clone)]
 pub(super) struct Running {
     layer: &'static Layer,
-    /// The pushes from one frame that it reads to the next.
+    /// The values from one frame that it reads to the next.
     step: usize,
-    /// A ring of frames, each with `width / 2` empty places at both ends.
+    /// Frames in order, each with `width / 2` empty places at both ends.
     history: Vec<Whole>,
     frame_len: usize,
-    slot_count: usize,
-    newest: Option<usize>,
+    /// Where the frames of the last push lie.
+    newest: Range<usize>,
 }
 
 impl Running {
@@ -131,13 +135,16 @@ impl Running {
 
     /// For so many streams that take turns.
     pub fn interleaved(layer: &'static Layer, input_places: usize, streams: usize) -> Self {
-        let (frame_len, step) = ((input_places + layer.width - 1) * layer.inputs, streams * layer.step);
-        let slot_count = (layer.frames - 1) * step + 1;
-        Self { layer, step, history: vec![[0; 2]; slot_count * frame_len], frame_len, slot_count, newest: None }
+        let frame_len = (input_places + layer.width - 1) * layer.inputs;
+        let (step, most_frames) =
+            (streams * layer.step * frame_len, if input_places == 1 { PLACES_AT_ONCE } else { 1 });
+        // With twice the past that it reads, it moves that only now and then.
+        let history = vec![[0; 2]; 2 * (layer.frames - 1) * step + most_frames * frame_len];
+        Self { layer, step, history, frame_len, newest: 0..0 }
     }
 
     pub fn reset(&mut self) {
-        self.newest = None;
+        self.newest = 0..0;
     }
 
     /// Takes a frame, and gives the output for the one that lies [`Layer::ahead`] before it.
@@ -162,7 +169,8 @@ impl Running {
     pub fn add(&mut self, values: &mut [f32]) {
         self.remember(values);
         self.convolve(0.0, values);
-        let (inputs, unit) = (&self.frame(self.layer.ahead)[self.margin()..], self.layer.input_unit);
+        let first = self.newest.start - self.layer.ahead * self.frame_len + self.margin();
+        let (inputs, unit) = (&self.history[first..], self.layer.input_unit);
         vectorized(
             #[inline(always)]
             || {
@@ -178,22 +186,24 @@ impl Running {
     }
 
     fn remember(&mut self, input: &[f32]) {
-        let slot = self.newest.map_or(0, |newest| (newest + 1) % self.slot_count);
-        let (start, scale) = (slot * self.frame_len + self.margin(), self.layer.input_unit.recip());
-        round_into(input, scale, &mut self.history[start..]);
-        if self.newest.replace(slot).is_none() {
-            (1..self.slot_count).for_each(|slot| self.history.copy_within(..self.frame_len, slot * self.frame_len));
+        let (past, len, end) = ((self.layer.frames - 1) * self.step, input.len() + 2 * self.margin(), self.newest.end);
+        if end + len > self.history.len() {
+            self.history.copy_within(end - past..end, 0);
         }
-    }
-
-    fn frame(&self, ago: usize) -> &[Whole] {
-        let slot = (self.newest.unwrap_or(0) + self.slot_count - ago) % self.slot_count;
-        &self.history[slot * self.frame_len..][..self.frame_len]
+        let start = if end == 0 || end + len > self.history.len() { past } else { end };
+        let first = start + self.margin();
+        round_into(input, self.layer.input_unit.recip(), &mut self.history[first..]);
+        if end == 0 {
+            (0..past)
+                .step_by(self.frame_len)
+                .for_each(|at| self.history.copy_within(start..start + self.frame_len, at));
+        }
+        self.newest = start..start + len;
     }
 
     fn convolve(&self, least: f32, output: &mut [f32]) {
         let (mut taps, frames) = ([&[][..]; MOST_FRAMES], self.layer.frames);
-        (0..frames).for_each(|tap| taps[tap] = self.frame((frames - 1 - tap) * self.step));
+        (0..frames).for_each(|tap| taps[tap] = &self.history[self.newest.start - (frames - 1 - tap) * self.step..]);
         self.layer.convolve(&taps[..frames], least, output);
     }
 }

@@ -73,6 +73,7 @@ impl Listener {
         let is_expected = |cell: usize| expected.is_some_and(|at| (cell as f64 - at).abs() < EXPECTED_SEMITONES);
         let [_, marks] = self.finder.push([last, newest]);
         let place = self.follower.push(&marks, |cell| if is_expected(cell) { EXPECTED_FAVOUR } else { 1.0 });
-        Some(Point::new(place.cents, self.reader.push(newest, place)))
+        let [outputs] = self.reader.push([(&**newest, place)]);
+        Some(Point::new(place.cents, outputs))
     }
 }

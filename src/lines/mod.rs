@@ -30,6 +30,7 @@ pub(crate) use self::finder::Marks;
 pub(crate) use self::follow::Path;
 use self::follow::Place;
 use self::front::{Features, Front};
+use self::layer::PLACES_AT_ONCE;
 pub(crate) use self::line::Line;
 pub(crate) use self::listener::Listener;
 pub(crate) use self::point::Point;
@@ -124,9 +125,11 @@ impl LineFinder {
     fn read(&mut self, place: impl Fn(usize) -> Place) -> Vec<Point> {
         let (lag, last) = (self.reader.lag(), self.features.len() - 1);
         self.reader.reset();
-        let mut read = |point: usize| self.reader.push(&self.features[point.min(last)], place(point.min(last)));
-        (0..LEAD_POINTS + lag).for_each(|point| _ = read(point));
-        (LEAD_POINTS..=last - TRAIL_POINTS).map(|point| Point::new(place(point).cents, read(point + lag))).collect()
+        let input = |point: usize| (&self.features[point.min(last)], place(point.min(last)));
+        let read = |first: usize| self.reader.push::<PLACES_AT_ONCE>(std::array::from_fn(|index| input(first + index)));
+        let outputs = (0..).step_by(PLACES_AT_ONCE).flat_map(read).skip(LEAD_POINTS + lag);
+        let points = (LEAD_POINTS..=last - TRAIL_POINTS).zip(outputs);
+        points.map(|(point, outputs)| Point::new(place(point).cents, outputs)).collect()
     }
 }
 

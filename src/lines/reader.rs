@@ -3,7 +3,7 @@
 
 use super::follow::Place;
 use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, Features};
-use super::layer::{Running, add_to_each, pool};
+use super::layer::{PLACES_AT_ONCE, Running, add_to_each, pool};
 use super::weights::{Pace, ReaderLayers, WEIGHTS};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
 
@@ -26,7 +26,7 @@ pub(super) struct Reader {
     harmonics: Vec<f32>,
     says: Vec<f32>,
     shared: Vec<f32>,
-    /// The clearest harmonics' channels, the mean of all, and the path's cues.
+    /// For each point of a push: the clearest harmonics' channels, the mean of all, and the path's cues.
     pooled: Vec<f32>,
     verdict: Vec<f32>,
 }
@@ -45,8 +45,8 @@ impl Reader {
             harmonics: vec![0.0; count * channels],
             says: vec![0.0; count * channels],
             shared: vec![0.0; channels],
-            pooled: vec![0.0; 2 * channels + PATH_CUES],
-            verdict: vec![0.0; verdict.channels()],
+            pooled: vec![0.0; PLACES_AT_ONCE * (2 * channels + PATH_CUES)],
+            verdict: vec![0.0; PLACES_AT_ONCE * verdict.channels()],
         }
     }
 
@@ -60,11 +60,26 @@ impl Reader {
         self.last_cents = None;
     }
 
-    /// The outputs are those that [`Point::new`](super::Point) names.
-    pub fn push(&mut self, features: &Features, place: Place) -> [f32; LANES] {
-        let (path_cues, mut outputs) = (self.cues(place), [0.0; LANES]);
-        let ([patch, alone, together @ .., say], [cues, others @ .., verdict, head]) = (&mut self.each, &mut self.once);
-        let (clearest, rest) = self.pooled.split_at_mut(self.shared.len());
+    /// Takes one point or [`PLACES_AT_ONCE`]. The outputs are those that [`Point::new`](super::Point) names.
+    pub fn push<const N: usize>(&mut self, points: [(&Features, Place); N]) -> [[f32; LANES]; N] {
+        for (index, (features, place)) in points.into_iter().enumerate() {
+            self.pool_harmonics(index, features, place);
+        }
+        let ([.., verdict, head], mut outputs) = (&mut self.once, [[0.0; LANES]; N]);
+        let [pooled, verdicts] = [&mut self.pooled, &mut self.verdict].map(|all| {
+            let len = all.len() / PLACES_AT_ONCE;
+            &mut all[..N * len]
+        });
+        verdict.push(pooled, verdicts);
+        self.blocks.iter_mut().for_each(|block| block.add(verdicts));
+        head.push(verdicts, outputs.as_flattened_mut());
+        outputs
+    }
+
+    fn pool_harmonics(&mut self, index: usize, features: &Features, place: Place) {
+        let (path_cues, len) = (self.cues(place), self.pooled.len() / PLACES_AT_ONCE);
+        let ([patch, alone, together @ .., say], [cues, others @ .., _, _]) = (&mut self.each, &mut self.once);
+        let (clearest, rest) = self.pooled[index * len..][..len].split_at_mut(self.shared.len());
         let (mean, own_cues) = rest.split_at_mut(self.shared.len());
         with_vectors!(zero => {
             cut_patches(features, place.cents, &mut self.patches);
@@ -84,10 +99,6 @@ impl Reader {
             average(&self.harmonics, mean);
         });
         own_cues.copy_from_slice(&path_cues);
-        verdict.push(&self.pooled, &mut self.verdict);
-        self.blocks.iter_mut().for_each(|block| block.add(&mut self.verdict));
-        head.push(&self.verdict, &mut outputs);
-        outputs
     }
 
     /// The path's move on two scales, its height, and what the finder made of it.
