@@ -5,7 +5,7 @@
     python benches/praat.py [SOUND.wav]
 
 With no file it times a synthesised minute of singing, and a minute of real sound from each folder of FLAC files that
-is named: VIBRATO_SINGING (dry takes), VIBRATO_ROOMS (responses, for those takes) and VIBRATO_MELODY (produced music).
+is named: VIBRATO_SINGING (dry takes), VIBRATO_ROOMS (responses, for the others) and VIBRATO_MELODY (produced music).
 Only Linux lets it hold both programs to one core.
 """
 
@@ -95,19 +95,21 @@ def print_row(name: str, times_s: np.ndarray) -> None:
     print(f"| {name} | {praat_ms:.0f} | {analyze_ms:.0f} | {praat_ms / analyze_ms:.1f} |", flush=True)
 
 
+def print_rooms(analyze: Path, name: str, dry: np.ndarray, rooms: list[Path]) -> None:
+    print_row(name, time_samples(analyze, dry))
+    if rooms:
+        times_s = [time_samples(analyze, in_room(dry, read(room))) for room in rooms]
+        times_s.sort(key=lambda pair: pair[1] / pair[0])
+        print_row(f"The same in the median room of {len(rooms)}", times_s[len(rooms) // 2])
+        print_row("In the slowest room", times_s[-1])
+
+
 def print_minutes(analyze: Path) -> None:
     takes, rooms, music = map(flac_files, ["VIBRATO_SINGING", "VIBRATO_ROOMS", "VIBRATO_MELODY"])
     print_row("Synthetic notes", time_samples(analyze, sung_minute()))
-    if takes:
-        dry = first_minute(takes)
-        print_row("Dry singing", time_samples(analyze, dry))
-        if rooms:
-            times_s = [time_samples(analyze, in_room(dry, read(room))) for room in rooms]
-            times_s.sort(key=lambda pair: pair[1] / pair[0])
-            print_row(f"That singing in the median room of {len(rooms)}", times_s[len(rooms) // 2])
-            print_row("In the slowest room", times_s[-1])
-    if music:
-        print_row("Produced music", time_samples(analyze, first_minute(music)))
+    for name, paths in [("Dry singing", takes), ("Produced music", music)]:
+        if paths:
+            print_rooms(analyze, name, first_minute(paths), rooms)
 
 
 def main() -> None:
