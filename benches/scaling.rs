@@ -12,7 +12,7 @@ mod sounds;
 use std::f64::consts::TAU;
 use std::time::Instant;
 
-use common::convolution::{convolved, resampled};
+use common::convolution::{convolved, resampled, with_tail};
 use peak_alloc::PeakAlloc;
 use recordings::Clip;
 use sounds::{SAMPLE_RATE_HZ, as_f32, singing};
@@ -94,6 +94,8 @@ fn main() {
     println!("| --- |{}", " ---: |".repeat(5));
     print_row("Synthetic phrases", &singing::minute());
     print_row("One endless synthetic note", &endless_note());
+    let far_off = with_tail(&endless_note().repeat(2), SAMPLE_RATE_HZ, 1.4, -10.0, 1);
+    print_row("That note in a synthetic hall", &far_off[far_off.len() / 2..]);
     if let Some(dry) = recorded_minute("VIBRATO_SINGING") {
         print_row("Dry singing", &dry);
         if let Some(wet) = in_slowest_room(&dry) {

@@ -13,7 +13,7 @@ from .sound import BLOCK, POINT_RATE_HZ, POINTS, Curve, smoothed
 
 POINTS_PER_FRAME = FRAME_LEN // BLOCK
 LEAST_GAIN = 0.08
-LEAST_EXTENT_CENTS = 5
+LEAST_EXTENT_CENTS = 7
 ON_PATH_CENTS = 130
 DOUBLED_CENTS = 60  # from a unison or an octave
 # The units of the reader's outputs, which `src/lines/reader.rs` undoes.
@@ -22,6 +22,7 @@ USUAL_RATE_HZ = 5.7
 RATE_SCALE = 4
 HEAD_WEIGHTS = torch.tensor([1.0, 0.4])
 SPAN_FRAMES = 21
+NEAR_ERROR = 0.15  # in the outputs' units: 15 % of an extent, and 4 % of a rate
 RECENT_S = 0.55  # the prompt head gives the mean rate and extent of so long a past, as a live reading does
 
 
@@ -80,9 +81,12 @@ def spread_loss(log_spread: Tensor, error: Tensor) -> Tensor:
 
 
 def lasting(errors: Tensor) -> Tensor:
-    """What is left of signed errors in a mean over `SPAN_FRAMES`, which is what a vibrato's figures get."""
+    """What is left of signed errors in a mean over `SPAN_FRAMES`, which is what a vibrato's figures get.
+
+    Past `NEAR_ERROR` it grows ever more slowly, so that spans that cannot be read do not drown out those that can.
+    """
     looped = functional.pad(errors, (SPAN_FRAMES // 2, SPAN_FRAMES // 2), "circular")
-    return functional.avg_pool1d(looped, SPAN_FRAMES, 1).abs()
+    return torch.log1p(functional.avg_pool1d(looped, SPAN_FRAMES, 1).abs() / NEAR_ERROR)
 
 
 def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
@@ -112,7 +116,7 @@ def reader_losses(read: Tensor, lines: Tensor, path_cents: Tensor) -> dict[str, 
         "pitch": 2 * on_path * pitch_error,
         "extent": 4 * swings * extent_error,
         "rate": 1.5 * swings * rate_error,
-        "lasting": 2 * lasting(swings * extent_excess) + 1.5 * lasting(swings * rate_excess),
+        "lasting": 1.2 * lasting(swings * extent_excess) + lasting(swings * rate_excess),
         "phase": swings * ((read[..., 12] - phase.cos()) ** 2 + (read[..., 13] - phase.sin()) ** 2),
         "spreads": on_path * spread_loss(read[..., 7], pitch_error)
         + swings * (spread_loss(read[..., 9], extent_error) + spread_loss(read[..., 11], rate_error)),

@@ -50,20 +50,15 @@ class Layer(nn.Module):
 
     def forward(self, x: Tensor) -> Tensor:
         _, frames, width, _ = self.weight.shape
-        if frames == width == 1:
-            return functional.linear(x, self.weight.flatten(1)) + self.bias
-        past = (frames - 1) * self.step - self.ahead
-        looped = torch.cat([x[:, x.shape[1] - past :], x, x[:, : self.ahead]], 1).permute(0, 3, 1, 2)
-        is_shared = len(self.bias) == 1
-        y = functional.conv2d(
-            looped,
-            self.weight.permute(0, 3, 1, 2),
-            self.bias[0] if is_shared else None,
-            (1, self.stride),
-            (0, width // 2),
-            (self.step, 1),
-        ).permute(0, 2, 3, 1)
-        return y if is_shared else y + self.bias
+        if frames > 1:
+            x = torch.cat([x.roll(ago * self.step - self.ahead, 1) for ago in reversed(range(frames))], 3)
+        shared = self.bias[0] if len(self.bias) == 1 else None
+        if width == 1:
+            y = functional.linear(x, self.weight.flatten(1), shared)
+        else:
+            weight = self.weight.transpose(2, 3).flatten(1, 2)[:, :, None]
+            y = functional.conv2d(x.movedim(3, 1), weight, shared, (1, self.stride), (0, width // 2)).movedim(1, 3)
+        return y + self.bias if shared is None else y
 
 
 class Block(Layer):
@@ -135,7 +130,7 @@ def patches(features: Tensor, path_cents: Tensor) -> Tensor:
         - PATCH_REACH_BINS
     )
     starts = places.long() + padded.shape[2] * torch.arange(path_cents.numel()).view_as(path_cents)[..., None]
-    rows = padded.flatten().unfold(0, (2 * PATCH_REACH_BINS + 2) * CHANNELS, CHANNELS)[starts]
+    rows = padded.flatten().unfold(0, (2 * PATCH_REACH_BINS + 2) * CHANNELS, CHANNELS)[starts].float()
     return torch.lerp(rows[..., :-CHANNELS], rows[..., CHANNELS:], places.frac()[..., None])
 
 
