@@ -59,7 +59,10 @@ fn two_reeds_that_beat_have_no_vibrato() {
 
 #[test]
 fn the_repeats_of_a_delay_effect_neither_move_the_rate_nor_prolong_the_vibrato() {
-    for (pitch_hz, rate_hz, delay_s) in [(220.0, 5.0, 0.27), (300.0, 6.8, 0.2), (390.0, 5.6, 0.4), (490.0, 6.1, 0.33)] {
+    // In the last three, the repeats come after about a whole number of cycles, and so are the same vibrato, only softer.
+    let on_cycles = [(490.0, 6.1, 0.33), (366.0, 5.64, 0.376), (363.0, 5.41, 0.205)];
+    for (pitch_hz, rate_hz, delay_s) in [[(220.0, 5.0, 0.27), (300.0, 6.8, 0.2), (390.0, 5.6, 0.4)], on_cycles].concat()
+    {
         let dry = tone(SAMPLE_RATE_HZ, 3.0, vibrato(pitch_hz, rate_hz, 55.0));
         let mut samples = vec![0.0; (4.0 * SAMPLE_RATE_HZ) as usize];
         for repeat in 0..4 {
@@ -69,9 +72,6 @@ fn the_repeats_of_a_delay_effect_neither_move_the_rate_nor_prolong_the_vibrato()
         let analysis = analyze(&with_noise(&samples, 70.0, 1));
         let [found] = analysis.vibratos() else { panic!("{}", outline(&analysis)) };
         near!(found.rate_hz() / rate_hz, 1.0, 0.01, "{}", outline(&analysis));
-        // Repeats after a whole number of cycles are the same vibrato, only softer.
-        if (rate_hz * delay_s - (rate_hz * delay_s).round()).abs() > 0.05 {
-            near!(found.end_s(), 3.0, 0.15, "{}", outline(&analysis));
-        }
+        near!(found.end_s(), 3.0, 0.15, "{}", outline(&analysis));
     }
 }
