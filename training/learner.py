@@ -1,0 +1,51 @@
+"""Moves one network's weights against a loss: its matrices by Muon, and its biases and thin layers by Adam."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+MUON_RATIO = 5  # of the matrices' learning rate to the others'
+MOMENTUM = 0.92
+WEIGHT_DECAY = 0.02
+LONGEST_GRADIENT = 3
+THIN_LAYERS = ("settled", "prompt", "cues")
+
+
+def orthogonalised(gradient: Tensor) -> Tensor:
+    """Muon's step (Jordan and others): Newton–Schulz iterations take every singular value to about 1."""
+    x = gradient.flatten(1) / (gradient.norm() + 1e-9)
+    for _ in range(5):
+        square = x @ x.T
+        x = 3.4445 * x + (-4.775 * square + 2.0315 * square @ square) @ x
+    return x.view_as(gradient)
+
+
+class Learner:
+    def __init__(self, network: nn.Module) -> None:
+        self.network = network
+        named = dict(network.named_parameters())
+        self.matrices = [
+            named.pop(name) for name in list(named) if name.endswith("weight") and not name.startswith(THIN_LAYERS)
+        ]
+        self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
+        self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.98), fused=True)
+
+    def step(self, loss: Tensor, rate: float) -> None:
+        self.network.zero_grad()
+        loss.backward()
+        nn.utils.clip_grad_norm_(self.network.parameters(), LONGEST_GRADIENT, error_if_nonfinite=True)
+        for matrix, momentum in zip(self.matrices, self.momenta, strict=True):
+            assert matrix.grad is not None
+            ahead = matrix.grad + MOMENTUM * momentum.mul_(MOMENTUM).add_(matrix.grad)
+            matrix.data.mul_(1 - WEIGHT_DECAY * MUON_RATIO * rate).sub_(orthogonalised(ahead), alpha=MUON_RATIO * rate)
+        self.adam.param_groups[0]["lr"] = rate
+        self.adam.step()
+
+    def state(self) -> dict[str, Any]:
+        return {"network": self.network.state_dict(), "adam": self.adam.state_dict(), "momenta": self.momenta}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.network.load_state_dict(state["network"])
+        self.adam.load_state_dict(state["adam"])
+        self.momenta = state["momenta"]
