@@ -162,7 +162,11 @@ mod tests {
         listener.front = Front::new(LEAST_PEAK);
         let mut prompt = Vec::with_capacity(settled.len());
         assert_no_alloc::assert_no_alloc(|| {
-            prompt.extend(samples.chunks(128).filter_map(|step| listener.push(step, None)))
+            prompt.extend(
+                samples[..(SILENT_POINTS + POINTS + front::LAG) * POINT_LEN]
+                    .chunks(128)
+                    .filter_map(|step| listener.push(step, None)),
+            )
         });
 
         let found = [&settled[SILENT_POINTS..][..POINTS], &prompt[SILENT_POINTS + front::LAG - 1..][..POINTS]].concat();

@@ -52,7 +52,7 @@ const STRAY_CENTS: f64 = 7.0;
 const LEAST_SOLOIST_ODDS: f64 = -2.0;
 /// Fitted in rooms and on mixes: an echo, and an accompaniment's partial, keep their phases for less than these.
 const ECHO_MEAN_S: f64 = 0.5;
-pub(super) const SOLOIST_MEAN_S: f64 = 0.13;
+pub(super) const SOLOIST_MEAN_S: f64 = 0.16;
 /// Fitted on duets: several lines are followed so many times in turn.
 const PART_PASSES: usize = 2;
 

@@ -19,7 +19,7 @@ const SURE_ODDS: f64 = 2.0;
 const STRAIGHT_SAY: f64 = 0.3;
 /// A frame's evidence starts from its log odds up to the first, plus the second.
 const MOST_ODDS: f64 = 4.0;
-const BIAS: f64 = 1.7;
+const BIAS: f64 = 1.3;
 /// It loses so much for each decibel under the soloist's level,
 const PER_SOFTER_DB: f64 = 0.08;
 /// for each by which its coherence lies more than the slack under the soloist's or a clear one,

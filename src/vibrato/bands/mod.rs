@@ -17,7 +17,8 @@ use std::ops::Range;
 
 pub use reading::BandReading;
 
-use self::widths::{Excerpt, MAX_DURATION_S, MIN_DURATION_S};
+pub(super) use self::widths::Excerpt;
+use self::widths::{MAX_DURATION_S, MIN_DURATION_S};
 use super::{DEFAULT_RATE_RANGE_HZ, check_rate_range};
 use crate::dsp::resample::Resampler;
 use crate::error::{Error, Result, check_range};
@@ -78,7 +79,9 @@ impl BandAnalyzer {
         let duration_s = (frames.len() - 1) as f64 / FRAME_RATE_HZ;
         check_range("the seconds of audio within time_s", duration_s, MIN_DURATION_S..=MAX_DURATION_S)?;
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
-        BandReading::if_shown(&Excerpt::new(audio, &resampler, frames), centre_hz, &self.rate_range_hz)
+        let centres_hz = vec![centre_hz; frames.len()];
+        Excerpt::new(audio, &resampler, frames)
+            .and_then(|excerpt| BandReading::if_shown(&excerpt, &centres_hz, &self.rate_range_hz))
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

@@ -5,10 +5,9 @@ use std::ops::Range;
 
 use super::modulation::{Modulation, ROW_RATE_HZ, Rate};
 use super::spectra::SHORT;
-use super::widths::{Excerpt, MAX_DURATION_S, MIN_DURATION_S, Widths, curve};
-use crate::dsp::resample::Resampler;
+use super::widths::{Excerpt, Widths, curve};
 use crate::pitch::demodulation::FRAME_RATE_HZ;
-use crate::signal::{Audio, Cents, Hertz, Track};
+use crate::signal::{Cents, Hertz, Track};
 use crate::stats::mean;
 use crate::vibrato::measure::Estimate;
 
@@ -36,30 +35,22 @@ pub struct BandReading {
 }
 
 impl BandReading {
-    /// Reads `frames` whose centres are roughly known; `None` if they are too few or too many. Also says whether the
-    /// rate has turned out to lie among the halves of `rates_hz`.
-    pub(crate) fn along(
-        audio: Audio<'_>,
-        resampler: &Resampler,
-        frames: Range<usize>,
-        centres_hz: &[f64],
-        rates_hz: &Range<f64>,
-    ) -> Option<(Self, bool)> {
-        let fits = (MIN_DURATION_S..=MAX_DURATION_S).contains(&((frames.len() - 1) as f64 / FRAME_RATE_HZ));
-        let excerpt = fits.then(|| Excerpt::new(audio, resampler, frames))?;
+    /// Reads a vibrato whose centres are roughly known. Also says whether the rate has turned out to lie among the halves
+    /// of `rates_hz`.
+    pub(crate) fn along(excerpt: &Excerpt, centres_hz: &[f64], rates_hz: &Range<f64>) -> (Self, bool) {
         let modulation = excerpt.modulation(mean(centres_hz));
         let found = modulation.rate(rates_hz);
         let is_half = modulation.has_half_of(found.hz);
         let found = if is_half { modulation.rate(&(0.5 * rates_hz.start..0.5 * rates_hz.end)) } else { found };
-        Some((Self::new(&excerpt, centres_hz, &modulation, found), is_half))
+        (Self::new(excerpt, centres_hz, &modulation, found), is_half)
     }
 
     /// `None` unless the bands and their modulation alone show that there is a vibrato.
-    pub(super) fn if_shown(excerpt: &Excerpt, centre_hz: f64, rates_hz: &Range<f64>) -> Option<Self> {
-        let modulation = excerpt.modulation(centre_hz);
+    pub(crate) fn if_shown(excerpt: &Excerpt, centres_hz: &[f64], rates_hz: &Range<f64>) -> Option<Self> {
+        let modulation = excerpt.modulation(mean(centres_hz));
         let found =
             Some(modulation.rate(rates_hz)).filter(|rate| rate.is_peak && rate.significance > LEAST_SIGNIFICANCE)?;
-        let reading = Self::new(excerpt, &vec![centre_hz; excerpt.frames.len()], &modulation, found);
+        let reading = Self::new(excerpt, centres_hz, &modulation, found);
         (reading.extent_cents() > LEAST_BAND_CENTS && reading.extent_cents.share() < MOST_DOUBT).then_some(reading)
     }
 

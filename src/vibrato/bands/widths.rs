@@ -41,7 +41,7 @@ pub(super) struct Widths {
 
 /// The sound of a span, and of the moment before it.
 #[derive(Debug)]
-pub(super) struct Excerpt {
+pub(crate) struct Excerpt {
     signal: Signal,
     /// The span, in the signal.
     pub frames: Range<usize>,
@@ -50,19 +50,22 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
-    /// `frames` last at least [`MIN_DURATION_S`].
-    pub fn new(audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) -> Self {
+    /// `None` if the `frames` are too few or too many.
+    pub fn new(audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) -> Option<Self> {
+        if !(MIN_DURATION_S..=MAX_DURATION_S).contains(&((frames.len() - 1) as f64 / FRAME_RATE_HZ)) {
+            return None;
+        }
         let (lead, mut signal) = (frames.start.min(BEFORE_FRAMES[0]), Signal::default());
         signal.load(audio, resampler, frames.start - lead..frames.end);
         let grid = Grid { frame_rate_hz: FRAME_RATE_HZ, start_s: 0.0 }.skipping(frames.start);
-        Self { signal, frames: lead..lead + frames.len(), grid, top_hz: resampler.passband_hz() }
+        Some(Self { signal, frames: lead..lead + frames.len(), grid, top_hz: resampler.passband_hz() })
     }
 
-    pub fn modulation(&self, centre_hz: f64) -> Modulation {
+    pub(super) fn modulation(&self, centre_hz: f64) -> Modulation {
         Modulation::new(SHORT.powers(&self.signal, self.frames.clone()), centre_hz, self.top_hz)
     }
 
-    pub fn widths(&self, centres_hz: &[f64], rate_hz: f64) -> Widths {
+    pub(super) fn widths(&self, centres_hz: &[f64], rate_hz: f64) -> Widths {
         let len = self.frames.len();
         let fitted = TRIMMED_FRAMES[0]..len - TRIMMED_FRAMES[1];
         let count = (fitted.len() as f64 / SECTION_FRAMES).round().max(1.0) as usize;

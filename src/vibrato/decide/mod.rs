@@ -11,6 +11,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use self::doubt::{discord, doubt, doubts, telling_db};
+use super::bands::Excerpt;
 use super::measure::Estimate;
 use super::{BandReading, Basis, Vibrato};
 use crate::dsp::resample::Resampler;
@@ -38,6 +39,8 @@ const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.6;
 const EXTENT_SPREAD: f64 = 1.85;
+/// Beside a chosen contour, whose interval allows for cycles that neither reading can see, its rate's is so many times that.
+const SECOND_RATE_SPREAD: f64 = 2.0;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
 const BAND_WIDTH_SPREAD: f64 = 1.35;
 /// Other sounds that lie in the bands make both of their errors so many times as large.
@@ -45,7 +48,7 @@ const CROWDED_SPREAD: f64 = 2.0;
 /// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
 const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;
-/// The other readings seek the rate within this ratio of the network's.
+/// The other readings seek the rate within this ratio of the chosen one's.
 const RATE_REACH: f64 = 1.25;
 /// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
 const TREND_ALLOWANCE_DB: f64 = 2.0;
@@ -119,23 +122,27 @@ impl<'a> Judge<'a> {
         (share * apart).hypot(share.sqrt() * other_error).max(LEAST_ERROR_SHARE * error)
     }
 
-    /// Settles a chosen vibrato's figures and their intervals. One that the network read gains from the other two
-    /// readings, since even a spoilt contour errs in its own way.
+    /// Settles a chosen vibrato's figures and their intervals. It gains from the other readings, since even a spoilt one
+    /// errs in its own way. A contour that was chosen has no need of the costly bands.
     pub fn weigh(&self, pitch: &PitchTrack, vibrato: &mut Vibrato) {
         self.widen(pitch, vibrato);
-        if vibrato.basis == Basis::Contour || vibrato.is_trill() {
+        if vibrato.is_trill() {
             return;
         }
         let frames = vibrato.frames(pitch);
-        let rates_hz = self.add_bands(vibrato, frames.clone());
-        let contour = Vibrato::measure(pitch, frames, [0, 0], None, &rates_hz).ok();
-        if let Some(mut contour) = contour.filter(|contour| rates_hz.contains(&contour.rate_hz())) {
-            self.widen(pitch, &mut contour);
-            merge_both(
-                vibrato,
-                (contour.rate_hz, &contour.curves.rate),
-                (contour.extent_cents, &contour.curves.extent),
-            );
+        let other = if vibrato.basis == Basis::Contour {
+            self.read_line(pitch, frames)
+        } else {
+            self.add_bands(vibrato, frames.clone());
+            Vibrato::measure(pitch, frames, [0, 0], None, &rates_near_hz(vibrato)).ok()
+        };
+        if let Some(mut other) = other.filter(|other| rates_near_hz(vibrato).contains(&other.rate_hz())) {
+            self.widen(pitch, &mut other);
+            other.rate_hz.uncertainty *= if other.basis == Basis::Bands { SECOND_RATE_SPREAD } else { 1.0 };
+            merge_both(vibrato, (other.rate_hz, &other.curves.rate), (other.extent_cents, &other.curves.extent));
+        }
+        if vibrato.basis == Basis::Contour {
+            return;
         }
         let extent_cents = &mut vibrato.extent_cents;
         let overlap_cents = (extent_cents.value - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents.value);
@@ -158,19 +165,19 @@ impl<'a> Judge<'a> {
         vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
     }
 
-    /// Merges in what the bands along a vibrato's centre say, and gives the rates among which another reading may lie.
-    fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>) -> Range<f64> {
-        let near = |vibrato: &Vibrato| vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH;
+    fn excerpt(&self, frames: Range<usize>) -> Option<Excerpt> {
         let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        let centres_hz = vibrato.curves.centre.values();
-        let Some((bands, is_half)) = BandReading::along(self.audio, resampler, frames, centres_hz, &near(vibrato))
-        else {
-            return near(vibrato);
-        };
+        Excerpt::new(self.audio, resampler, frames)
+    }
+
+    /// Merges in what the bands along a vibrato's centre say.
+    fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>) {
+        let Some(excerpt) = self.excerpt(frames) else { return };
+        let (bands, is_half) = BandReading::along(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(vibrato));
         if is_half {
             vibrato.halve_rate();
         }
-        let (rates_hz, centre) = (near(vibrato), &vibrato.curves.centre);
+        let centre = &vibrato.curves.centre;
         let crowding = if self.hearing.texture == Texture::Accompanied { CROWDED_SPREAD } else { 1.0 };
         let uncertainty = crowding * BAND_WIDTH_SPREAD * bands.extent_cents.uncertainty;
         let mut width = Estimate { uncertainty, ..bands.extent_cents };
@@ -181,7 +188,6 @@ impl<'a> Judge<'a> {
         both.sort_by(|a, b| a.value.total_cmp(&b.value));
         both[0].uncertainty = both[0].uncertainty.hypot((both[1].value - WIDE_CENTS).max(0.0));
         merge_both(vibrato, (ripple, bands.rate()), (width, bands.extent()));
-        rates_hz
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
@@ -201,6 +207,10 @@ impl<'a> Judge<'a> {
             pitch.set(frame, hz, error_cents.map_or(0.0, PitchTrack::confidence_at));
         }
     }
+}
+
+fn rates_near_hz(vibrato: &Vibrato) -> Range<f64> {
+    vibrato.rate_hz() / RATE_REACH..vibrato.rate_hz() * RATE_REACH
 }
 
 fn merge_both(vibrato: &mut Vibrato, rate: (Estimate, &Track<Hertz>), extent: (Estimate, &Track<Cents>)) {

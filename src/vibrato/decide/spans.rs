@@ -2,17 +2,21 @@
 
 use std::ops::Range;
 
-use super::Judge;
+use super::{Judge, rates_near_hz};
 use crate::dsp::prefix_sums::PrefixSums;
-use crate::dsp::segments::best_segments;
+use crate::dsp::segments::{best_segments, overlap};
 use crate::pitch::Texture;
 use crate::signal::{PitchTrack, cents_between};
+use crate::vibrato::BandReading;
 
 // All fitted in rooms and on spans.
-/// A span gains only from log odds over these.
+/// A span gains only from log odds over the first. With no accompaniment the second will do, if the bands show a vibrato
+/// for so many frames.
 const LEAST_ODDS: f64 = 0.5;
+const DOUBTFUL_ODDS: f64 = -3.6;
+const LEAST_DOUBTFUL_FRAMES: usize = 200;
 /// The summed log odds that it takes to start or to end a span.
-const SPAN_COST: f64 = 100.0;
+const SPAN_COST: f64 = 55.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
 const NEAR_CENTS: f64 = 600.0;
 const ASTRAY_ODDS: f64 = -1.0;
@@ -41,15 +45,34 @@ impl Judge<'_> {
             return Vec::new();
         }
         let levels = Levels::around(pitch, &run);
-        let odds = |frame: usize| {
+        let odds = |frame: usize, least_odds: f64| {
             let time_s = pitch.time_s(frame);
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
             let gained = self.gained_odds(time_s, levels.lasting_fall_db_per_s(frame));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds + gained - LEAST_ODDS } else { ASTRAY_ODDS })
+            Some(if is_near { odds + gained - least_odds } else { ASTRAY_ODDS })
         };
-        let spans = best_segments(run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)), SPAN_COST);
-        spans.into_iter().map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
+        let over = |least_odds: f64| -> Vec<Range<usize>> {
+            let evidence = run.clone().map(|frame| odds(frame, least_odds).unwrap_or(f64::NEG_INFINITY));
+            let spans = best_segments(evidence, SPAN_COST).into_iter();
+            spans.map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
+        };
+        let mut spans = over(LEAST_ODDS);
+        if self.hearing.texture == Texture::Solo {
+            let is_new = |span: &Range<usize>| spans.iter().all(|sure| overlap(sure, span).is_empty());
+            let mut doubtful = over(DOUBTFUL_ODDS);
+            doubtful.retain(|span| span.len() >= LEAST_DOUBTFUL_FRAMES && is_new(span) && self.bands_show(pitch, span));
+            spans.extend(doubtful);
+            spans.sort_by_key(|span| span.start);
+        }
+        spans
+    }
+
+    /// Whether they alone show a vibrato, at about the network's rate.
+    fn bands_show(&self, pitch: &PitchTrack, span: &Range<usize>) -> bool {
+        self.read_line(pitch, span.clone()).zip(self.excerpt(span.clone())).is_some_and(|(vibrato, excerpt)| {
+            BandReading::if_shown(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(&vibrato)).is_some()
+        })
     }
 
     /// Far off, a long note sounds to the network like a section that accompanies. With no accompaniment it is none.
