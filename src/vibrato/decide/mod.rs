@@ -37,7 +37,7 @@ const LEAST_ERROR_SHARE: f64 = 0.2;
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
 const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
-const RATE_SPREAD: f64 = 1.6;
+const RATE_SPREAD: f64 = 1.4;
 const EXTENT_SPREAD: f64 = 1.85;
 /// Beside a chosen contour, whose interval allows for cycles that neither reading can see, its rate's is so many times that.
 const SECOND_RATE_SPREAD: f64 = 2.0;

@@ -17,7 +17,7 @@ use crate::stats::mean;
 const LOCK_POINTS: f64 = 3.0;
 const LOCK_REACH: usize = 9;
 /// The squared length of a phasor at which the phase has half of the say about the rate.
-const LOCK_PRIOR: f64 = 0.3;
+const LOCK_PRIOR: f64 = 0.14;
 
 impl Vibrato {
     /// Reads at least four `frames` of a `grid`; `None` if the line lacks a point among them.
