@@ -25,6 +25,9 @@ use crate::error::{Error, Result, check_range};
 use crate::pitch::demodulation::{FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 use crate::signal::{Audio, Grid};
 
+/// Fitted in rooms: a vibrato's modulation has this significance.
+const LEAST_SIGNIFICANCE: f64 = 6.0;
+
 /// Reads one note's vibrato from the widths of its harmonics' bands, which no room changes.
 ///
 /// [`Analyzer`](crate::Analyzer) weighs this reading with its own wherever the contour cannot be trusted. Use this stage
@@ -81,7 +84,7 @@ impl BandAnalyzer {
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
         let centres_hz = vec![centre_hz; frames.len()];
         Excerpt::new(audio, &resampler, frames)
-            .and_then(|excerpt| BandReading::if_shown(&excerpt, &centres_hz, &self.rate_range_hz))
+            .and_then(|excerpt| BandReading::if_shown(&excerpt, &centres_hz, &self.rate_range_hz, LEAST_SIGNIFICANCE))
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

@@ -11,10 +11,11 @@ use crate::vibrato::BandReading;
 
 // All fitted in rooms and on spans.
 /// A span gains only from log odds over the first. With no accompaniment the second will do, if the bands show a vibrato
-/// for so many frames.
+/// for so many frames, with a significance that a drifting straight note does not reach.
 const LEAST_ODDS: f64 = 0.5;
 const DOUBTFUL_ODDS: f64 = -3.6;
 const LEAST_DOUBTFUL_FRAMES: usize = 200;
+const SURE_SIGNIFICANCE: f64 = 20.0;
 /// The summed log odds that it takes to start or to end a span.
 const SPAN_COST: f64 = 55.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
@@ -71,7 +72,8 @@ impl Judge<'_> {
     /// Whether they alone show a vibrato, at about the network's rate.
     fn bands_show(&self, pitch: &PitchTrack, span: &Range<usize>) -> bool {
         self.read_line(pitch, span.clone()).zip(self.excerpt(span.clone())).is_some_and(|(vibrato, excerpt)| {
-            BandReading::if_shown(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(&vibrato)).is_some()
+            BandReading::if_shown(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(&vibrato), SURE_SIGNIFICANCE)
+                .is_some()
         })
     }
 
