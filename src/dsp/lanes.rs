@@ -90,11 +90,8 @@ pub(crate) trait Vector:
     /// The exponential of numbers up to 80, within 10⁻⁵ of its size or 10⁻³⁴.
     #[inline(always)]
     fn exp(self) -> Self {
-        let octaves = self.at_least(-80.0) * LOG2_E;
-        let mut powers = (octaves + ROUNDER).lanes().0;
-        let rest = (octaves - (self.loaded(&powers) - ROUNDER)) * LN_2;
-        powers.iter_mut().for_each(|power| *power = f32::from_bits(power.to_bits().wrapping_add(127) << 23));
-        series(rest, [1. / 120., 1. / 24., 1. / 6., 0.5, 1., 1.]) * self.loaded(&powers)
+        let (power, rest) = split_octaves(self.at_least(-80.0) * LOG2_E);
+        series(rest * LN_2, [1. / 120., 1. / 24., 1. / 6., 0.5, 1., 1.]) * power
     }
 
     /// Numbers that are not negative, to a power from 0 to 1, within 0.6 %. Zero counts as 2⁻¹²⁷.
@@ -107,17 +104,23 @@ pub(crate) trait Vector:
             *value = (value.to_bits() >> 23).cast_signed() as f32;
         }
         let logarithm = series(self.loaded(&parts), [-0.3466, 2.0398, -128.6932]) + self.loaded(&values);
-        let octaves = logarithm * power;
-        let mut wholes = (octaves + ROUNDER).lanes().0;
-        let rest = octaves - (self.loaded(&wholes) - ROUNDER);
-        wholes.iter_mut().for_each(|whole| *whole = f32::from_bits(whole.to_bits().wrapping_add(127) << 23));
-        series(rest, [0.2384, 0.7034, 1.0004]) * self.loaded(&wholes)
+        let (whole, rest) = split_octaves(logarithm * power);
+        series(rest, [0.2384, 0.7034, 1.0004]) * whole
     }
 
     #[inline(always)]
     fn clamp(self, low: f32, high: f32) -> Self {
         self.at_least(low).min(self.filled(high))
     }
+}
+
+/// 2 to the nearest whole number of `octaves`, and the octaves that this leaves.
+#[inline(always)]
+fn split_octaves<V: Vector>(octaves: V) -> (V, V) {
+    let mut powers = (octaves + ROUNDER).lanes().0;
+    let rest = octaves - (octaves.loaded(&powers) - ROUNDER);
+    powers.iter_mut().for_each(|power| *power = f32::from_bits(power.to_bits().wrapping_add(127) << 23));
+    (octaves.loaded(&powers), rest)
 }
 
 /// The sum of each vector, in a lane of its own. It costs a third as much as summing them one by one.

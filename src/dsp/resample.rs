@@ -16,8 +16,6 @@ pub(crate) struct Resampler {
     phases: u64,
     /// Input samples for each output sample, in 2⁻³² of a phase.
     step: u128,
-    /// Whether every `phases` output samples take a whole number of input samples, and so repeat their taps.
-    is_periodic: bool,
     passband_hz: f64,
 }
 
@@ -31,7 +29,7 @@ impl Resampler {
         let window = |position: f64| kaiser(position) / kaiser(0.0);
         let table = SincTable::new(blocks, phases as usize, 0.5 * lower_hz / from_hz, window, Gain::Ideal);
         let step = (ratio * phases as f64 * 2_f64.powi(32)).round() as u128;
-        Self { table, phases, step, is_periodic: step.is_multiple_of(1 << 32), passband_hz: PASSBAND * lower_hz }
+        Self { table, phases, step, passband_hz: PASSBAND * lower_hz }
     }
 
     /// The highest frequency that comes through whole and free of aliases.
@@ -68,8 +66,8 @@ impl Resampler {
     fn filter<V: Vector>(&self, zero: V, blocks: usize, input: &[f32], first: u64, output: &mut [f32]) {
         let (period, period_inputs) = (self.phases as usize, (self.step >> 32) as usize);
         let (mut sums, mut done) = ([zero; LANES], 0);
-        // A lane for each period, so that one row of taps serves them all.
-        for periods in output.chunks_exact_mut(LANES * period).filter(|_| self.is_periodic) {
+        // If every `phases` outputs take a whole number of inputs, they repeat their taps. Each period then gets a lane.
+        for periods in output.chunks_exact_mut(LANES * period).filter(|_| self.step.is_multiple_of(1 << 32)) {
             let mut windows = self.windows(first, done);
             for own in 0..period {
                 let (start, phase) = windows.take_one();

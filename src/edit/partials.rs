@@ -120,7 +120,7 @@ impl Partials {
                         let hop = &points[(frame + LANES - 1 - tap) * hop_len..][..hop_len];
                         for (period, weights) in hop.chunks_exact(period_len).zip(weights[tap].chunks_exact(period_len))
                         {
-                            add_products(&mut fft.signal, period, weights);
+                            add_weighted(&mut fft.signal, period, weights);
                         }
                     }
                 },
@@ -171,7 +171,7 @@ pub(super) fn transform_len(least: f64) -> usize {
 }
 
 #[inline(always)]
-fn add_products(sums: &mut [f32], a: &[f32], b: &[f32]) {
+fn add_weighted(sums: &mut [f32], a: &[f32], b: &[f32]) {
     sums.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b);
 }
 
@@ -233,7 +233,7 @@ fn synthesise(
                     let hop = &mut points[(frame + LANES - 1 - tap) * hop_len..][..hop_len];
                     for (period, weights) in hop.chunks_exact_mut(period_len).zip(weights[tap].chunks_exact(period_len))
                     {
-                        add_products(period, wave, weights);
+                        add_weighted(period, wave, weights);
                     }
                 }
             },

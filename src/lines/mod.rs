@@ -97,16 +97,13 @@ impl LineFinder {
     /// Fills in the features, from [`LEAD_POINTS`] before the `samples` until their sound has passed.
     fn see(&mut self, samples: &[f32]) {
         self.front.reset();
-        self.features.clear();
-        let (count, mut features) = (LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS, front::SILENCE);
-        self.features.reserve(count);
+        self.features.resize(LEAD_POINTS + samples.len().div_ceil(POINT_LEN) + TRAIL_POINTS, front::SILENCE);
         let silence = std::iter::repeat(&[][..]);
         let blocks = silence.clone().take(LEAD_POINTS - front::LAG + 1).chain(samples.chunks(POINT_LEN)).chain(silence);
-        for block in blocks.take(count) {
+        for (features, block) in self.features.iter_mut().zip(blocks) {
             let mut whole = [0.0; POINT_LEN];
             whole[..block.len()].copy_from_slice(block);
-            self.front.push(&whole, &mut features);
-            self.features.push(features);
+            self.front.push(&whole, features);
         }
     }
 

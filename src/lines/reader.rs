@@ -2,7 +2,7 @@
 //! verdict through time.
 
 use super::follow::Place;
-use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, Features};
+use super::front::{BINS_PER_OCTAVE, CHANNELS, Features};
 use super::layer::{PLACES_AT_ONCE, Running, add_to_each, pool};
 use super::weights::{Pace, ReaderLayers, WEIGHTS};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
@@ -114,12 +114,15 @@ fn cut_patches(features: &Features, path_cents: f32, patches: &mut [[f32; PATCH_
     for (patch, multiple) in patches.iter_mut().zip(PATCH_MULTIPLES) {
         let start = (path_cents / 1200.0 + multiple.log2()) * BINS_PER_OCTAVE as f32 - PATCH_REACH_BINS as f32;
         let (first, part) = (start.floor() as isize, start - start.floor());
-        let [low, high] = [first, first + PATCH_BINS as isize + 1].map(|bin| bin.clamp(0, BINS as isize));
-        let mut bins = [[0.0; CHANNELS]; PATCH_BINS + 1];
-        if low < high {
-            bins[(low - first) as usize..(high - first) as usize]
-                .copy_from_slice(&features[low as usize..high as usize]);
-        }
+        let padded: [_; PATCH_BINS + 1];
+        let bins = match features.get(first.cast_unsigned()..).and_then(<[_]>::first_chunk) {
+            Some(bins) => bins,
+            None => {
+                let bin = |bin: usize| features.get(bin.wrapping_add_signed(first)).copied().unwrap_or_default();
+                padded = std::array::from_fn(bin);
+                &padded
+            }
+        };
         for ((value, below), above) in patch.iter_mut().zip(bins.as_flattened()).zip(bins[1..].as_flattened()) {
             *value = below + part * (above - below);
         }

@@ -61,7 +61,8 @@ pub(super) fn melody_cents(cents: &[f64], period: f64) -> Option<Vec<f64>> {
     let difference = |frame: usize| (sums.sum(frame..frame + cycle) - sums.sum(frame - cycle..frame)).abs() / period;
     let inside = cycle..cents.len() - cycle;
     let mut rises_cents = None;
-    for frame in inside.clone().filter(|&frame| difference(frame) > LEAST_DIFFERENCE_CENTS) {
+    // A difference that is greatest at either end is a scoop or a glide out there, and no step.
+    for frame in (inside.start + 1..inside.end - 1).filter(|&frame| difference(frame) > LEAST_DIFFERENCE_CENTS) {
         let near = |reach: usize| (frame - reach).max(inside.start)..(frame + reach + 1).min(inside.end);
         if argmax_by(near(1), difference) != frame || argmax_by(near(cycle), difference) != frame {
             continue;

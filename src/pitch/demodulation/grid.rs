@@ -1,5 +1,8 @@
 //! The frames, the points and the pieces into which the tracker divides time.
 
+use std::ops::Range;
+
+use crate::dsp::segments::overlap;
 use crate::lines::{self, POINT_LEN};
 use crate::signal::Audio;
 
@@ -16,4 +19,13 @@ const _: () = assert!(PIECE_FRAMES.is_multiple_of(POINT_FRAMES) && MARGIN_FRAMES
 
 pub(crate) fn frame_count(audio: Audio<'_>) -> usize {
     ((audio.len() - 1) as f64 * FRAME_RATE_HZ / audio.sample_rate_hz()) as usize + 1
+}
+
+/// The pieces of some `frames`: for each, those that it answers for, and those with its margins.
+pub(super) fn pieces(frames: &Range<usize>) -> Vec<[Range<usize>; 2]> {
+    let piece = |index: usize| {
+        let (start, end) = (index * PIECE_FRAMES, (index + 1) * PIECE_FRAMES);
+        [0, MARGIN_FRAMES].map(|margin| overlap(&(start.saturating_sub(margin)..end + margin), frames))
+    };
+    (frames.start / PIECE_FRAMES..frames.end.div_ceil(PIECE_FRAMES)).map(piece).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grid::{FRAME_RATE_HZ, MARGIN_FRAMES, PIECE_FRAMES, WORK_RATE_HZ};
+use super::grid::{FRAME_RATE_HZ, WORK_RATE_HZ, pieces};
 use super::piece::SOLOIST_MEAN_S;
 use super::refine::Refiner;
 use super::{Run, Signal};
@@ -30,12 +30,10 @@ impl Lock {
         let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
         let (mut signal, mut refiner) = (Signal::default(), Refiner::new(zero));
         let (mut pitches_hz, mut summed_db) = (Vec::new(), 0.0);
-        for own in frames.clone().step_by(PIECE_FRAMES).map(|first| first..(first + PIECE_FRAMES).min(frames.end)) {
-            let heard =
-                own.start.saturating_sub(MARGIN_FRAMES).max(frames.start)..(own.end + MARGIN_FRAMES).min(frames.end);
-            let block_hz = |block: usize| drawn.value_at((block as f64 + 0.5) / FRAME_RATE_HZ);
+        for [own, heard] in pieces(&(0..frames.len())) {
+            let block_hz = |block: usize| drawn.value_at(((frames.start + block) as f64 + 0.5) / FRAME_RATE_HZ);
             let mut run = Run::new(0, (heard.start..heard.end - 1).map(block_hz).collect());
-            signal.load(audio, &resampler, heard.clone());
+            signal.load(audio, &resampler, frames.start + heard.start..frames.start + heard.end);
             refiner.follow_direct(&signal, &mut run, SOLOIST_MEAN_S, false);
             for frame in own.start - heard.start..own.end - heard.start {
                 pitches_hz.push(run.hz_at(frame));
@@ -44,5 +42,24 @@ impl Lock {
         }
         let grid = Grid { frame_rate_hz: FRAME_RATE_HZ, start_s: 0.0 }.skipping(frames.start);
         Self { pitch: Track::on_grid(pitches_hz, grid), coherence_db: summed_db / frames.len() as f64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pitch::demodulation::test_sounds::{phase, voice};
+
+    #[test]
+    fn a_contour_that_swings_too_little_is_corrected_through_the_joint_of_two_pieces() {
+        let samples: Vec<f64> = (0..23 * 12_800).map(|sample| voice(f64::from(sample) / WORK_RATE_HZ)).collect();
+        let true_hz = |time_s: f64| (phase(time_s + 1e-5) - phase(time_s - 1e-5)) / 2e-5;
+        let narrow_hz = (0..4600).map(|frame| 60.0 + 0.8 * true_hz(f64::from(frame) / FRAME_RATE_HZ));
+        let drawn = Track::new(narrow_hz.collect(), FRAME_RATE_HZ, 0.0).unwrap();
+        let lock = Lock::new(Audio::new(&samples, WORK_RATE_HZ).unwrap(), &drawn, &(0.5..22.5));
+        let inner = lock.pitch.iter().filter(|(time_s, _)| (1.0..22.0).contains(time_s));
+        let errors_hz: Vec<f64> = inner.map(|(time_s, hz)| (hz - true_hz(time_s)).abs()).collect();
+        assert_eq!(errors_hz.len(), 4200);
+        assert!(errors_hz.iter().all(|&hz| hz < 0.1), "{}", errors_hz.iter().copied().fold(0.0, f64::max));
     }
 }

@@ -212,12 +212,11 @@ fn track_pieces<V: Vector>(
     zero: V,
 ) -> Result<Vec<Piece>> {
     let progress = Progress::new(timeline.frames.len(), on_progress);
-    let track = |tracker: &mut PieceTracker<'_, V>, own: &Range<usize>| {
-        let heard = timeline.with_margins(own);
+    let track = |tracker: &mut PieceTracker<'_, V>, [own, heard]: &[Range<usize>; 2]| {
         // The network takes about half of the time for a soloist.
         let listening = if texture == Texture::Accompanied { own.len() / 2 } else { 0 };
         let mut line = progress.run(listening, || tracker.start(timeline, heard.clone(), texture))?;
-        progress.run(own.len() - listening, || own_piece(own, &heard, &tracker.track(&mut line, texture), &line))
+        progress.run(own.len() - listening, || own_piece(own, heard, &tracker.track(&mut line, texture), &line))
     };
-    parallel::map(&timeline.pieces(), || PieceTracker::new(plan, zero), track).into_iter().collect()
+    parallel::map(&grid::pieces(&timeline.frames), || PieceTracker::new(plan, zero), track).into_iter().collect()
 }

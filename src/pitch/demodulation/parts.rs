@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grid::POINT_FRAMES;
+use super::grid::{POINT_FRAMES, pieces};
 use super::hearing::{Piece, own_piece, own_points};
 use super::piece::{PieceTracker, Plan};
 use super::timeline::Timeline;
@@ -50,28 +50,26 @@ fn track_pieces<V: Vector>(
     on_progress: &mut OnProgress<'_>,
     zero: V,
 ) -> Result<Vec<Vec<Piece>>> {
-    let (pieces, tracker) = (timeline.pieces(), || PieceTracker::new(plan, zero));
+    let (pieces, tracker) = (pieces(&timeline.frames), || PieceTracker::new(plan, zero));
     let progress = Progress::new(3 * timeline.frames.len(), on_progress);
-    let mark = |tracker: &mut PieceTracker<'_, V>, own: &Range<usize>| {
+    let mark = |tracker: &mut PieceTracker<'_, V>, [own, heard]: &[Range<usize>; 2]| {
         progress.run(own.len(), || {
-            let heard = timeline.with_margins(own);
             let line = tracker.start(timeline, heard.clone(), Texture::Solo);
-            tracker.marks(&line)[own_points(own, &heard)].to_vec()
+            tracker.marks(&line)[own_points(own, heard)].to_vec()
         })
     };
     let paths = draw(&parallel::map(&pieces, tracker, mark).into_iter().collect::<Result<Vec<_>>>()?.concat())?;
 
     let drawn: Vec<&Path> = paths.iter().flatten().collect();
-    let track = |tracker: &mut PieceTracker<'_, V>, own: &Range<usize>| {
+    let track = |tracker: &mut PieceTracker<'_, V>, [own, heard]: &[Range<usize>; 2]| {
         progress.run(2 * own.len(), || {
-            let heard = timeline.with_margins(own);
             let empty = tracker.start(timeline, heard.clone(), Texture::Solo);
             let first = heard.start / POINT_FRAMES - timeline.frames.start / POINT_FRAMES;
             let mut read = tracker.lines_along(&empty, &drawn, first).into_iter();
             let line = |path: &Option<Path>| path.as_ref().and_then(|_| read.next()).unwrap_or_else(|| empty.clone());
             let lines: Vec<Line> = paths.iter().map(line).collect();
             let found = tracker.track_parts(&lines);
-            found.iter().zip(&lines).map(|(frames, line)| own_piece(own, &heard, frames, line)).collect::<Vec<Piece>>()
+            found.iter().zip(&lines).map(|(frames, line)| own_piece(own, heard, frames, line)).collect::<Vec<Piece>>()
         })
     };
     let mut parts = vec![Vec::new(); paths.len()];

@@ -14,11 +14,9 @@ use crate::signal::cents_between;
 const MEMORY_PIECES: f64 = 4.5;
 
 // The rest are fitted on mixes.
-/// A frame has half of its say about the profile at these log odds of its line, and this much of it without vibrato.
-const SURE_ODDS: f64 = 2.0;
+/// A frame without vibrato has this much say about the profile, where one with it has 1 more.
 const STRAIGHT_SAY: f64 = 0.3;
-/// A frame's evidence starts from its log odds up to the first, plus the second.
-const MOST_ODDS: f64 = 4.0;
+/// A frame's evidence starts from its log odds plus this.
 const BIAS: f64 = 1.3;
 /// It loses so much for each decibel under the soloist's level,
 const PER_SOFTER_DB: f64 = 0.08;
@@ -26,9 +24,8 @@ const PER_SOFTER_DB: f64 = 0.08;
 const PER_VAGUER_DB: f64 = 0.6;
 const COHERENCE_SLACK_DB: f64 = 3.0;
 const CLEAR_DB: f64 = 9.0;
-/// for each factor of e by which its note's extent is narrower than the slack allows,
+/// for each factor of e by which its note's extent is narrower than the soloist's,
 const PER_NARROWER: f64 = 3.0;
-const EXTENT_SLACK: f64 = 0.3;
 /// and for each squared deviation over or under the soloist's register. An orchestra's tune lies over a voice.
 const PER_HIGHER: f64 = 2.0;
 const PER_LOWER: f64 = 0.3;
@@ -122,8 +119,7 @@ struct Profile([f64; 7]);
 impl Profile {
     /// A frame has the more say, the surer and the louder its line is, and if it swings.
     fn count(&mut self, cues: Cues, top_db: f64) {
-        let [swings, sure] =
-            [cues.vibrato_odds, cues.line_odds - SURE_ODDS].map(|odds| f64::from(probability(odds as f32)));
+        let [swings, sure] = [cues.vibrato_odds, cues.line_odds].map(|odds| f64::from(probability(odds as f32)));
         let say =
             sure * (STRAIGHT_SAY + swings) * 10_f64.powf((cues.level_db - top_db) / 20.0) + f64::MIN_POSITIVE.sqrt();
         let Cues { level_db, octaves, coherence_db, log_extent, .. } = cues;
@@ -137,8 +133,8 @@ impl Profile {
         let (above, variance) = (cues.octaves - octaves, squares - octaves.powi(2) + LEAST_SPREAD_OCTAVES.powi(2));
         let softer_db = level_db - cues.level_db;
         let vaguer_db = coherence_db.min(CLEAR_DB) - cues.coherence_db - COHERENCE_SLACK_DB;
-        let narrower = log_extent - swings * (cues.log_extent + EXTENT_SLACK);
-        cues.line_odds.min(MOST_ODDS) + BIAS
+        let narrower = log_extent - swings * cues.log_extent;
+        cues.line_odds + BIAS
             - PER_SOFTER_DB * softer_db.max(0.0)
             - PER_VAGUER_DB * vaguer_db.max(0.0)
             - PER_NARROWER * narrower.max(0.0)

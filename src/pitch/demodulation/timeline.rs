@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::grid::{FRAME_RATE_HZ, MARGIN_FRAMES, PIECE_FRAMES, frame_count};
+use super::grid::{FRAME_RATE_HZ, PIECE_FRAMES, frame_count};
 use super::run::{is_joined, mirrored};
 use crate::error::Result;
 use crate::signal::{Audio, PitchTrack};
@@ -34,19 +34,6 @@ impl<'a> Timeline<'a> {
         let first = (delay as f64 / frame_len).round() as usize;
         let origin = (delay as f64 - silent_count as f64) / frame_len;
         Self { sound, delay, frames: first..first + frame_count(sound), origin, recording_frames: frame_count(audio) }
-    }
-
-    pub fn pieces(&self) -> Vec<Range<usize>> {
-        let piece = |index: usize| self.within(index * PIECE_FRAMES..(index + 1) * PIECE_FRAMES);
-        (self.frames.start / PIECE_FRAMES..self.frames.end.div_ceil(PIECE_FRAMES)).map(piece).collect()
-    }
-
-    pub fn with_margins(&self, piece: &Range<usize>) -> Range<usize> {
-        self.within(piece.start.saturating_sub(MARGIN_FRAMES)..piece.end + MARGIN_FRAMES)
-    }
-
-    fn within(&self, frames: Range<usize>) -> Range<usize> {
-        frames.start.max(self.frames.start)..frames.end.min(self.frames.end)
     }
 
     /// The recording's own frames before the one that is nearest to the sound's first.
@@ -114,6 +101,7 @@ fn beside(values: &[f64], index: usize, part: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::pitch::demodulation::grid::pieces;
 
     #[test]
     fn a_quartic_is_moved_exactly_and_a_step_in_level_does_not_overshoot() {
@@ -130,7 +118,10 @@ mod tests {
             let timeline = Timeline::new(Audio::new(&samples, 8000.0).unwrap());
             let frame = timeline.origin + (silent_count + quiet_count + 100) as f64 / 40.0;
             assert!((frame % PIECE_FRAMES as f64 - 2000.0).abs() < 1e-9, "{frame}");
-            assert_eq!(timeline.pieces().iter().map(Range::len).sum::<usize>(), (quiet_count + 108) / 40 + 1);
+            assert_eq!(
+                pieces(&timeline.frames).iter().map(|[own, _]| own.len()).sum::<usize>(),
+                (quiet_count + 108) / 40 + 1
+            );
         }
     }
 }

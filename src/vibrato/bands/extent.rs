@@ -55,7 +55,6 @@ const LEAST_FLOOR: f32 = 3e-3;
 const SLOPE_PRECISION: f32 = 6.0;
 const SLOPE_REACH: f32 = 1.3;
 const SLOPE_MARGIN_CENTS: f32 = 15.0;
-const MOST_SLOPE: f32 = 2.5;
 const ROUNDS: usize = 2;
 /// The gains start at this share of a band's loud cells, and the floors at this share of its quiet ones.
 const FIRST_GAIN: f32 = 0.7;
@@ -226,7 +225,7 @@ impl Cells {
                     stiffness = (band_weight * (place * place)).mul_add(in_band * inverse, stiffness);
                 }
                 (gain, floor) = (gain * gain_seen / gain_expected, floor * floor_seen / floor_expected);
-                slope = (slope + (pull / stiffness).clamp(-1.0, 1.0)).clamp(-MOST_SLOPE, MOST_SLOPE);
+                slope = slope + (pull / stiffness).clamp(-1.0, 1.0);
             }
             let mut cost = slope * slope * (0.5 * SLOPE_PRECISION);
             for ((shape, &place), ((power, ringing), weight)) in cells() {

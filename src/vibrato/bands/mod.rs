@@ -18,7 +18,6 @@ use std::ops::Range;
 pub use reading::BandReading;
 
 pub(super) use self::widths::Excerpt;
-use self::widths::{MAX_DURATION_S, MIN_DURATION_S};
 use super::{DEFAULT_RATE_RANGE_HZ, check_rate_range};
 use crate::dsp::resample::Resampler;
 use crate::error::{Error, Result, check_range};
@@ -79,12 +78,8 @@ impl BandAnalyzer {
     pub fn analyze(&self, audio: Audio<'_>, time_s: Range<f64>, centre_hz: f64) -> Result<BandReading> {
         check_range("centre_hz", centre_hz, 55.0..=(0.25 * audio.sample_rate_hz()).min(2200.0))?;
         let frames = Grid::new(FRAME_RATE_HZ, 0.0)?.slice_frames(&time_s, frame_count(audio))?;
-        let duration_s = (frames.len() - 1) as f64 / FRAME_RATE_HZ;
-        check_range("the seconds of audio within time_s", duration_s, MIN_DURATION_S..=MAX_DURATION_S)?;
-        let resampler = Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ);
-        let centres_hz = vec![centre_hz; frames.len()];
-        Excerpt::new(audio, &resampler, frames)
-            .and_then(|excerpt| BandReading::if_shown(&excerpt, &centres_hz, &self.rate_range_hz, LEAST_SIGNIFICANCE))
+        let excerpt = Excerpt::new(audio, &Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ), frames)?;
+        BandReading::if_shown(&excerpt, &vec![centre_hz; excerpt.frames.len()], &self.rate_range_hz, LEAST_SIGNIFICANCE)
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

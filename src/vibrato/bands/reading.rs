@@ -1,10 +1,8 @@
 //! One note's curves and intervals, from its bands and their modulation.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::modulation::{Modulation, ROW_RATE_HZ, Rate};
-use super::spectra::SHORT;
+use super::modulation::{Modulation, Rate};
 use super::widths::{Excerpt, Widths, curve};
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::signal::{Cents, Hertz, Track};
@@ -16,7 +14,7 @@ use crate::vibrato::measure::Estimate;
 const LEAST_BAND_CENTS: f64 = 8.0;
 /// Noise can have a significant modulation, but its extent's half-width is over this share of it.
 const MOST_DOUBT: f64 = 0.8;
-/// The rate's half-width has a part that falls with the seconds, and one that falls with the root of that significance.
+/// The rate's half-width has a part that falls with the seconds, and one that falls with the root of the modulation's significance.
 const RATE_ERROR_CYCLES: f64 = 0.35;
 const UNIT_RATE_ERROR_HZ: f64 = 0.45;
 
@@ -51,8 +49,7 @@ impl BandReading {
         least_significance: f64,
     ) -> Option<Self> {
         let modulation = excerpt.modulation(mean(centres_hz));
-        let found =
-            Some(modulation.rate(rates_hz)).filter(|rate| rate.is_peak && rate.significance > least_significance)?;
+        let found = Some(modulation.rate(rates_hz)).filter(|rate| rate.significance > least_significance)?;
         let reading = Self::new(excerpt, centres_hz, &modulation, found);
         (reading.extent_cents() > LEAST_BAND_CENTS && reading.extent_cents.share() < MOST_DOUBT).then_some(reading)
     }
@@ -61,10 +58,9 @@ impl BandReading {
         let len = excerpt.frames.len();
         let Widths { extent_cents, extent, centre } = excerpt.widths(centres_hz, found.hz);
 
-        let carrier_rad = modulation.phases_rad(found.hz);
-        let rates_hz: Vec<f64> = carrier_rad.windows(2).map(|pair| (pair[1] - pair[0]) * ROW_RATE_HZ / TAU).collect();
-        let row = |frame: usize| frame as f64 / SHORT.hop_frames as f64;
-        let rate: Track<Hertz> = curve(&rates_hz, (0..len).map(row), excerpt.grid);
+        let (rates_hz, frames) = modulation.rates_hz(found.hz);
+        let rate: Track<Hertz> =
+            curve(&rates_hz, (0..len).map(|frame| frame as f64 / frames as f64 - 0.5), excerpt.grid);
         let weak_hz = UNIT_RATE_ERROR_HZ / found.significance.max(1.0).sqrt();
         let uncertainty = weak_hz.hypot(RATE_ERROR_CYCLES * FRAME_RATE_HZ / len as f64);
         Self { rate_hz: Estimate { value: rate.mean(), uncertainty }, extent_cents, rate, extent, centre }

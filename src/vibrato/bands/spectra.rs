@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::dsp::hann_powers::HannPowers;
-use crate::dsp::lanes::{LANES, Vector, with_vectors};
+use crate::dsp::lanes::LANES;
 use crate::pitch::demodulation::{FRAME_LEN, FRAME_RATE_HZ, Signal, WORK_RATE_HZ};
 
 /// Derived: the working rate's passband ends just under this.
@@ -53,22 +53,6 @@ impl Resolution {
     }
 }
 
-/// The mean of some rows of a table that is `WIDTH` wide, a whole number of vectors. Rows past its end are left out;
-/// without any, it is zero.
-pub(super) fn mean_row<const WIDTH: usize>(table: &[f32], rows: Range<usize>) -> [f32; WIDTH] {
-    let table = table.as_chunks::<WIDTH>().0;
-    let chosen = table.get(rows.start..rows.end.min(table.len())).unwrap_or_default();
-    let (share, mut mean) = ((chosen.len().max(1) as f32).recip(), [0.0; WIDTH]);
-    with_vectors!(zero => for first in (0..WIDTH).step_by(LANES) {
-        let mut sum = zero;
-        for row in chosen {
-            sum = sum + zero.loaded(&row[first..]);
-        }
-        mean[first..first + LANES].copy_from_slice(&(sum * share).lanes().0);
-    });
-    mean
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -87,12 +71,5 @@ mod tests {
                 }
             }
         }
-    }
-
-    #[test]
-    fn a_mean_leaves_out_the_rows_past_the_tables_end() {
-        let table = [[1.0; LANES], [2.0; LANES], [6.0; LANES]].concat();
-        assert_eq!(mean_row(&table, 1..9), [4.0; LANES]);
-        assert_eq!(mean_row(&table, 5..9), [0.0; LANES]);
     }
 }

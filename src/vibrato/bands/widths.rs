@@ -4,16 +4,18 @@ use std::ops::Range;
 
 use super::extent::{Section, fit_bands};
 use super::modulation::Modulation;
-use super::spectra::{LONG, SHORT, mean_row};
+use super::spectra::{LONG, SHORT};
+use crate::dsp::blur::blur_along_rows;
 use crate::dsp::resample::Resampler;
+use crate::error::{Result, check_range};
 use crate::pitch::demodulation::{FRAME_RATE_HZ, Signal};
 use crate::signal::{Audio, Cents, Grid, Hertz, Track, Unit};
 use crate::stats::{deviation, mean};
 use crate::vibrato::measure::Estimate;
 
 /// Chosen: two usual cycles, and what bounds the memory.
-pub(super) const MIN_DURATION_S: f64 = 0.35;
-pub(super) const MAX_DURATION_S: f64 = 60.0;
+const MIN_DURATION_S: f64 = 0.35;
+const MAX_DURATION_S: f64 = 60.0;
 
 // The rest are fitted in rooms.
 /// The bands are fitted to sections of about this many frames.
@@ -23,8 +25,6 @@ const TRIMMED_FRAMES: [usize; 2] = [20, 12];
 /// What sounded between so many frames before the note rings on, and falls by e in this time.
 const BEFORE_FRAMES: [usize; 2] = [20, 4];
 const RINGING_S: f64 = 0.2;
-/// The curve takes this share from each neighbouring section.
-const NEIGHBOUR_SHARE: f64 = 0.25;
 
 /// The extent's half-width has three parts: a share of it, a share that falls with the seconds, and so many of the
 /// sections' standard errors.
@@ -50,15 +50,14 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
-    /// `None` if the `frames` are too few or too many.
-    pub fn new(audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) -> Option<Self> {
-        if !(MIN_DURATION_S..=MAX_DURATION_S).contains(&((frames.len() - 1) as f64 / FRAME_RATE_HZ)) {
-            return None;
-        }
+    /// Fails if the `frames` are too few or too many.
+    pub fn new(audio: Audio<'_>, resampler: &Resampler, frames: Range<usize>) -> Result<Self> {
+        let duration_s = (frames.len() - 1) as f64 / FRAME_RATE_HZ;
+        check_range("the seconds of audio within time_s", duration_s, MIN_DURATION_S..=MAX_DURATION_S)?;
         let (lead, mut signal) = (frames.start.min(BEFORE_FRAMES[0]), Signal::default());
         signal.load(audio, resampler, frames.start - lead..frames.end);
         let grid = Grid { frame_rate_hz: FRAME_RATE_HZ, start_s: 0.0 }.skipping(frames.start);
-        Some(Self { signal, frames: lead..lead + frames.len(), grid, top_hz: resampler.passband_hz() })
+        Ok(Self { signal, frames: lead..lead + frames.len(), grid, top_hz: resampler.passband_hz() })
     }
 
     pub(super) fn modulation(&self, centre_hz: f64) -> Modulation {
@@ -76,7 +75,8 @@ impl Excerpt {
         let place = |frame: usize| (frame as f64 - fitted.start as f64) * count as f64 / fitted.len() as f64 - 0.5;
         let (extents_cents, centres_hz): (Vec<f64>, Vec<f64>) =
             fits.iter().map(|fit| (fit.extent_cents, fit.centre_hz)).unzip();
-        let extent: Track<Cents> = curve(&smoothed(&extents_cents), (0..len).map(place), self.grid);
+        let extent: Track<Cents> =
+            curve(&blur_along_rows(&extents_cents, count, &[0.25, 0.5, 0.25], 1), (0..len).map(place), self.grid);
         // A steady change of the extent is no error, and leaves the differences alike.
         let changes: Vec<f64> = extents_cents.windows(2).map(|pair| pair[1] - pair[0]).chain([0.0]).collect();
         let error_cents =
@@ -89,7 +89,12 @@ impl Excerpt {
 
     /// The long window's mean spectrum over some of the signal's frames.
     fn spectrum(&self, frames: Range<usize>) -> Vec<f32> {
-        mean_row::<{ LONG.bin_count() }>(&LONG.powers(&self.signal, frames), 0..usize::MAX).to_vec()
+        let (powers, mut means) = (LONG.powers(&self.signal, frames), vec![0.0; LONG.bin_count()]);
+        let share = means.len() as f32 / powers.len() as f32;
+        for row in powers.chunks(means.len()) {
+            means.iter_mut().zip(row).for_each(|(mean, power)| *mean += share * power);
+        }
+        means
     }
 
     /// The sections between some `edges`, which count from the span's start.
@@ -109,11 +114,6 @@ impl Excerpt {
         };
         edges.windows(2).map(section).collect()
     }
-}
-
-fn smoothed(values: &[f64]) -> Vec<f64> {
-    let near = |at: usize| values[at.saturating_sub(1)] + values[(at + 1).min(values.len() - 1)] - 2.0 * values[at];
-    (0..values.len()).map(|at| values[at] + NEIGHBOUR_SHARE * near(at)).collect()
 }
 
 /// Straight lines through `values`, read at fractional `places`, and level beyond the ends.

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use crate::pitch::Texture;
 use crate::pitch::demodulation::Hearing;
 use crate::signal::CENTS_PER_UNIT;
 use crate::stats::{mean, median};
@@ -30,19 +29,14 @@ const DISCORD_DOUBT: f64 = 25.0;
 const MOST_DISCORD_CENTS: f64 = 1.2;
 /// Fitted on trills, whose steps are incoherent.
 const TRILL_ALLOWANCE_DB: f64 = 3.0;
-/// Fitted on mixes: an accompaniment lowers the coherence too, but does not pull the contour in as echoes do.
-const ACCOMPANIED_ALLOWANCE_DB: f64 = 5.0;
-/// Fitted on mixes: by how much an accompaniment can change the count of a span's cycles.
-const HIDDEN_CYCLES: f64 = 0.2;
 
 /// What of the coherence in a vibrato's `frames` speaks for it; infinite if the tracker met no interference. A narrow
 /// vibrato turns the harmonics' phases so little that no room can make them incoherent, and is spoilt all the same.
 pub(super) fn telling_db(hearing: &Hearing, vibrato: &Vibrato, frames: Range<usize>) -> f64 {
     let known: Vec<f64> = hearing.coherence_db[frames.clone()].iter().flatten().map(|&db| db.into()).collect();
     let index = vibrato.curves().centre().mean() * vibrato.extent_cents() / CENTS_PER_UNIT / vibrato.rate_hz();
-    let allowance_db = if hearing.texture == Texture::Accompanied { ACCOMPANIED_ALLOWANCE_DB } else { 0.0 };
     if known.len() as f64 > LEAST_KNOWN_SHARE * frames.len() as f64 {
-        mean(&known) + allowance_db + 10.0 * (index / TELLING_INDEX).clamp(1e-3, 1.0).log10()
+        mean(&known) + 10.0 * (index / TELLING_INDEX).clamp(1e-3, 1.0).log10()
     } else {
         f64::INFINITY
     }
@@ -61,9 +55,7 @@ pub(super) fn doubts(hearing: &Hearing, vibrato: &Vibrato, frames: Range<usize>)
     let (allowance_db, likeness) =
         if vibrato.is_trill() { (TRILL_ALLOWANCE_DB, 1.0) } else { (0.0, vibrato.sine_likeness()) };
     let doubt = doubt(telling_db(hearing, vibrato, frames) + allowance_db, likeness);
-    let hidden = if hearing.texture == Texture::Accompanied { HIDDEN_CYCLES } else { 0.0 };
-    let cycles = (vibrato.rate_hz() * vibrato.duration_s()).max(1.0);
-    [(RATE_DOUBT * doubt).hypot(hidden / cycles), EXTENT_DOUBT * doubt]
+    [RATE_DOUBT * doubt, EXTENT_DOUBT * doubt]
 }
 
 /// The least half-width of its extent, as a share of it. An echo that turns the phases too little to show in the

@@ -26,12 +26,6 @@ use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit, cents_between}
 const WINNING_SHARE: f64 = 0.55;
 /// Its error over a whole span is this share of that.
 const SPAN_SHARE: f64 = 0.4;
-/// A room narrows a contour, so one that is wider than the network's reading counts this much less against it.
-const WIDER_SHARE: f64 = 0.4;
-/// A difference in rate counts so many times one in extent.
-const RATE_WEIGHT: f64 = 2.0;
-/// Their agreement leaves at least this share of the contour's error.
-const LEAST_ERROR_SHARE: f64 = 0.2;
 /// A contour's vibrato needs even odds from the network. It needs the second of a pair less for each factor of e by which
 /// its error or its extent lies under the first: the network knows no vibrato that is very narrow.
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
@@ -39,8 +33,8 @@ const NARROW_CENTS: (f64, f64) = (9.0, 10.0);
 /// The network's half-widths, in the errors that it expects of a point.
 const RATE_SPREAD: f64 = 1.4;
 const EXTENT_SPREAD: f64 = 1.85;
-/// Beside a chosen contour, whose interval allows for cycles that neither reading can see, its rate's is so many times that.
-const SECOND_RATE_SPREAD: f64 = 2.0;
+/// By so many an accompaniment can change the count of a contour's cycles, unseen by the network.
+const HIDDEN_CYCLES: f64 = 0.2;
 /// The bands' widths count as if their half-width were so many times their own: a singer's unevenness widens them too.
 const BAND_WIDTH_SPREAD: f64 = 1.35;
 /// Other sounds that lie in the bands make both of their errors so many times as large.
@@ -50,8 +44,7 @@ const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;
 /// The other readings seek the rate within this ratio of the chosen one's.
 const RATE_REACH: f64 = 1.25;
-/// The trend trusts a contour as if it were so much more coherent, and keeps it where the network's centre is this far off.
-const TREND_ALLOWANCE_DB: f64 = 2.0;
+/// The trend stays the contour's where the network's centre is this far off.
 const MOST_PULL_CENTS: f64 = 300.0;
 
 /// What the default tracker heard in a recording beside its contour.
@@ -115,38 +108,37 @@ impl<'a> Judge<'a> {
         let error =
             doubts(self.hearing, vibrato, frames.clone())[1].max(discord(self.hearing, vibrato, frames.clone()));
         let Some(other) = self.read_line(pitch, frames) else { return error };
-        let lack = (other.extent_cents() / vibrato.extent_cents()).ln();
-        let apart = lack.max(-WIDER_SHARE * lack).hypot(RATE_WEIGHT * (other.rate_hz() / vibrato.rate_hz()).ln());
+        let apart =
+            (other.extent_cents() / vibrato.extent_cents()).ln().hypot((other.rate_hz() / vibrato.rate_hz()).ln());
         let other_error = SPAN_SHARE * other.extent_cents.share();
         let share = error.powi(2) / (error.powi(2) + other_error.powi(2));
-        (share * apart).hypot(share.sqrt() * other_error).max(LEAST_ERROR_SHARE * error)
+        (share * apart).hypot(share.sqrt() * other_error)
     }
 
     /// Settles a chosen vibrato's figures and their intervals. It gains from the other readings, since even a spoilt one
     /// errs in its own way. A contour that was chosen has no need of the costly bands.
     pub fn weigh(&self, pitch: &PitchTrack, vibrato: &mut Vibrato) {
         self.widen(pitch, vibrato);
-        if vibrato.is_trill() {
-            return;
-        }
         let frames = vibrato.frames(pitch);
-        let other = if vibrato.basis == Basis::Contour {
-            self.read_line(pitch, frames)
-        } else {
+        if vibrato.basis == Basis::Contour {
+            self.add(pitch, vibrato, self.read_line(pitch, frames));
+            let hidden = if self.hearing.texture == Texture::Accompanied { HIDDEN_CYCLES } else { 0.0 };
+            vibrato.rate_hz.widen(hidden / vibrato.duration_s());
+        } else if !vibrato.is_trill() {
             self.add_bands(vibrato, frames.clone());
-            Vibrato::measure(pitch, frames, [0, 0], None, &rates_near_hz(vibrato)).ok()
-        };
-        if let Some(mut other) = other.filter(|other| rates_near_hz(vibrato).contains(&other.rate_hz())) {
+            self.add(pitch, vibrato, Vibrato::measure(pitch, frames, [0, 0], None, &rates_near_hz(vibrato)).ok());
+            let extent_cents = vibrato.extent_cents();
+            vibrato.extent_cents.widen((extent_cents - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents));
+        }
+    }
+
+    /// Merges in the contour's or the network's reading of the same frames, if it is of the same vibrato.
+    fn add(&self, pitch: &PitchTrack, vibrato: &mut Vibrato, other: Option<Vibrato>) {
+        let is_same = |other: &Vibrato| !vibrato.is_trill() && rates_near_hz(vibrato).contains(&other.rate_hz());
+        if let Some(mut other) = other.filter(is_same) {
             self.widen(pitch, &mut other);
-            other.rate_hz.uncertainty *= if other.basis == Basis::Bands { SECOND_RATE_SPREAD } else { 1.0 };
             merge_both(vibrato, (other.rate_hz, &other.curves.rate), (other.extent_cents, &other.curves.extent));
         }
-        if vibrato.basis == Basis::Contour {
-            return;
-        }
-        let extent_cents = &mut vibrato.extent_cents;
-        let overlap_cents = (extent_cents.value - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents.value);
-        extent_cents.uncertainty = extent_cents.uncertainty.hypot(overlap_cents);
     }
 
     /// Gives one reading the half-widths that it has in this recording.
@@ -159,7 +151,7 @@ impl<'a> Judge<'a> {
         let frames = vibrato.frames(pitch);
         let doubts = doubts(self.hearing, vibrato, frames.clone());
         for (estimate, doubt) in [&mut vibrato.rate_hz, &mut vibrato.extent_cents].into_iter().zip(doubts) {
-            estimate.uncertainty = estimate.uncertainty.hypot(doubt * estimate.value);
+            estimate.widen(doubt * estimate.value);
         }
         let least_cents = discord(self.hearing, vibrato, frames) * vibrato.extent_cents();
         vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
@@ -167,7 +159,7 @@ impl<'a> Judge<'a> {
 
     fn excerpt(&self, frames: Range<usize>) -> Option<Excerpt> {
         let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        Excerpt::new(self.audio, resampler, frames)
+        Excerpt::new(self.audio, resampler, frames).ok()
     }
 
     /// Merges in what the bands along a vibrato's centre say.
@@ -186,14 +178,14 @@ impl<'a> Judge<'a> {
         // Of two readings of a wide vibrato, the narrower is the one to doubt.
         let mut both = [&mut width, &mut vibrato.extent_cents];
         both.sort_by(|a, b| a.value.total_cmp(&b.value));
-        both[0].uncertainty = both[0].uncertainty.hypot((both[1].value - WIDE_CENTS).max(0.0));
+        both[0].widen((both[1].value - WIDE_CENTS).max(0.0));
         merge_both(vibrato, (ripple, bands.rate()), (width, bands.extent()));
     }
 
     /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
     pub fn steady(&self, pitch: &PitchTrack, run: Range<usize>, trend_cents: &mut [f64]) {
         let pull_cents = |frame: usize| {
-            let share = doubt(f64::from(self.hearing.coherence_db[frame]?) + TREND_ALLOWANCE_DB, 0.0).min(1.0);
+            let share = doubt(self.hearing.coherence_db[frame]?.into(), 0.0).min(1.0);
             let apart_cents = cents_between(pitch.f0_hz()[frame]?, self.hearing.line.centre_hz(pitch.time_s(frame))?);
             (apart_cents.abs() < MOST_PULL_CENTS).then_some(share * apart_cents)
         };

@@ -20,7 +20,7 @@ const SURE_SIGNIFICANCE: f64 = 20.0;
 const SPAN_COST: f64 = 55.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
 const NEAR_CENTS: f64 = 600.0;
-const ASTRAY_ODDS: f64 = -1.0;
+const ASTRAY_ODDS: f64 = -0.5;
 /// A level falls for good if it does so over this many frames both before and after.
 const FALL_FRAMES: usize = 60;
 /// Each decibel a second beyond this takes 1 from the line's log odds, which count up to the first and lose up to the second.
@@ -46,16 +46,16 @@ impl Judge<'_> {
             return Vec::new();
         }
         let levels = Levels::around(pitch, &run);
-        let odds = |frame: usize, least_odds: f64| {
+        let odds = |frame: usize| {
             let time_s = pitch.time_s(frame);
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
             let gained = self.gained_odds(time_s, levels.lasting_fall_db_per_s(frame));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds + gained - least_odds } else { ASTRAY_ODDS })
+            Some(if is_near { odds + gained } else { ASTRAY_ODDS })
         };
+        let odds: Vec<f64> = run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)).collect();
         let over = |least_odds: f64| -> Vec<Range<usize>> {
-            let evidence = run.clone().map(|frame| odds(frame, least_odds).unwrap_or(f64::NEG_INFINITY));
-            let spans = best_segments(evidence, SPAN_COST).into_iter();
+            let spans = best_segments(odds.iter().map(|odds| odds - least_odds), SPAN_COST).into_iter();
             spans.map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
         };
         let mut spans = over(LEAST_ODDS);

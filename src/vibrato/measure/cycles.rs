@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use super::VibratoCurves;
 use crate::dsp::peak::{argmax, refine_peak};
+use crate::dsp::prefix_sums::PrefixSums;
+use crate::signal::cents_between;
 use crate::stats::{deviation, mean};
 
 /// Chosen: a top is what lies above this share of the height. Its shoulders lie four times as far down.
@@ -103,13 +105,18 @@ pub(crate) fn relative_change(values: &[f64], lag: usize) -> f64 {
     changes.sum::<f64>() / (values.len() - lag) as f64 / mean(values).max(1e-12)
 }
 
-/// The whole cycles of `swing_cents`, the contour less its centre. The fitted phase says where to look for each turning point.
-pub(super) fn find_cycles(curves: &VibratoCurves, swing_cents: &[f64]) -> Vec<Cycle> {
+/// The whole cycles of the wave about its centre. The fitted phase says where to look for each turning point.
+pub(super) fn find_cycles(curves: &VibratoCurves) -> Vec<Cycle> {
     struct TurningPoint {
         half_cycle: i64,
         time_s: f64,
         height_cents: f64,
     }
+    // The centre takes up a part of what differs from one cycle to the next, and its mean over two gives that back.
+    let centres = PrefixSums::new(curves.centre.values().iter().copied());
+    let len = (2.0 * curves.rate.frame_rate_hz() / curves.rate.mean()).round().max(1.0) as usize;
+    let swing = |(frame, &hz): (usize, &f64)| cents_between(centres.mean_around(frame, len), hz);
+    let swing_cents: Vec<f64> = curves.wave.values().iter().enumerate().map(swing).collect();
     let half_cycle_of = |phase_rad: &f64| (phase_rad / PI).round() as i64;
     let mut points = Vec::new();
     let mut first = 0;
@@ -166,11 +173,11 @@ fn range_above(heights: &[f64], edge: f64) -> Option<Range<f64>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vibrato::measure::test_curves::{curves, phases_rad};
+    use crate::vibrato::measure::test_curves::curves;
 
     #[test]
     fn a_sines_cycles_have_its_period_and_amplitude() {
-        let cycles = find_cycles(&curves(), &phases_rad().iter().map(|phase| 50.0 * phase.cos()).collect::<Vec<_>>());
+        let cycles = find_cycles(&curves());
         assert_eq!(cycles.len(), 9);
         assert!((cycles[0].start_s - (PI - 0.3) / (10.0 * PI)).abs() < 2e-4);
         for cycle in cycles {

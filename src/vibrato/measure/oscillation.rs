@@ -35,9 +35,9 @@ const LEAST_SPARE_SHARE: f64 = 0.25;
 /// Residuals stay alike for about this share of a cycle, so their frames are not independent.
 const RESIDUAL_CYCLES: f64 = 0.15;
 
-// How much each curve is expected to change between knots. Those in cents are shares of the extent.
-const CENTRE_STEP: f64 = 1.0;
-const CENTRE_BEND: f64 = 0.15;
+// How much each curve is expected to change between knots, with simulated and real singers as a check. Those in cents
+// are shares of the extent. A centre may bend freely: what it could not follow of a scoop would pass for a swing.
+const CENTRE_STEP: f64 = 0.35;
 const EXTENT_SIZE: f64 = 1.5;
 const EXTENT_STEP: f64 = 0.3;
 const EXTENT_BEND: f64 = 0.15;
@@ -198,7 +198,6 @@ impl Splines {
         let (step, bend, jerk) = ([-1.0, 1.0], [1.0, -2.0, 1.0], [-1.0, 3.0, -3.0, 1.0]);
         self.penalise(system, CENTRE, &jerk, CENTRE_STIFFNESS * knot_weight);
         self.penalise(system, CENTRE, &step, weight_of(CENTRE_STEP));
-        self.penalise(system, CENTRE, &bend, weight_of(CENTRE_BEND));
         self.penalise(system, EXTENT, &step, weight_of(EXTENT_STEP));
         self.penalise(system, EXTENT, &bend, weight_of(EXTENT_BEND));
         self.penalise(system, PHASE, &bend, power * weight_of(PHASE_BEND_RAD));

@@ -84,6 +84,7 @@ impl Vibrato {
         fade_ends(&mut weights, glides);
         let grid = pitch.grid().skipping(frames.start);
         let mut curves = VibratoCurves::fit(Track::on_grid(level_hz, grid), &weights, rate_range_hz)?;
+        let cycles = find_cycles(&curves);
         if melody_cents.is_some() {
             let centre_hz = curves
                 .centre
@@ -96,7 +97,6 @@ impl Vibrato {
 
         let centres = curves.centre.values().iter().zip(curves.wave.values());
         let swing_cents: Vec<f64> = centres.map(|(&centre_hz, &hz)| cents_between(centre_hz, hz)).collect();
-        let cycles = find_cycles(&curves, &swing_cents);
         let waveform = Waveform::measure(&curves, &swing_cents, &weights);
         let level_swing =
             pitch.level().and_then(|level| LevelSwing::measure(&level.values()[frames], &curves.phase_rad, &weights));

@@ -14,5 +14,7 @@ pub fn phases_rad() -> Vec<f64> {
 pub fn curves() -> VibratoCurves {
     let hertz = |hz: f64| Track::new(vec![hz; 400], 200.0, 0.0).unwrap();
     let extent = Track::new(vec![50.0; 400], 200.0, 0.0).unwrap();
-    VibratoCurves { wave: hertz(440.0), centre: hertz(440.0), rate: hertz(5.0), extent, phase_rad: phases_rad() }
+    let wave_hz = phases_rad().into_iter().map(|rad| 440.0 * (50.0 / 1200.0 * rad.cos()).exp2());
+    let wave = Track::new(wave_hz.collect(), 200.0, 0.0).unwrap();
+    VibratoCurves { wave, centre: hertz(440.0), rate: hertz(5.0), extent, phase_rad: phases_rad() }
 }

@@ -89,6 +89,11 @@ impl Estimate {
         self.uncertainty / self.value.max(f64::MIN_POSITIVE)
     }
 
+    /// Adds an independent part to the half-width.
+    pub fn widen(&mut self, by: f64) {
+        self.uncertainty = self.uncertainty.hypot(by);
+    }
+
     /// How much another reading counts beside this one, from 0 to 1: each as the inverse square of its share.
     pub fn say_of(self, other: Self) -> f64 {
         self.share().powi(2) / (self.share().powi(2) + other.share().powi(2))
