@@ -33,3 +33,12 @@ fn every_note_of_a_scale_has_its_vibrato() {
         }
     }
 }
+
+#[test]
+fn a_scoop_into_a_vibrato_does_not_widen_it() {
+    for eighth in 0..8 {
+        let scoop_cents = |t: f64| -200.0 * (-t / 0.08).exp();
+        let analysis = analyze_pitch(contour(1.0, |t| scoop_cents(t) + 50.0 * sine(5.5, t + f64::from(eighth) / 44.0)));
+        near!(only_vibrato(&analysis).extent_cents(), 50.0, 1.5, "{eighth} eighths");
+    }
+}

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::grid::{FRAME_RATE_HZ, WORK_RATE_HZ, pieces};
-use super::piece::SOLOIST_MEAN_S;
 use super::refine::Refiner;
 use super::{Run, Signal};
 use crate::dsp::lanes::{Vector, with_vectors};
@@ -34,7 +33,7 @@ impl Lock {
             let block_hz = |block: usize| drawn.value_at(((frames.start + block) as f64 + 0.5) / FRAME_RATE_HZ);
             let mut run = Run::new(0, (heard.start..heard.end - 1).map(block_hz).collect());
             signal.load(audio, &resampler, frames.start + heard.start..frames.start + heard.end);
-            refiner.follow_direct(&signal, &mut run, SOLOIST_MEAN_S, false);
+            refiner.follow_direct(&signal, &mut run, false);
             for frame in own.start - heard.start..own.end - heard.start {
                 pitches_hz.push(run.hz_at(frame));
                 summed_db += f64::from(run.coherence_db[frame]);

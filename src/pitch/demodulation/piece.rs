@@ -16,7 +16,7 @@ use crate::dsp::resample::Resampler;
 use crate::dsp::segments::{best_segments, overlap};
 use crate::lines::{Line, LineFinder, Marks, POINT_LEN, Path};
 use crate::signal::limits::MIN_LEVEL_DB;
-use crate::signal::{Audio, PitchTrack, cents_between};
+use crate::signal::{Audio, PitchTrack};
 
 /// Runs closer than this many frames are one passage. Chosen.
 const PASSAGE_GAP_FRAMES: usize = 20;
@@ -45,14 +45,9 @@ const CONFIDENCE_TAPER_POWER: i32 = 4;
 /// Fitted in rooms: the network's log odds of a line, less this, are evidence for a pitch too, and for its own over the
 /// search's.
 const LEAST_VOICING_ODDS: f64 = 2.0;
-/// Fitted in rooms: a contour that keeps nearer than this to the network's is the more exact one.
-const STRAY_CENTS: f64 = 7.0;
 
 /// Fitted on mixes: the line is measured from these log odds on, and `soloist` then decides.
 const LEAST_SOLOIST_ODDS: f64 = -2.0;
-/// Fitted in rooms and on mixes: an echo, and an accompaniment's partial, keep their phases for less than these.
-const ECHO_MEAN_S: f64 = 0.5;
-pub(super) const SOLOIST_MEAN_S: f64 = 0.16;
 /// Fitted on duets: several lines are followed so many times in turn.
 const PART_PASSES: usize = 2;
 
@@ -192,7 +187,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     fn follow_runs(&mut self, runs: &mut [Run]) -> Vec<Frame> {
         let mut found = vec![Frame::default(); self.signal.frame_count];
         for run in runs {
-            self.refiner.follow_direct(&self.signal, run, SOLOIST_MEAN_S, false);
+            self.refiner.follow_direct(&self.signal, run, false);
             let levels_db = harmonic_levels_db(&self.refiner.averaged);
             self.write_frames(run, 0..run.frames().len(), &mut found);
             for (frame, level_db) in found[run.frames()].iter_mut().zip(levels_db) {
@@ -226,7 +221,7 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
                 (passage, drawn) = redrawn(frames, &passage, line);
                 for run in &mut passage {
                     let is_own = drawn.iter().all(|blocks| overlap(blocks, &run.frames()).is_empty());
-                    self.refiner.follow_direct(&self.signal, run, ECHO_MEAN_S, is_own);
+                    self.refiner.follow_direct(&self.signal, run, is_own);
                 }
             }
             self.octaves().correct_attacks(&mut passage);
@@ -270,23 +265,22 @@ impl<'a, V: Vector> PieceTracker<'a, V> {
     }
 }
 
-/// The `runs` in some `frames`, with the network's pitch wherever it is sure of a line and they stray from that; and those
-/// blocks. It cannot draw a trill's steps.
+/// The `runs` in some `frames`, with the network's pitch wherever it is sure of a line; and those blocks. It cannot draw
+/// a trill's steps.
 fn redrawn(frames: Range<usize>, runs: &[Run], line: &Line) -> (Vec<Run>, Vec<Range<usize>>) {
     let mut block_hz = vec![None; frames.len()];
     for run in runs {
         run.frames().zip(0..).for_each(|(block, own)| block_hz[block - frames.start] = Some(run.hz_near(own)));
     }
     let time_s = |block: usize| (block as f64 + 0.5) / FRAME_RATE_HZ;
-    let evidence = |block: usize, own_hz: Option<f64>| {
+    let evidence = |(block, own_hz): (usize, &Option<f64>)| {
         let odds = line.value_at(time_s(block), |point| point.line_odds)? - LEAST_VOICING_ODDS;
-        let Some(own_hz) = own_hz else { return Some(odds) };
-        let strays = cents_between(own_hz, line.pitch_hz(time_s(block))?).abs() / STRAY_CENTS - 1.0;
-        Some(odds.min(strays).min(-line.value_at(time_s(block), |point| point.trill_odds)?))
+        let trill_odds = line.value_at(time_s(block), |point| point.trill_odds).filter(|_| own_hz.is_some());
+        Some(trill_odds.map_or(odds, |trill_odds| odds.min(-trill_odds)).min(MOST_VOICING_EVIDENCE))
     };
-    let evidences = frames.clone().zip(&block_hz).map(|(block, &hz)| evidence(block, hz).unwrap_or(f64::MIN));
-    let drawn = best_segments(evidences.map(|evidence| evidence.min(MOST_VOICING_EVIDENCE)), VOICING_COST);
-    let drawn: Vec<_> = drawn.into_iter().map(|own| frames.start + own.start..frames.start + own.end).collect();
+    let evidences = frames.clone().zip(&block_hz).map(|block| evidence(block).unwrap_or(f64::MIN));
+    let drawn = best_segments(evidences, VOICING_COST).into_iter();
+    let drawn: Vec<_> = drawn.map(|own| frames.start + own.start..frames.start + own.end).collect();
     drawn.iter().cloned().flatten().for_each(|block| block_hz[block - frames.start] = line.pitch_hz(time_s(block)));
     (Run::all_of(frames.start, &block_hz), drawn)
 }

@@ -26,6 +26,8 @@ use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit, cents_between}
 const WINNING_SHARE: f64 = 0.55;
 /// Its error over a whole span is this share of that.
 const SPAN_SHARE: f64 = 0.4;
+/// Their agreement leaves this share of the doubt about a contour, which may have started from the network's.
+const LEAST_DOUBT_SHARE: f64 = 0.2;
 /// A contour's vibrato needs even odds from the network. It needs the second of a pair less for each factor of e by which
 /// its error or its extent lies under the first: the network knows no vibrato that is very narrow.
 const SURE_ERROR: (f64, f64) = (0.3, 2.0);
@@ -105,14 +107,14 @@ impl<'a> Judge<'a> {
     /// The error to expect of a contour's vibrato, as a share of its extent, once the network's reading is known.
     fn contour_error(&self, pitch: &PitchTrack, vibrato: &Vibrato) -> f64 {
         let frames = vibrato.frames(pitch);
-        let error =
-            doubts(self.hearing, vibrato, frames.clone())[1].max(discord(self.hearing, vibrato, frames.clone()));
+        let doubt = doubts(self.hearing, vibrato, frames.clone())[1];
+        let error = doubt.max(discord(self.hearing, vibrato, frames.clone()));
         let Some(other) = self.read_line(pitch, frames) else { return error };
         let apart =
             (other.extent_cents() / vibrato.extent_cents()).ln().hypot((other.rate_hz() / vibrato.rate_hz()).ln());
         let other_error = SPAN_SHARE * other.extent_cents.share();
         let share = error.powi(2) / (error.powi(2) + other_error.powi(2));
-        (share * apart).hypot(share.sqrt() * other_error)
+        (share * apart).hypot(share.sqrt() * other_error).max(LEAST_DOUBT_SHARE * doubt)
     }
 
     /// Settles a chosen vibrato's figures and their intervals. It gains from the other readings, since even a spoilt one

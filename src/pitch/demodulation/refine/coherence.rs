@@ -13,12 +13,10 @@ use crate::pitch::demodulation::{FRAME_RATE_HZ, Run, Signal};
 use crate::signal::CENTS_PER_UNIT;
 
 // All fitted on notes.
+/// An echo, or an accompaniment's partial, keeps its phase against the harmonics for less than this.
+const MEAN_S: f64 = 0.25;
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
-/// Noise alone leaves about this many frames' worth of power in a mean.
-const NOISE_FRAMES: f32 = 3.0;
-/// A shorter run has no mean to lock to.
-const MIN_LOCK_S: f64 = 0.3;
 /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
 const BANDWIDTH_HZ: f64 = 12.0;
 const ROUNDS: usize = 4;
@@ -40,22 +38,19 @@ impl<V: Vector> Coherence<V> {
         Self { steady: vec![], power: vec![], frame_power: vec![], target_hz: vec![] }
     }
 
-    /// Corrects the contour along which `demodulator` has read, by means over `mean_s`, and sets the run's errors.
-    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
-        if (run.block_hz.len() as f64) < MIN_LOCK_S * FRAME_RATE_HZ {
-            return;
-        }
+    /// Corrects the contour along which `demodulator` has read, and sets the run's errors.
+    pub fn lock(&mut self, demodulator: &mut Demodulator<V>, signal: &Signal, run: &mut Run) {
         // A correction only rotates the amplitudes, and leaves their power.
-        self.measure_power(demodulator, mean_s);
+        self.measure_power(demodulator);
         for _ in 0..ROUNDS {
-            self.find_corrections(demodulator, signal, run, mean_s);
+            self.find_corrections(demodulator, signal, run);
             demodulator.smoother.smooth_evenly(&mut self.target_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
             self.target_hz.iter_mut().zip(&run.block_hz).for_each(|(correction_hz, hz)| *correction_hz += hz);
             demodulator.adopt(run, &self.target_hz);
         }
     }
 
-    fn measure_power(&mut self, demodulator: &Demodulator<V>, mean_s: f64) {
+    fn measure_power(&mut self, demodulator: &Demodulator<V>) {
         self.frame_power.resize(demodulator.amplitudes.len(), demodulator.zero);
         demodulator.zero.enter(
             #[inline(always)]
@@ -63,20 +58,19 @@ impl<V: Vector> Coherence<V> {
                 for (power, amplitude) in self.frame_power.iter_mut().zip(&demodulator.amplitudes) {
                     *power = amplitude.power() + LEAKAGE * amplitude.power().largest();
                 }
-                moving_mean(&self.frame_power, mean_s, &mut self.power);
+                moving_mean(&self.frame_power, MEAN_S, &mut self.power);
             },
         );
     }
 
-    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run, mean_s: f64) {
+    fn find_corrections(&mut self, demodulator: &Demodulator<V>, signal: &Signal, run: &mut Run) {
         let (zero, frame_count) = (demodulator.zero, run.frames().len());
-        let chance = NOISE_FRAMES / (mean_s * FRAME_RATE_HZ).min(frame_count as f64) as f32;
         self.target_hz.resize(run.block_hz.len(), 0.0);
         run.error_cents.resize(frame_count, 0.0);
         zero.enter(
             #[inline(always)]
             || {
-                moving_mean(&demodulator.amplitudes, mean_s, &mut self.steady);
+                moving_mean(&demodulator.amplitudes, MEAN_S, &mut self.steady);
                 let (mut informations, mut pulls, mut previous_rad) = ([zero; LANES], [zero; LANES], 0.0);
                 for first in (0..self.steady.len()).step_by(LANES) {
                     let frames = first..(first + LANES).min(self.steady.len());
@@ -85,8 +79,7 @@ impl<V: Vector> Coherence<V> {
                         let steady_power = steady.power() + TINY_POWER;
                         let variance =
                             (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
-                        let real_share = (variance * -chance / steady_power + 1.0).at_least(0.0);
-                        let gains = real_share * signal.in_band(zero, run.hz_near(frame)) * zero.counting() / variance;
+                        let gains = signal.in_band(zero, run.hz_near(frame)) * zero.counting() / variance;
                         let gains = run.if_clear(frame, gains);
                         informations[frame % LANES] = gains * zero.counting() * steady_power;
                         pulls[frame % LANES] = gains * demodulator.amplitudes[frame].against(steady).im;

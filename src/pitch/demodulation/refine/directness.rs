@@ -11,13 +11,9 @@ use crate::pitch::demodulation::{Run, Signal};
 const COHERENCE_S: f64 = 0.095;
 /// Powers are averaged over this long.
 const POWER_S: f64 = 0.4;
-/// A harmonic counts once it is this many times over what lies beside it,
+/// A harmonic counts once it is this many times over what lies beside it.
 const LEAST_SNR: f32 = 3.0;
-/// and in full from this frequency on. A lower one swings too little to show the room.
-const FULL_WEIGHT_HZ: f64 = 1000.0;
-/// Under this pitch the long window hides a part of the diffuse power, about in proportion.
-const LOW_PITCH_HZ: f64 = 170.0;
-/// The ratio of one harmonic is kept within −20 and 30 dB.
+/// Chosen: the ratio of one harmonic is kept within −20 and 30 dB.
 const LEAST_RATIO: f32 = 0.01;
 const MOST_SHARE: f32 = 0.999;
 
@@ -46,11 +42,9 @@ pub(super) fn coherence_db<V: Vector>(refiner: &Refiner<V>, signal: &Signal, run
                 let (power, noise, hz) =
                     (total[frame].at_least(TINY_POWER), noise[frame].at_least(0.0), run.hz_near(frame));
                 let share = (coherent[frame] / (power - noise).at_least(TINY_POWER)).clamp(0.0, MOST_SHARE);
-                let ratio = share / (zero.filled(1.0) - share) * (hz / LOW_PITCH_HZ).min(1.0) as f32 + LEAST_RATIO;
+                let ratio = share / (zero.filled(1.0) - share) + LEAST_RATIO;
                 let is_clear = (noise / power * -LEAST_SNR + 1.0).at_least(0.0) * signal.in_band(zero, hz);
-                let weights =
-                    is_clear * power.sqrt() * (zero.counting() * (hz / FULL_WEIGHT_HZ) as f32).clamp(0.0, 1.0);
-                let weights = run.if_clear(frame, weights);
+                let weights = run.if_clear(frame, is_clear * power.sqrt());
                 *level_db =
                     10.0 * std::f32::consts::LOG10_E * (weights * ratio.ln()).sum() / (weights.sum() + TINY_POWER);
             }

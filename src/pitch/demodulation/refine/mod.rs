@@ -145,9 +145,8 @@ impl<V: Vector> Refiner<V> {
         }
     }
 
-    /// Follows a run through an echo or a second sound, which keeps its phase against the harmonics for less than `mean_s`.
-    /// A run that has been followed before is only locked.
-    pub fn follow_direct(&mut self, signal: &Signal, run: &mut Run, mean_s: f64, is_followed: bool) {
+    /// Follows a run through an echo or a second sound. One that has been followed before is only locked.
+    pub fn follow_direct(&mut self, signal: &Signal, run: &mut Run, is_followed: bool) {
         if is_followed {
             self.read_noise(signal, run);
             self.demodulator.read(signal, run, 0.0);
@@ -156,7 +155,7 @@ impl<V: Vector> Refiner<V> {
         }
         self.average(run);
         self.weigh(signal, run, slope::EXACT_SNR);
-        self.coherence.lock(&mut self.demodulator, signal, run, mean_s);
+        self.coherence.lock(&mut self.demodulator, signal, run);
         run.coherence_db = directness::coherence_db(self, signal, run);
     }
 
