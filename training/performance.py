@@ -39,7 +39,6 @@ REGISTERS = {
 }
 PITCH_LIMITS_CENTS = (200, 6950)
 SHORTEST_VIBRATO_S = 0.3
-HELD_SHARE = 0.06  # of the melodies, which are one long note, as in a study or a test
 CONSONANCES = (0, 0, 3, 3, 4, 4, 5, 7, 8, 9, 12, 12, 15, 16, 19)  # in semitones
 
 
@@ -85,8 +84,6 @@ def melody(rng: Rng, style: Style, key_cents: float) -> list[Note]:
         middle = rng.uniform(*REGISTERS[style])
     degree = round((middle - key_cents) * 7 / 1200)
     pace_s = {Style.POP_VOICE: log_uniform(rng, 0.2, 0.9), Style.SPEECH: 0.17}.get(style, log_uniform(rng, 0.35, 4))
-    if style is not Style.SPEECH and chance(rng, HELD_SHARE):
-        pace_s = 3 * LENGTH_S
     is_scale, direction, rest_share = chance(rng, 0.2), int(rng.choice([-1, 1])), rng.uniform(0, 0.4)
     start_s, run_notes, follows_rest = 0.0 if chance(rng, 0.6) else rng.uniform(0, 2.5), 0, True
     last_s, notes = LENGTH_S - (0.03 if chance(rng, 0.75) else rng.uniform(0, 1.5)), []
@@ -163,8 +160,6 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     is_voice, usual_cents = played.style is not Style.INSTRUMENT, usual_extent_cents(rng, played.style)
     is_constant = chance(rng, 0.15 if played.style is Style.POP_VOICE else 0.55)
     trill_share, roughness = 0.9 * chance(rng, 0.01 if is_voice else 0.25), rng.uniform(0.15, 1)
-    if len(notes) == 1 and usual_cents and chance(rng, 0.4):  # narrow and even, which a room all but hides
-        usual_cents, roughness = log_uniform(rng, 9, 35), rng.uniform(0, 0.5)
     rate_hz = np.full(POINTS, np.clip(rng.normal(5.6, 0.7), 3.5, 9))
     if chance(rng, 0.2):  # a slow wobble needs more examples: in a room it looks like a vibrato of twice its rate
         rate_hz[:] = log_uniform(rng, 2.2, 10.5 if chance(rng, 0.7) else 3.6)
@@ -192,8 +187,7 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     swing = np.cos(phase) + roughness * (
         rng.uniform(0, 0.2) * np.cos(2 * phase + rng.uniform(0, 7)) + rng.normal(0, 0.05) * np.cos(3 * phase)
     )
-    swelling = 1 + 0.22 * unevenness * wander(rng, 9)
-    swing = swing * swelling + 0.2 * unevenness * wander(rng, rng.uniform(7, 14))
+    swing = swing * (1 + 0.22 * unevenness * wander(rng, 9)) + 0.2 * unevenness * wander(rng, rng.uniform(7, 14))
     square = np.tanh(log_uniform(rng, 1.8, 8) * (np.cos(phase) + rng.uniform(-0.25, 0.25)))
     played.flutter_cents = log_uniform(rng, 1, 11) if is_voice else log_uniform(rng, 0.3, 3.5)
     flutter = played.flutter_cents * (wander(rng, 4) + rng.uniform(0.1, 0.6) * wander(rng, 0.8))
@@ -201,8 +195,7 @@ def add_swing(rng: Rng, notes: list[Note], played: Performance) -> None:
     if chance(rng, 0.03):  # a tape's
         flutter += rng.uniform(3, 15) * np.cos(2 * np.pi * rng.uniform(12, 22) * TIME_S)
     played.pitch_cents = played.centre_cents + played.extent_cents * np.where(played.trill > 0, square, swing) + flutter
-    # A square's fundamental is the larger.
-    played.extent_cents *= np.where(played.trill > 0, 1.2, smoothed(swelling, 14))
+    played.extent_cents *= 1 + 0.2 * played.trill  # a square's fundamental is the larger
 
 
 def add_level(rng: Rng, notes: list[Note], played: Performance) -> None:

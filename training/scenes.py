@@ -159,14 +159,13 @@ def take(seed: int, index: int) -> Take:
     samples = np.zeros(SAMPLES, np.float32)
     for place, line in enumerate(lines):
         samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-(place > 0) * rng.uniform(0, 9)))
-    has_repeats = chance(rng, 0.08)  # mostly on their own, where they are the likeliest to pass for the soloist
-    if has_repeats:
+    if chance(rng, 0.08):
         samples = with_repeats(rng, samples)
-    is_accompanied = chance(rng, 0.3 if len(lines) > 1 or has_repeats else 0.72)
+    is_accompanied = chance(rng, 0.3 if len(lines) > 1 else 0.7)
     if is_accompanied:
         samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, 0, 8)))
     spectrum = fft.rfft(samples)
-    if chance(rng, 0.4 if has_repeats else 0.75 if is_accompanied or len(lines) > 1 else 0.87):
+    if chance(rng, 0.75 if is_accompanied or len(lines) > 1 else 0.85):
         spectrum *= room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
     samples = record(rng, spectrum + fft.rfft(disturbance(rng)))
     if chance(rng, 0.1):

@@ -26,8 +26,6 @@ const MIN_SPAN_FRAMES: usize = 6;
 const MIN_PART_CYCLES: f64 = 1.5;
 /// The glide at a cut takes one of this many parts of that length.
 const GLIDE_PARTS: usize = 3;
-/// Beside a span, a contour within so many extents of its centre is still the vibrato's.
-const LAST_SWING_EXTENTS: f64 = 1.3;
 
 /// The settings that turn spans into notes and vibratos.
 #[derive(Debug, Clone)]
@@ -69,7 +67,6 @@ impl Describer<'_> {
             let frames = whole.frames(pitch);
             let span = self.span(whole, frames.clone(), &cents[within_run(&frames)]);
             trend_cents[within_run(&frames)].copy_from_slice(&span.trend_cents(&cents[within_run(&frames)]));
-            absorb_last_swings(&mut trend_cents, within_run(&frames), &span.whole);
             is_centre[within_run(&frames)].fill(true);
             measured.push(span);
         }
@@ -244,26 +241,6 @@ pub(crate) fn span_frames(pitch: &PitchTrack, mut spans_s: Vec<Range<f64>>) -> R
 pub(crate) fn of_note(vibratos: &[Vibrato], note_index: usize) -> &[Vibrato] {
     let later = &vibratos[vibratos.partition_point(|vibrato| vibrato.note_index < note_index)..];
     &later[..later.partition_point(|vibrato| vibrato.note_index == note_index)]
-}
-
-/// Holds the trend level for up to a cycle beside a span, while the contour stays within the vibrato's reach.
-/// Its first and last swings would otherwise count as notes.
-fn absorb_last_swings(trend_cents: &mut [f64], span: Range<usize>, vibrato: &Vibrato) {
-    let frames = (vibrato.curves.rate.frame_rate_hz() / vibrato.rate_hz().max(1.0)) as usize;
-    let (before, after) =
-        ((span.start.saturating_sub(frames)..span.start).rev(), (span.end..trend_cents.len()).take(frames));
-    let sides: [(usize, Vec<usize>); 2] = [(span.start, before.collect()), (span.end - 1, after.collect())];
-    // Under a trill the trend is its lower pitch, and the upper one twice as far.
-    let reach_cents = LAST_SWING_EXTENTS * vibrato.extent_cents() * if vibrato.is_trill() { 2.0 } else { 1.0 };
-    for (edge, outside) in sides {
-        let centre_cents = trend_cents[edge];
-        for frame in outside {
-            if (trend_cents[frame] - centre_cents).abs() > reach_cents {
-                break;
-            }
-            trend_cents[frame] = centre_cents;
-        }
-    }
 }
 
 /// What lies within `run` of some stretches of frames, which are in order.

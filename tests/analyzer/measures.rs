@@ -183,3 +183,15 @@ fn a_steady_level_has_no_swing_and_a_tremolo_is_no_vibrato() {
     let tremolo = analyze(&harmonics(SAMPLE_RATE_HZ, 1.5, |_| 220.0, |k, _, t| (0.2 + 0.1 * sine(6.0, t)) / k as f64));
     assert!(names(&tremolo) == ["A3"] && tremolo.vibratos().is_empty(), "{}", outline(&tremolo));
 }
+
+#[test]
+fn the_intervals_allow_for_a_span_that_starts_before_an_abrupt_vibrato() {
+    for (delay_s, rate_hz, extent_cents) in [(0.3, 5.1, 40.0), (0.5, 5.9, 70.0), (0.7, 6.7, 97.0)] {
+        let swing = |t: f64| if t < delay_s { 0.0 } else { extent_cents * sine(rate_hz, t - delay_s) };
+        for found in measured_both_ways(2.5, swing) {
+            near!(found.rate_hz(), rate_hz, found.rate_uncertainty_hz());
+            near!(found.extent_cents(), extent_cents, found.extent_uncertainty_cents());
+            assert!(found.extent_uncertainty_cents() < 0.04 * extent_cents);
+        }
+    }
+}

@@ -36,8 +36,7 @@ impl Stretch<'_> {
         let in_context = |index: usize| {
             let near = index.saturating_sub(pair::MASKING_SWINGS)..(index + pair::MASKING_SWINGS + 1).min(alone.len());
             let widest = near.filter(|&other| alone[other] > pair::MASKING_EVIDENCE).map(size_of).fold(0.0, f64::max);
-            alone[index]
-                - pair::FLAWLESS * (pair::MASKED_SHARE * widest / size_of(index)).clamp(1.0, pair::MOST_MASKING).ln()
+            alone[index] - pair::FLAWLESS * (pair::MASKED_SHARE * widest / size_of(index)).max(1.0).ln()
         };
         let evidence: Vec<f64> = (0..alone.len()).map(in_context).collect();
         best_segments(evidence.iter().copied(), chain::LEAST_EVIDENCE)
@@ -60,18 +59,12 @@ impl Stretch<'_> {
         let extent_cents = 0.5 * size_cents / count;
         let reach = |[outer, outermost, inner]: [usize; 3]| {
             let (beyond, is_end) = (self.swings[outer], outer == 0 || outer + 1 == self.swings.len());
-            let cycles = if is_end
-                && beyond.frames() * rate < edge::END_CYCLES
-                && beyond.size_cents < edge::END_EXTENTS * extent_cents
-            {
+            let cycles = if is_end && beyond.frames() * rate < edge::END_CYCLES {
                 // The sound itself starts or ends here.
                 f64::INFINITY
             } else if self.size_ratio(outermost, inner) < edge::ONSET_SHARE {
                 // The swing leaves from the centre, so its outer turning point is where the vibrato starts or stops.
                 edge::ONSET_CYCLES
-            } else if self.size_ratio(outer, outermost) > edge::GLIDE_RATIO {
-                // It runs on into the glide to another note.
-                edge::GLIDE_CYCLES
             } else {
                 edge::USUAL_CYCLES
             };
@@ -104,14 +97,13 @@ impl Stretch<'_> {
         let least_cents = 0.5 * a.size_cents.min(b.size_cents);
         let flutter_cents = (pair::FLUTTER_CENTS / DEFAULT_MIN_EXTENT_CENTS * self.min_extent_cents)
             .clamp(pair::LEAST_FLUTTER_CENTS, pair::FLUTTER_CENTS);
-        let size = (pair::NARROW_SIZE * (least_cents / flutter_cents).ln())
-            .min(pair::FLAWLESS + pair::WIDE_SIZE * (least_cents / pair::FLAWLESS_EXTENT_CENTS).ln());
+        let size = (pair::NARROW_SIZE * (least_cents / flutter_cents).ln()).min(pair::FLAWLESS);
 
         let least_change = |distance: usize, measure: usize| {
             let beside =
                 [first.wrapping_sub(distance), first + distance].into_iter().filter_map(|other| self.cycle(other));
             let changes = beside.map(|other| (other[measure] / cycle[measure]).ln().abs());
-            changes.reduce(f64::min).unwrap_or(pair::UNKNOWN_CHANGE)
+            changes.reduce(f64::min).unwrap_or(0.0)
         };
         let irregularity = pair::UNEQUAL_SIZES * self.size_ratio(first, first + 1).ln().powi(2)
             + pair::UNEQUAL_LENGTHS * (a.frames() / b.frames()).ln().powi(2)

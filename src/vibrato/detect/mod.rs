@@ -16,7 +16,7 @@
 //!
 //! ```text
 //! evidence     = size − irregularity − doubt − unusual rate − unusual extent − masking
-//! size         = min(w·ln(e / flutter), flawless + w·ln(e / 10 cents))
+//! size         = min(w·ln(e / flutter), flawless)
 //! irregularity = w·ln²(s₁/s₂) + w·ln²(d₁/d₂) + w·|ln(T′/T)| + w·|ln(E′/E)|
 //! doubt        = w·roughness / E + w·(1 − confidence)
 //! ```

@@ -25,12 +25,10 @@ pub mod stretch {
 
 /// The evidence of a pair of swings.
 pub mod pair {
-    /// The evidence of one flawless cycle of this extent.
+    /// The evidence of one flawless cycle whose extent is beyond doubt.
     pub const FLAWLESS: f64 = 1.5;
-    pub const FLAWLESS_EXTENT_CENTS: f64 = 10.0;
-    /// For each unit of log extent: just above the flutter, and once the extent is beyond doubt.
+    /// For each unit of log extent above the flutter.
     pub const NARROW_SIZE: f64 = 1.7;
-    pub const WIDE_SIZE: f64 = 0.07;
     /// A straight tone flutters by this much, so swings of that size say nothing. A lower least extent lowers it in
     /// proportion, down to the second figure.
     pub const FLUTTER_CENTS: f64 = 2.3;
@@ -42,8 +40,6 @@ pub mod pair {
     /// For the log ratio to the most alike cycle beside it: of the period, and of the extent.
     pub const PERIOD_CHANGE: f64 = 1.0;
     pub const EXTENT_CHANGE: f64 = 0.2;
-    /// The log ratio assumed where there is no such cycle.
-    pub const UNKNOWN_CHANGE: f64 = 0.5;
 
     /// For what smoothing took away, over the extent; and for the tracker's lack of confidence.
     pub const ROUGHNESS: f64 = 0.5;
@@ -66,9 +62,8 @@ pub mod pair {
     /// A swing under this share of the widest within so many swings is heard as straight tone.
     pub const MASKED_SHARE: f64 = 0.25;
     pub const MASKING_SWINGS: usize = 8;
-    /// Only a pair with this much evidence masks others, and no more than it does one this many times too narrow.
+    /// Only a pair with this much evidence masks others.
     pub const MASKING_EVIDENCE: f64 = FLAWLESS / 3.0;
-    pub const MOST_MASKING: f64 = 4.0;
 }
 
 /// Which chains are kept.
@@ -90,15 +85,11 @@ pub mod chain {
 
 /// How far a span reaches past its chain's outer turning points.
 pub mod edge {
-    /// To the end of the stretch, if that comes within so many cycles and extents.
+    /// To the end of the stretch, if that comes within so many cycles.
     pub const END_CYCLES: f64 = 0.5;
-    pub const END_EXTENTS: f64 = 3.0;
     /// An edge swing under this share of the next leaves from the centre, and the span reaches hardly further.
     pub const ONSET_SHARE: f64 = 0.65;
     pub const ONSET_CYCLES: f64 = 0.05;
-    /// An outer swing this many times the edge's is the glide to another note, and the span runs on into it.
-    pub const GLIDE_RATIO: f64 = 1.3;
-    pub const GLIDE_CYCLES: f64 = 0.45;
     /// Otherwise. Derived: from a turning point back to the centre.
     pub const USUAL_CYCLES: f64 = 0.25;
 }

@@ -17,6 +17,8 @@ use crate::stats::sample_entropy;
 const RATE_SPREAD: f64 = 0.7;
 const LOST_SPREAD: f64 = 2.5;
 const EXTENT_SPREAD: f64 = 1.0;
+/// A span's ends are placed by turning points, so each may be out by the half cycle from one to the next.
+const EDGE_CYCLES: f64 = 0.5;
 
 /// What a vibrato's figures rest on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,14 +106,21 @@ impl Vibrato {
         // number of cycles, and the rate, which only the phases at the two ends decide, as one over that number.
         let cycle_count = (curves.rate.mean() * (curves.wave.end_s() - curves.wave.start_s())).max(1.0);
         let roughness = (1.0 - waveform.sine_likeness).sqrt();
+        let edge = (EDGE_CYCLES * weights.len() as f64 / cycle_count.max(2.0)) as usize;
         Ok(Self {
             note_index: 0,
             basis: Basis::Contour,
-            rate_hz: Estimate::of(curves.rate.values(), &weights, (RATE_SPREAD * roughness + lost_share) / cycle_count),
+            rate_hz: Estimate::of(
+                curves.rate.values(),
+                &weights,
+                (RATE_SPREAD * roughness + lost_share) / cycle_count,
+                edge,
+            ),
             extent_cents: Estimate::of(
                 curves.extent.values(),
                 &weights,
                 (EXTENT_SPREAD * roughness + LOST_SPREAD * lost_share) / cycle_count.sqrt(),
+                edge,
             ),
             regularity: Regularity::measure(&curves, &cycles),
             waveform,

@@ -106,13 +106,14 @@ impl Estimate {
         Self { value, uncertainty: (value * self.share() * (1.0 - say).sqrt()).hypot(apart) }
     }
 
-    /// `relative_noise` is the half-width that the contour's roughness alone would give, as a share of the value.
-    pub(super) fn of(curve: &[f64], weights: &[f64], relative_noise: f64) -> Self {
+    /// `relative_noise` is the half-width that the contour's roughness alone would give, as a share of the value. So many
+    /// frames at each `edge` may lie outside the vibrato.
+    pub(super) fn of(curve: &[f64], weights: &[f64], relative_noise: f64, edge: usize) -> Self {
         let total: f64 = weights.iter().sum();
         let value = curve.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>() / total;
-        // Frames that count for less move the mean by a known amount, in a direction that may be right or wrong.
-        let shift = (value - crate::stats::mean(curve)).abs();
-        Self { value, uncertainty: value * relative_noise.hypot(SPLINE_BIAS) + shift }
+        // The weights and the edges move the mean by a known amount, in a direction that may be right or wrong.
+        let shift = |edge: usize| (value - crate::stats::mean(&curve[edge..curve.len() - edge])).abs();
+        Self { value, uncertainty: value * relative_noise.hypot(SPLINE_BIAS) + shift(0).max(shift(edge)) }
     }
 }
 

@@ -17,8 +17,7 @@ const DRIFT_CENTS_PER_S: f64 = 250.0;
 const SLOPE_REACH_S: f64 = 0.06;
 /// The pitch moves faster than this in a glide, which is no note of its own.
 const GLIDE_CENTS_PER_S: f64 = 1200.0;
-/// The two slopes under a vibrato, whose centre spreads a change of note over about two cycles.
-const CENTRE_DRIFT_CENTS_PER_S: f64 = 130.0;
+/// The same under a vibrato, whose centre spreads a change of note over a cycle or two.
 const CENTRE_GLIDE_CENTS_PER_S: f64 = 200.0;
 
 // Fitted on onsets.
@@ -88,7 +87,6 @@ fn pitch_changes(&Trend { cents: trend_cents, is_centre, frame_rate_hz, .. }: &T
         let (before, after) = (frame.saturating_sub(reach), (frame + reach).min(trend_cents.len() - 1));
         (trend_cents[after] - trend_cents[before]).abs() * frame_rate_hz / (after - before).max(1) as f64
     };
-    let drift = |frame: usize| if is_centre[frame] { CENTRE_DRIFT_CENTS_PER_S } else { DRIFT_CENTS_PER_S };
     let glide = |frame: usize| if is_centre[frame] { CENTRE_GLIDE_CENTS_PER_S } else { GLIDE_CENTS_PER_S };
     let holding: Vec<f64> =
         (0..trend_cents.len()).map(|frame| 1.0 / (1.0 + (slope(frame, 1) / glide(frame)).powi(2))).collect();
@@ -98,7 +96,7 @@ fn pitch_changes(&Trend { cents: trend_cents, is_centre, frame_rate_hz, .. }: &T
         let cents = centre_cents(&trend_cents[piece.clone()]);
         let near_start = piece.start.saturating_sub(reach)..(piece.start + reach).min(piece.end);
         let is_step = (cents - previous_cents).abs() > LEAST_INTERVAL_CENTS
-            && near_start.into_iter().any(|frame| slope(frame, reach) > drift(frame));
+            && near_start.into_iter().any(|frame| slope(frame, reach) > DRIFT_CENTS_PER_S);
         if is_step || starts.is_empty() {
             starts.push(piece.start);
         }
