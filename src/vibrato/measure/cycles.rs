@@ -125,9 +125,13 @@ pub(super) fn find_cycles(curves: &VibratoCurves) -> Vec<Cycle> {
         let sign = if half_cycle % 2 == 0 { 1.0 } else { -1.0 };
         let heights: Vec<f64> = swing_cents[first..first + phases.len()].iter().map(|cents| sign * cents).collect();
         let (offset, height_cents) = flat_top_middle(&heights);
-        let frame = first as f64 + offset;
-        if frame > 0.0 && frame < (swing_cents.len() - 1) as f64 {
-            points.push(TurningPoint { half_cycle, time_s: curves.wave.grid().time_s(frame), height_cents });
+        // At an end the wave must be seen to turn: the straight tone beside a vibrato is no top.
+        let turns = |frame: usize| {
+            (0 < frame && frame + 1 < swing_cents.len()) || sign * swing_cents[frame] < SHOULDER_HEIGHT * height_cents
+        };
+        if turns(first) && turns(first + phases.len() - 1) {
+            let time_s = curves.wave.grid().time_s(first as f64 + offset);
+            points.push(TurningPoint { half_cycle, time_s, height_cents });
         }
         first += phases.len();
     }

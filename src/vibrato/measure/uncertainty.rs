@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn the_interval_covers_what_the_weights_moved() {
-        let estimate = Estimate::of(&[10.0, 20.0], &[3.0, 1.0], 0.0);
+        let estimate = Estimate::of(&[10.0, 20.0], &[3.0, 1.0], 0.0, 0);
         assert_eq!((estimate.value, estimate.uncertainty), (12.5, 2.5 + 12.5 * SPLINE_BIAS));
     }
 }

@@ -114,7 +114,7 @@ mod tests {
         let mut run = true_run();
         run.block_hz.iter_mut().zip(0..).for_each(|(hz, block)| *hz += 1.5 * sine(f64::from(block) / 25.0));
         demodulator.read(&signal, &run, 0.0);
-        coherence.lock(&mut demodulator, &signal, &mut run, 0.25);
+        coherence.lock(&mut demodulator, &signal, &mut run);
         assert!(worst_error_hz(&run) < 0.1, "{}", worst_error_hz(&run));
     }
 }
