@@ -86,8 +86,11 @@ fn the_demo_is_heard_as_it_was_written() {
             // The rate rises by 0.6 Hz through the note, and the extent swells by 15 % and fades at both ends.
             assert_near(&vibrato["rate_hz"], rate_hz, 0.15);
             assert_near(&vibrato["extent_cents"], extent_cents, 0.05 * extent_cents);
-            // A line through that half cosine, without its flat ends, rises by 0.8 Hz.
-            let trend_hz_per_s = 0.8 / (end_s - start_s);
+            // The best line through that half cosine, from the onset's end to a cycle before the note's.
+            let speed = std::f64::consts::PI / (end_s - start_s);
+            let [from, to] = [delay_s + 0.3, end_s - start_s - 1.0 / rate_hz].map(|time_s| speed * time_s);
+            let half = 0.5 * (to - from);
+            let trend_hz_per_s = 0.9 * speed * (from + half).sin() * (half.sin() - half * half.cos()) / half.powi(3);
             assert_near(&vibrato["rate_trend_hz_per_s"], trend_hz_per_s, 0.1 * trend_hz_per_s);
         }
         start_s = end_s;

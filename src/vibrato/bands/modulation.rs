@@ -47,6 +47,8 @@ const REPETITION_FLOOR: f32 = 0.03;
 const MOST_TILT: f32 = 3.0;
 /// What the ripples' repetition counts beside the tilt's.
 const REPETITION_WEIGHT: f32 = 4.0;
+/// A bin within a band is passed twice in a cycle. What the peak at twice the rate counts, beside that at the rate.
+const OVERTONE_WEIGHT: f64 = 0.3;
 /// For the rate to be half, the ripples must repeat twice as well after two cycles, and by this share of their power more.
 /// A sharp peak that falls between two rows loses less.
 const HALF_RATE_LEAD: f64 = 0.2;
@@ -129,8 +131,9 @@ fn highest_peak(products: &[f32], rates_hz: &Range<f64>) -> (f64, f64) {
         products.iter().zip(0..).map(|(&sum, lag)| taper(f64::from(lag)) * f64::from(sum)).collect();
     let count = ((rates_hz.end / rates_hz.start).ln() / RATE_STEP.ln()).ceil();
     let rate_hz = |index: f64| rates_hz.start * (rates_hz.end / rates_hz.start).powf(index / count);
-    let rates = (0..=count as usize).map(|index| rate_hz(index as f64) / ROW_RATE_HZ);
-    let spectrum: Vec<f64> = fourier_at(&tapered, rates).iter().map(|bin| bin.re).collect();
+    let rates = |times: f64| (0..=count as usize).map(move |index| times * rate_hz(index as f64) / ROW_RATE_HZ);
+    let bins = fourier_at(&tapered, rates(1.0)).into_iter().zip(fourier_at(&tapered, rates(2.0)));
+    let spectrum: Vec<f64> = bins.map(|(own, overtone)| own.re + OVERTONE_WEIGHT * overtone.re).collect();
     let (index, height) = refine_peak(&spectrum, argmax(&spectrum));
     (rate_hz(index), if 0.0 < index && index < count { height } else { 0.0 })
 }

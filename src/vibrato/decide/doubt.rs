@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::pitch::Texture;
 use crate::pitch::demodulation::Hearing;
 use crate::signal::CENTS_PER_UNIT;
 use crate::stats::{mean, median};
@@ -27,6 +28,8 @@ const SMOOTH_DOUBT_PER_DB: f64 = 0.03;
 const DISCORD_DOUBT: f64 = 25.0;
 /// A greater discord shows in the coherence.
 const MOST_DISCORD_CENTS: f64 = 1.2;
+/// Fitted on mixes: an accompaniment lowers the coherence too, but does not pull the contour in as echoes do.
+const ACCOMPANIED_ALLOWANCE_DB: f64 = 4.0;
 /// Fitted on trills, whose steps are incoherent.
 const TRILL_ALLOWANCE_DB: f64 = 3.0;
 
@@ -35,8 +38,9 @@ const TRILL_ALLOWANCE_DB: f64 = 3.0;
 pub(super) fn telling_db(hearing: &Hearing, vibrato: &Vibrato, frames: Range<usize>) -> f64 {
     let known: Vec<f64> = hearing.coherence_db[frames.clone()].iter().flatten().map(|&db| db.into()).collect();
     let index = vibrato.curves().centre().mean() * vibrato.extent_cents() / CENTS_PER_UNIT / vibrato.rate_hz();
+    let allowance_db = if hearing.texture == Texture::Accompanied { ACCOMPANIED_ALLOWANCE_DB } else { 0.0 };
     if known.len() as f64 > LEAST_KNOWN_SHARE * frames.len() as f64 {
-        mean(&known) + 10.0 * (index / TELLING_INDEX).clamp(1e-3, 1.0).log10()
+        mean(&known) + allowance_db + 10.0 * (index / TELLING_INDEX).clamp(1e-3, 1.0).log10()
     } else {
         f64::INFINITY
     }

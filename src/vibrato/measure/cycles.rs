@@ -12,6 +12,8 @@ use crate::stats::{deviation, mean};
 /// Chosen: a top is what lies above this share of the height. Its shoulders lie four times as far down.
 const TOP_HEIGHT: f64 = 0.95;
 const SHOULDER_HEIGHT: f64 = 0.8;
+/// Chosen: an outermost turning point has at least this share of the next one's height.
+const TURN_SHARE: f64 = 0.25;
 /// Chosen: a top is flat if it fills this share of its half-cycle. A sine's fills 0.2.
 const FLAT_TOP_SHARE: f64 = 0.35;
 
@@ -125,16 +127,16 @@ pub(super) fn find_cycles(curves: &VibratoCurves) -> Vec<Cycle> {
         let sign = if half_cycle % 2 == 0 { 1.0 } else { -1.0 };
         let heights: Vec<f64> = swing_cents[first..first + phases.len()].iter().map(|cents| sign * cents).collect();
         let (offset, height_cents) = flat_top_middle(&heights);
-        // At an end the wave must be seen to turn: the straight tone beside a vibrato is no top.
-        let turns = |frame: usize| {
-            (0 < frame && frame + 1 < swing_cents.len()) || sign * swing_cents[frame] < SHOULDER_HEIGHT * height_cents
-        };
-        if turns(first) && turns(first + phases.len() - 1) {
-            let time_s = curves.wave.grid().time_s(first as f64 + offset);
-            points.push(TurningPoint { half_cycle, time_s, height_cents });
+        let frame = first as f64 + offset;
+        if frame > 0.0 && frame < (swing_cents.len() - 1) as f64 {
+            points.push(TurningPoint { half_cycle, time_s: curves.wave.grid().time_s(frame), height_cents });
         }
         first += phases.len();
     }
+    // A swing that leaves from the centre, or ends there, has no turning point at that end.
+    let is_centre = |outer: &TurningPoint, inner: &TurningPoint| outer.height_cents < TURN_SHARE * inner.height_cents;
+    let start = usize::from(matches!(&points[..], [outer, inner, ..] if is_centre(outer, inner)));
+    let end = points.len() - usize::from(matches!(&points[start..], [.., inner, outer] if is_centre(outer, inner)));
     let cycle = |points: &[TurningPoint]| {
         let [trough, crest, next] = points else { return None };
         let whole = crest.half_cycle % 2 == 0
@@ -146,7 +148,7 @@ pub(super) fn find_cycles(curves: &VibratoCurves) -> Vec<Cycle> {
             extent_cents: (0.5 * crest.height_cents + 0.25 * (trough.height_cents + next.height_cents)).max(0.0),
         })
     };
-    points.windows(3).filter_map(cycle).collect()
+    points[start..end].windows(3).filter_map(cycle).collect()
 }
 
 /// The place and height of the maximum. Its place is the middle of the frames that come near it, which holds

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights};
+use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights, where_swinging};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::pitch::demodulation::Offset;
@@ -112,7 +112,7 @@ impl Vibrato {
             basis: Basis::Contour,
             rate_hz: Estimate::of(
                 curves.rate.values(),
-                &weights,
+                &where_swinging(&weights, curves.extent.values()),
                 (RATE_SPREAD * roughness + lost_share) / cycle_count,
                 edge,
             ),

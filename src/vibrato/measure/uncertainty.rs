@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use crate::dsp::curve::smooth_step;
 use crate::signal::PitchTrack;
+use crate::stats::mean;
 
 /// Chosen: keeps the fit's equations regular.
 const LEAST_WEIGHT: f64 = 1e-6;
 /// Chosen: another tracker's frame counts in full from this share of the better frames' confidence. Its scale is unknown,
 /// and it falls as the pitch moves faster, so a weight in proportion would favour the narrow part of a vibrato.
 const FULL_WEIGHT_SHARE: f64 = 0.6;
+/// Chosen: a frame's rate counts in full from this share of the mean extent.
+const SWINGING_SHARE: f64 = 0.6;
 
 // Fitted on notes.
 /// A frame is an outlier past this many times the error of the best quarter of the frames, plus the slack.
@@ -67,6 +70,13 @@ pub(super) fn discount_glides(f0_hz: &[f64], weights: &mut [f64], frames_per_cyc
     }
 }
 
+/// The weights for the mean rate, which is known only where there is a swing.
+pub(super) fn where_swinging(weights: &[f64], extent_cents: &[f64]) -> Vec<f64> {
+    let full_cents = SWINGING_SHARE * mean(extent_cents) + LEAST_WEIGHT;
+    let weigh = |(weight, cents): (&f64, &f64)| (weight * smooth_step(cents / full_cents)).max(LEAST_WEIGHT);
+    weights.iter().zip(extent_cents).map(weigh).collect()
+}
+
 /// Fades the weights over so many frames at the start and at the end.
 pub(super) fn fade_ends(weights: &mut [f64], [at_start, at_end]: [usize; 2]) {
     let fade = |weight: &mut f64, inward: usize, len: usize| {
@@ -112,7 +122,7 @@ impl Estimate {
         let total: f64 = weights.iter().sum();
         let value = curve.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>() / total;
         // The weights and the edges move the mean by a known amount, in a direction that may be right or wrong.
-        let shift = |edge: usize| (value - crate::stats::mean(&curve[edge..curve.len() - edge])).abs();
+        let shift = |edge: usize| (value - mean(&curve[edge..curve.len() - edge])).abs();
         Self { value, uncertainty: value * relative_noise.hypot(SPLINE_BIAS) + shift(0).max(shift(edge)) }
     }
 }
