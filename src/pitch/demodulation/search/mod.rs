@@ -8,7 +8,7 @@ pub(crate) mod salience;
 use std::ops::Range;
 
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
-use super::grid::{FRAME_LEN, MARGIN_FRAMES};
+use super::grid::{FRAME_LEN, MARGIN_FRAMES, PIECE_FRAMES};
 use super::{Run, Signal};
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::peak::parabola_vertex;
@@ -111,9 +111,10 @@ impl CoarseSearch {
 
     fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: usize) {
         let groups = kernels.group_count();
-        // Growing for the second piece, which has two margins, would copy them all.
-        if self.saliences.capacity() == 0 {
-            self.saliences.reserve((steps + MARGIN_FRAMES / STRIDE + BATCH) * groups);
+        // Fresh memory is slow, so a long piece makes room for the longest at once.
+        if steps * STRIDE > PIECE_FRAMES / 2 {
+            let most = ((PIECE_FRAMES + 2 * MARGIN_FRAMES) / STRIDE + BATCH) * groups;
+            self.saliences.reserve(most.saturating_sub(self.saliences.len()));
         }
         self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
         self.powers.clear();
