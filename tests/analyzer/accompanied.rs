@@ -6,7 +6,7 @@ use vibrato_dsp::{Analysis, Analyzer};
 use super::support::*;
 use crate::common::accompaniment::chords;
 use crate::common::convolution::with_tail;
-use crate::common::{Noise, harmonics, rms, shifted, with_noise};
+use crate::common::{Noise, harmonics, mixed, rms, shifted, vibrato, with_noise};
 
 const RATE_HZ: f64 = 8_000.0;
 const NOTE_S: f64 = 1.5;
@@ -80,6 +80,18 @@ fn a_quiet_low_verse_is_followed_twelve_decibels_under_the_chords() {
             "{}",
             outline(&analysis)
         );
+    }
+}
+
+#[test]
+fn a_string_that_is_struck_in_unison_does_not_break_the_vibrato() {
+    for pitch_hz in [165.0, 185.0] {
+        let voice = harmonics(RATE_HZ, 3.0, vibrato(pitch_hz, 5.5, 70.0), |k, _, _| 0.2 / (k * k) as f64);
+        let decay = |k: usize, time_s: f64| if k < 9 { (-3.0 * time_s.fract()).exp() / k as f64 } else { 0.0 };
+        let string = harmonics(RATE_HZ, 3.0, |_| pitch_hz, |k, _, time_s| decay(k, time_s));
+        let analysis = analyzed(&mixed(&voice, &string, 5.0));
+        assert!(only_vibrato(&analysis).duration_s() > 2.9, "{}", outline(&analysis));
+        near!(only_vibrato(&analysis).extent_cents(), 70.0, 3.5);
     }
 }
 

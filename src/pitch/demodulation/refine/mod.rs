@@ -38,7 +38,9 @@ const POWER_BLUR_S: f64 = 0.03;
 /// Readings of the audio, and corrections after each.
 const EXACT_PASSES: usize = 2;
 const EXACT_ROUNDS: usize = 2;
-const EVEN_ROUNDS: usize = 3;
+const EVEN_ROUNDS: usize = 2;
+/// Under interference they move the contour no further than this. A chord in unison with the voice would draw it to itself.
+const EVEN_REACH_CENTS: f64 = 15.0;
 /// Below this pitch the rounds grow as its square, up to so many times.
 const QUICK_ABOVE_HZ: f64 = 90.0;
 const MOST_SLOWNESS: f64 = 6.0;
@@ -89,7 +91,7 @@ impl<V: Vector> Refiner<V> {
         // The long windows of a low pitch show only part of the residual in each round.
         let slowness = (QUICK_ABOVE_HZ / mean(&run.block_hz)).powi(2).ceil().clamp(1.0, MOST_SLOWNESS) as usize;
         self.demodulator.smoother.smooth_evenly(&mut run.block_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
-        self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS * slowness);
+        self.follow(signal, run, slope::EXACT_SNR, EXACT_PASSES, EXACT_ROUNDS * slowness, &[]);
         // For one sound alone, the contour stays where it is however the harmonics are weighed.
         self.average(run);
         self.set_target(run, |gains, _| gains);
@@ -121,10 +123,12 @@ impl<V: Vector> Refiner<V> {
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
         self.demodulator.smoother.smooth_evenly(&mut run.block_hz, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
-        self.follow(signal, run, slope::EVEN_SNR, 1, EVEN_ROUNDS);
+        let start_hz = run.block_hz.clone();
+        self.follow(signal, run, slope::EVEN_SNR, 1, EVEN_ROUNDS, &start_hz);
     }
 
-    fn follow(&mut self, signal: &Signal, run: &mut Run, most_snr: f32, passes: usize, rounds: usize) {
+    /// The contour stays near `near_hz`, unless that is empty.
+    fn follow(&mut self, signal: &Signal, run: &mut Run, most_snr: f32, passes: usize, rounds: usize, near_hz: &[f64]) {
         self.read_noise(signal, run);
         for _ in 0..passes {
             self.demodulator.read(signal, run, 0.0);
@@ -134,6 +138,10 @@ impl<V: Vector> Refiner<V> {
                     self.weigh(signal, run, most_snr);
                 }
                 self.set_target(run, |gains, _| gains);
+                for (hz, near_hz) in self.target_hz.iter_mut().zip(near_hz) {
+                    let reach_hz = near_hz * (EVEN_REACH_CENTS / CENTS_PER_UNIT);
+                    *hz = hz.max(near_hz - reach_hz).min(near_hz + reach_hz);
+                }
                 let weight = |block: usize| {
                     (smoothing_weight(run.error_cents[block].into(), NOISY_WEIGHT)
                         * run.edge_taper(block, signal.frame_count))
