@@ -42,3 +42,23 @@ fn a_scoop_into_a_vibrato_does_not_widen_it() {
         near!(only_vibrato(&analysis).extent_cents(), 50.0, 1.5, "{eighth} eighths");
     }
 }
+
+#[test]
+fn a_vibrato_between_two_leaps_is_measured_without_them() {
+    let swell = |t: f64| ((t - 0.45).min(1.35 - t) / 0.08).clamp(0.0, 1.0);
+    for (leaps_cents, extent_cents) in [([-400.0, -400.0], 40.0), ([300.0, 500.0], 27.0), ([700.0, -200.0], 70.0)] {
+        for eighth in 0..8 {
+            let melody = |t: f64| leaps_cents[0] * step(t, 0.4, 0.12) + leaps_cents[1] * step(t, 1.3, 0.12);
+            let wave = |t: f64| extent_cents * swell(t) * sine(7.0, t + f64::from(eighth) / 56.0);
+            let analysis = analyze_pitch(contour(1.7, |t| melody(t) + wave(t)));
+            let case = format!("{leaps_cents:?}, {eighth} eighths: {}", outline(&analysis));
+            assert_eq!([analysis.notes().len(), analysis.vibratos().len()], [3, 1], "{case}");
+            near!(analysis.notes()[1].start_s(), 0.4, 0.03, "{case}");
+            let (found, curve) = (&analysis.vibratos()[0], analysis.vibratos()[0].curves().extent());
+            let true_cents = curve.iter().map(|(t, _)| extent_cents * swell(t)).sum::<f64>() / curve.len() as f64;
+            near!(found.rate_hz(), 7.0, 0.25, "{case}");
+            // Frames in a glide count for less, so the extent lies between its mean over the span and its full value.
+            assert!((0.94 * true_cents..1.04 * extent_cents).contains(&found.extent_cents()), "{case}");
+        }
+    }
+}

@@ -72,12 +72,8 @@ fn the_demo_is_heard_as_it_was_written() {
         let note = &report["notes"][index];
         assert_eq!(note["name"], name);
         assert_near(&note["cents_off"], cents, 2.0);
-        // A note begins in the middle of its glide. A semitone down hides in a vibrato's last swing for a while.
-        assert_near(
-            &note["start_s"],
-            start_s + if index > 0 { 0.045 } else { 0.0 },
-            [0.025, 0.06][usize::from(index == 1)],
-        );
+        // A note begins in the middle of its glide.
+        assert_near(&note["start_s"], start_s + if index > 0 { 0.045 } else { 0.0 }, 0.025);
         if let Some((delay_s, rate_hz, extent_cents)) = swing {
             let vibrato = vibratos.next().unwrap();
             assert_eq!(vibrato["note"], index);

@@ -36,10 +36,11 @@ use std::ops::Range;
 
 use self::chains::{Chain, Stretch};
 use self::swings::find_swings;
-use self::weights::{chain, stretch};
+use self::weights::{chain, edge, stretch};
 use super::legato::melody_cents;
 use super::{DEFAULT_RATE_RANGE_HZ, VibratoDetector, check_rate_range, usable_rates_hz};
 
+use crate::dsp::segments::best_segments;
 use crate::dsp::smooth::Smoother;
 use crate::error::{Result, check_range};
 use crate::signal::{PitchTrack, cents_between};
@@ -130,7 +131,8 @@ impl VibratoDetector for CycleDetector {
                     let clearest = found.iter().max_by(|a, b| a.evidence.total_cmp(&b.evidence));
                     if let Some(melody) = clearest.and_then(|chain| melody_cents(cents, chain.rate.recip())) {
                         found =
-                            chains_in(&cents.iter().zip(melody).map(|(cents, step)| cents - step).collect::<Vec<_>>());
+                            chains_in(&cents.iter().zip(&melody).map(|(cents, step)| cents - step).collect::<Vec<_>>());
+                        stop_at_outer_steps(&mut found, &melody);
                     }
                     let shift = first as f64;
                     chains.extend(
@@ -150,6 +152,20 @@ impl VibratoDetector for CycleDetector {
             pitch.grid().time_s(start)..pitch.grid().time_s(end)
         });
         Ok(spans_s.collect())
+    }
+}
+
+/// A vibrato runs through a change of note only if a whole cycle lies beyond it. Otherwise it starts or ends there.
+fn stop_at_outer_steps(chains: &mut [Chain], melody_cents: &[f64]) {
+    let gliding = melody_cents.windows(2).map(|pair| if pair[0] == pair[1] { f64::NEG_INFINITY } else { 1.0 });
+    for glide in best_segments(gliding, 0.0) {
+        let (middle, spared) = (0.5 * (glide.start + glide.end) as f64, (0.5 - edge::GLIDE_SHARE) * glide.len() as f64);
+        let index = chains.partition_point(|chain| chain.frames.end <= middle);
+        let Some(Chain { frames, rate, .. }) = chains.get_mut(index) else { break };
+        let (before, after) = (middle - frames.start, frames.end - middle);
+        if (0.0..rate.recip()).contains(&before.min(after)) && before.max(after) > spared {
+            *frames = if before < after { middle + spared..frames.end } else { frames.start..middle - spared };
+        }
     }
 }
 
