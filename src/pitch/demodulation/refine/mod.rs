@@ -40,7 +40,7 @@ const EXACT_PASSES: usize = 2;
 const EXACT_ROUNDS: usize = 2;
 const EVEN_ROUNDS: usize = 2;
 /// Under interference they move the contour no further than this. A chord in unison with the voice would draw it to itself.
-const EVEN_REACH_CENTS: f64 = 15.0;
+const EVEN_REACH_CENTS: f64 = 20.0;
 /// Below this pitch the rounds grow as its square, up to so many times.
 const QUICK_ABOVE_HZ: f64 = 90.0;
 const MOST_SLOWNESS: f64 = 6.0;
