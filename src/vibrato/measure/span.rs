@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::cycles::find_cycles;
 use super::shape::Waveform;
-use super::uncertainty::{Estimate, discount_glides, fade_ends, frame_weights, where_swinging};
+use super::uncertainty::{EDGE_CYCLES, Estimate, discount_glides, fade_ends, frame_weights, where_swinging};
 use super::{Cycle, LevelSwing, Regularity, Shape, VibratoCurves};
 use crate::error::Result;
 use crate::pitch::demodulation::Offset;
@@ -17,8 +17,6 @@ use crate::stats::sample_entropy;
 const RATE_SPREAD: f64 = 0.7;
 const LOST_SPREAD: f64 = 2.5;
 const EXTENT_SPREAD: f64 = 1.0;
-/// A span's ends are placed by turning points, so each may be out by the half cycle from one to the next.
-const EDGE_CYCLES: f64 = 0.5;
 
 /// What a vibrato's figures rest on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -179,7 +177,7 @@ impl Vibrato {
         self.end_s() - self.start_s()
     }
 
-    /// Cycles a second: the mean of the rate curve, in which doubtful frames count for less.
+    /// Cycles a second: the mean of the rate curve, in which doubtful frames and those that hardly swing count for less.
     pub fn rate_hz(&self) -> f64 {
         self.rate_hz.value
     }

@@ -1,11 +1,11 @@
 //! What follows from a vibrato's curves: their trends, and how sure its start is.
 
+use super::uncertainty::EDGE_CYCLES;
 use super::{Basis, Estimate, Vibrato};
 use crate::signal::{Track, Unit};
 use crate::stats::median;
 
-/// Chosen: the curves are least sure in so many cycles at each end, and fewer than so many between show no trend.
-const EDGE_CYCLES: f64 = 0.5;
+/// Chosen: fewer than so many cycles between the edges show no trend.
 const LEAST_CYCLES: f64 = 2.0;
 /// Derived: a slope's error is so many times the mean's, over the length. It is √60 for the rate, whose errors are
 /// those of a phase. For the extent it would be √12, but its errors gather at the ends: fitted on notes, it is a quarter more.

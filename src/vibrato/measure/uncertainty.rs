@@ -11,6 +11,8 @@ const LEAST_WEIGHT: f64 = 1e-6;
 /// Chosen: another tracker's frame counts in full from this share of the better frames' confidence. Its scale is unknown,
 /// and it falls as the pitch moves faster, so a weight in proportion would favour the narrow part of a vibrato.
 const FULL_WEIGHT_SHARE: f64 = 0.6;
+/// Chosen: the curves are least sure in so many cycles at each end, which may be out by one turning point.
+pub(super) const EDGE_CYCLES: f64 = 0.5;
 /// Chosen: a frame's rate counts in full from this share of the mean extent.
 const SWINGING_SHARE: f64 = 0.6;
 
