@@ -35,7 +35,8 @@ impl Transitions {
         Self { range_penalties: range_penalties.collect(), glide_costs, leap_cost: costs.leap }
     }
 
-    /// Each step's candidate on the best path through the `saliences` of one step or more. `scores` is scratch.
+    /// Each step's candidate on the best path through the `saliences` of one step or more. It goes on from the first
+    /// row of `scores`, if they have one, and leaves a row there for each step.
     pub fn best_path(&self, saliences: &[Lanes], scores: &mut Vec<f32>) -> Vec<usize> {
         let (row_len, steps) = (self.row_len(), saliences.len() / self.range_penalties.len());
         scores.resize((steps + 1) * row_len, 0.0);

@@ -8,7 +8,7 @@ pub(crate) mod salience;
 use std::ops::Range;
 
 use self::salience::{Kernels, LONG_WINDOW_LEN, SHORT_WINDOW_LEN, Spectrum};
-use super::grid::{FRAME_LEN, MARGIN_FRAMES, PIECE_FRAMES};
+use super::grid::FRAME_LEN;
 use super::{Run, Signal};
 use crate::dsp::lanes::{LANES, Lanes};
 use crate::dsp::peak::parabola_vertex;
@@ -19,6 +19,9 @@ use crate::dsp::viterbi::{Costs, GLIDE_CANDIDATES, Transitions};
 pub(super) const STRIDE: usize = 2;
 /// Steps scored at once. Chosen: their sums fit in the registers.
 pub(super) const BATCH: usize = 6;
+/// The path is settled so many steps at a time, with so many more in view. Chosen: their tables fit in the cache.
+const SETTLED_STEPS: usize = 32 * BATCH;
+const AHEAD_STEPS: usize = 8 * BATCH;
 
 // Fitted on notes.
 /// In salience, of which a clear step has about 2.
@@ -72,12 +75,8 @@ impl CoarseSearch {
 
     /// The runs within some frames of the signal.
     pub fn runs(&mut self, signal: &Signal, kernels: &Kernels, frames: Range<usize>) -> Vec<Run> {
-        let steps = frames.len().div_ceil(STRIDE);
-        self.measure(signal, kernels, frames.start, steps);
-        let groups = kernels.group_count();
-        let path = self.transitions.best_path(&self.saliences[..steps * groups], &mut self.scores);
-        let peak_at = |step: usize| nearest_peak(&self.saliences[step * groups..][..groups], path[step]);
-        let peaks: Vec<(f64, f64)> = (0..steps).map(peak_at).collect();
+        let (path, peaks) = self.path(signal, kernels, &frames);
+        let steps = path.len();
         let pitched_power = |step: usize| if peaks[step].1 > CLEAR_SALIENCE { self.powers[step] } else { 0.0 };
         let held_power = |steps: Range<usize>, count: usize| {
             let held = |end: usize| (end - count..end).map(pitched_power).fold(f32::INFINITY, f32::min);
@@ -109,20 +108,35 @@ impl CoarseSearch {
         runs_of_steps(&frames, parts, |point| Some(kernels.pitch_hz(point.1?)))
     }
 
-    fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: usize) {
-        let groups = kernels.group_count();
-        // Fresh memory is slow, so a long piece makes room for the longest at once.
-        if steps * STRIDE > PIECE_FRAMES / 2 {
-            let most = ((PIECE_FRAMES + 2 * MARGIN_FRAMES) / STRIDE + BATCH) * groups;
-            self.saliences.reserve(most.saturating_sub(self.saliences.len()));
-        }
-        self.saliences.resize(steps.next_multiple_of(BATCH) * groups, Lanes::ZERO);
+    /// Each step's candidate on the best path, and the peak that it stands on.
+    fn path(&mut self, signal: &Signal, kernels: &Kernels, frames: &Range<usize>) -> (Vec<usize>, Vec<(f64, f64)>) {
+        let (steps, groups) = (frames.len().div_ceil(STRIDE), kernels.group_count());
+        let (mut path, mut peaks) = (Vec::with_capacity(steps), Vec::with_capacity(steps));
+        self.saliences.clear();
         self.powers.clear();
+        self.scores.clear();
+        while path.len() < steps {
+            let end = (path.len() + SETTLED_STEPS + AHEAD_STEPS).min(steps);
+            self.measure(signal, kernels, frames.start, self.powers.len()..end);
+            let mut best = self.transitions.best_path(&self.saliences, &mut self.scores);
+            best.truncate(if end < steps { SETTLED_STEPS } else { steps });
+            peaks.extend(self.saliences.chunks(groups).zip(&best).map(|(row, &place)| nearest_peak(row, place)));
+            self.saliences.drain(..best.len() * groups);
+            self.scores.drain(..best.len() * self.transitions.row_len());
+            path.extend(best);
+        }
+        (path, peaks)
+    }
+
+    /// Adds the saliences and the powers of some `steps`.
+    fn measure(&mut self, signal: &Signal, kernels: &Kernels, first_frame: usize, steps: Range<usize>) {
+        let (groups, known) = (kernels.group_count(), self.saliences.len());
+        self.saliences.resize(known + steps.len().next_multiple_of(BATCH) * groups, Lanes::ZERO);
         let mut short = [[[0; 2]; SHORT_WINDOW_LEN / 2]; BATCH];
         // The long window moves at half the pace.
         let mut long = [[[0; 2]; LONG_WINDOW_LEN / 2]; BATCH / 2];
-        for (batch, saliences) in self.saliences.chunks_mut(BATCH * groups).enumerate() {
-            for (slot, step) in (batch * BATCH..steps).take(BATCH).enumerate() {
+        for (first, saliences) in steps.clone().step_by(BATCH).zip(self.saliences[known..].chunks_mut(BATCH * groups)) {
+            for (slot, step) in (first..steps.end).take(BATCH).enumerate() {
                 let centre = ((first_frame + step * STRIDE) * FRAME_LEN) as isize;
                 let samples = signal.samples_from(centre - SHORT_WINDOW_LEN as isize / 2);
                 self.powers.push(self.short.measure(samples, &mut short[slot]));
@@ -134,6 +148,7 @@ impl CoarseSearch {
             let (short, long) = (short.each_ref().map(|row| &row[..]), std::array::from_fn(|slot| &long[slot / 2][..]));
             kernels.score::<BATCH>(short, long, saliences);
         }
+        self.saliences.truncate(known + steps.len() * groups);
     }
 }
 
