@@ -27,25 +27,28 @@ pub(crate) fn round_into(values: &[f32], scale: f32, wholes: &mut [Whole]) {
     );
 }
 
-/// Adds to each row's `sums` the values that the row starts with, times the `weights`.
+/// Adds to the `sums` of each of `G` groups and `N` rows the values that the row starts with, times the group's `weights`.
 #[inline(always)]
-pub(crate) fn add_products<'a, S: Simd, W: Copy + Into<i16>, const N: usize>(
+pub(crate) fn add_products<'a, S: Simd, W: Copy + Into<i16>, const G: usize, const N: usize>(
     simd: S,
-    weights: &[Pairs<W>],
+    mut weights: [&[Pairs<W>]; G],
     row: impl Fn(usize) -> &'a [Whole],
-    sums: &mut [i32x16<S>; N],
+    sums: &mut [[i32x16<S>; N]; G],
 ) {
-    let mut rows: [&[[u8; 4]]; N] = [&[]; N];
+    let (len, mut rows): (usize, [&[[u8; 4]]; N]) = (weights[0].len(), [&[]; N]);
+    weights.iter_mut().for_each(|weights| *weights = &weights[..len]);
     for (index, pairs) in rows.iter_mut().enumerate() {
-        *pairs = &row(index).as_flattened().as_chunks().0[..weights.len()];
+        *pairs = &row(index).as_flattened().as_chunks().0[..len];
     }
-    for (pair, weights) in weights.iter().enumerate() {
-        let mut wide = [0; 2 * LANES];
-        wide.iter_mut().zip(weights.0.as_flattened()).for_each(|(wide, &weight)| *wide = weight.into());
-        let weights = i16x32::from_slice(simd, &wide);
-        for row in 0..N {
-            let values: i16x32<S> = i32x16::splat(simd, i32::from_ne_bytes(rows[row][pair])).bitcast();
-            sums[row] += weights.pairwise_dot_product(values);
+    for pair in 0..len {
+        for group in 0..G {
+            let mut wide = [0; 2 * LANES];
+            wide.iter_mut().zip(weights[group][pair].0.as_flattened()).for_each(|(wide, &own)| *wide = own.into());
+            let weights = i16x32::from_slice(simd, &wide);
+            for row in 0..N {
+                let values: i16x32<S> = i32x16::splat(simd, i32::from_ne_bytes(rows[row][pair])).bitcast();
+                sums[group][row] += weights.pairwise_dot_product(values);
+            }
         }
     }
 }

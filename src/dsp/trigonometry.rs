@@ -36,23 +36,27 @@ pub(crate) fn sin_cos(rad: f64) -> (f64, f64) {
 
 /// Σ values\[n\] · exp(−2πi·f·n) at each of the `frequencies`, in cycles a value.
 pub(crate) fn fourier_at(values: &[f64], frequencies: impl Iterator<Item = f64>) -> Vec<Complex<f64>> {
-    let frequencies: Vec<f64> = frequencies.collect();
-    let [mut cosines, mut sines, mut re, mut im] = [(); 4].map(|()| vec![0.0; frequencies.len().next_multiple_of(8)]);
+    // Horner's rule waits for each step, so several frequencies take it together.
+    const AT_ONCE: usize = 16;
+    let (frequencies, mut bins) = (frequencies.collect::<Vec<f64>>(), Vec::new());
     vectorized(
         #[inline(always)]
         || {
-            for ((cos, sin), frequency) in cosines.iter_mut().zip(&mut sines).zip(&frequencies) {
-                (*sin, *cos) = sin_cos(TAU * frequency);
-            }
-            // Horner's rule waits for each step, so all the frequencies take it together.
-            for value in values.iter().rev() {
-                for ((re, im), (cos, sin)) in re.iter_mut().zip(&mut im).zip(cosines.iter().zip(&sines)) {
-                    (*re, *im) = (*re * cos + *im * sin + value, *im * cos - *re * sin);
+            for frequencies in frequencies.chunks(AT_ONCE) {
+                let [mut cos, mut sin, mut re, mut im] = [[0.0; AT_ONCE]; 4];
+                cos[..frequencies.len()].copy_from_slice(frequencies);
+                (0..AT_ONCE).for_each(|at| (sin[at], cos[at]) = sin_cos(TAU * cos[at]));
+                for value in values.iter().rev() {
+                    for at in 0..AT_ONCE {
+                        (re[at], im[at]) =
+                            (re[at] * cos[at] + im[at] * sin[at] + value, im[at] * cos[at] - re[at] * sin[at]);
+                    }
                 }
+                bins.extend((0..frequencies.len()).map(|at| Complex::new(re[at], im[at])));
             }
         },
     );
-    re.into_iter().zip(im).take(frequencies.len()).map(|(re, im)| Complex::new(re, im)).collect()
+    bins
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Simd, f32x16, i32x16};
 
-use crate::dsp::lanes::{LANES, Lanes};
+use crate::dsp::lanes::{LANES, Lanes, Vector, Wide};
 use crate::dsp::products::{Pairs, Whole, add_products, round_into};
 use crate::dsp::simd::{dispatch, vectorized};
 
@@ -75,42 +75,54 @@ impl Layer {
     /// Each of the `taps` starts with what the first place reads of it. Outputs are no less than `least`.
     #[inline(never)]
     fn convolve(&self, taps: &[&[Whole]], least: f32, output: &mut [f32]) {
-        dispatch!(simd => {
-            if output.len() == self.channels() {
-                self.some_places::<_, 1>(simd, taps, 0, least, output);
-            } else {
-                for (block, output) in output.chunks_mut(PLACES_AT_ONCE * self.channels()).enumerate() {
-                    self.some_places::<_, PLACES_AT_ONCE>(simd, taps, block * PLACES_AT_ONCE, least, output);
-                }
-            }
+        dispatch!(simd => match (output.len() == self.channels(), has_room(simd) && self.groups.is_multiple_of(2)) {
+            (true, _) => self.places::<_, 1, 1>(simd, taps, least, output),
+            (false, false) => self.places::<_, 1, PLACES_AT_ONCE>(simd, taps, least, output),
+            (false, true) => self.places::<_, 2, PLACES_AT_ONCE>(simd, taps, least, output),
         });
     }
 
+    /// Computes `G` groups of `N` places at a time.
     #[inline(always)]
-    fn some_places<S: Simd, const N: usize>(
+    fn places<S: Simd, const G: usize, const N: usize>(
         &self,
         simd: S,
         taps: &[&[Whole]],
-        first: usize,
         least: f32,
         output: &mut [f32],
     ) {
         let (len, stride) = (self.width * self.inputs / 2, self.stride * self.inputs);
         let bias_stride = if self.biases.len() == self.groups { 0 } else { self.groups };
         let floats = |lanes: &Lanes| f32x16::from_slice(simd, &lanes.0);
-        for group in 0..self.groups {
-            let mut sums = [i32x16::splat(simd, 0); N];
-            for (index, tap) in taps.iter().enumerate() {
-                let weights = &self.weights[(group * self.frames + index) * len..][..len];
-                add_products(simd, weights, |place| &tap[(first + place) * stride..], &mut sums);
-            }
-            for (place, sum) in sums.into_iter().enumerate() {
-                let bias = floats(&self.biases[(first + place) * bias_stride + group]);
-                let values = sum.to_float::<f32x16<S>>() * floats(&self.units[group]) + bias;
-                values.max(least).store_slice(&mut output[place * self.channels() + group * LANES..][..LANES]);
+        for (first, output) in (0..).step_by(N).zip(output.chunks_mut(N * self.channels())) {
+            for first_group in (0..self.groups).step_by(G) {
+                let mut sums = [[i32x16::splat(simd, 0); N]; G];
+                for (index, tap) in taps.iter().enumerate() {
+                    let weights =
+                        |group: usize| &self.weights[((first_group + group) * self.frames + index) * len..][..len];
+                    add_products(
+                        simd,
+                        std::array::from_fn(weights),
+                        |place| &tap[(first + place) * stride..],
+                        &mut sums,
+                    );
+                }
+                for (group, sums) in (first_group..).zip(sums) {
+                    for (place, sum) in sums.into_iter().enumerate() {
+                        let bias = floats(&self.biases[(first + place) * bias_stride + group]);
+                        let values = sum.to_float::<f32x16<S>>() * floats(&self.units[group]) + bias;
+                        values.max(least).store_slice(&mut output[place * self.channels() + group * LANES..][..LANES]);
+                    }
+                }
             }
         }
     }
+}
+
+/// Whether the registers hold the sums of two groups, which then share each load of an input.
+#[inline(always)]
+fn has_room<S: Simd>(_simd: S) -> bool {
+    Wide::<S>::REGISTER_COUNT > 2 * PLACES_AT_ONCE
 }
 
 /// A layer with the frames that it has seen. Before its first frame, it takes that one to have lasted for ever.

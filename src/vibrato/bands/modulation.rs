@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::spectra::SHORT;
 use crate::dsp::blur::{blur_across_rows, hann_taps};
-use crate::dsp::lanes::{LANES, Vector, with_vectors};
+use crate::dsp::lanes::{LANES, Vector, sum_each, with_vectors};
 use crate::dsp::peak::{argmax, refine_peak};
 use crate::dsp::simd::dot;
 use crate::dsp::trigonometry::{fourier_at, sin_cos};
@@ -89,8 +89,9 @@ impl Modulation {
             (vec![0.0; rows.len().div_ceil(SECTION_ROWS) * LAG_ROWS], [0.0; LAG_ROWS]);
         // Neighbouring rows overlap so far that every other one will do.
         for first in (0..rows.len()).step_by(2) {
-            for lag in 0..LAG_ROWS.min(rows.len() - first) {
-                let repetition = dot(&rows[first], &rows[first + lag]) / ripple_power;
+            let later = rows[first..rows.len().min(first + LAG_ROWS)].chunks(LANES);
+            let products = later.flat_map(|later| products(&rows[first], later).into_iter().take(later.len()));
+            for (lag, repetition) in products.map(|product| product / ripple_power).enumerate() {
                 let weight = REPETITION_WEIGHT * (lag as f32 / OVERLAP_ROWS - 1.0).clamp(0.0, 1.0);
                 sections[(first + lag / 2) / SECTION_ROWS * LAG_ROWS + lag] +=
                     weight * repetition + tilts[first] * tilts[first + lag] / tilt_power;
@@ -122,6 +123,19 @@ impl Modulation {
         };
         likeness(2.0) > 2.0 * likeness(1.0) + HALF_RATE_LEAD
     }
+}
+
+/// The dot products of a row with each of up to [`LANES`] others.
+fn products(row: &[f32; BIN_COUNT], others: &[[f32; BIN_COUNT]]) -> [f32; LANES] {
+    with_vectors!(zero => {
+        let mut sums = [zero; LANES];
+        for (sum, other) in sums.iter_mut().zip(others) {
+            for first in (0..BIN_COUNT).step_by(LANES) {
+                *sum = zero.loaded(&row[first..]).mul_add(zero.loaded(&other[first..]), *sum);
+            }
+        }
+        sum_each(&sums).lanes().0
+    })
 }
 
 /// The rate and the height of the highest peak in the spectrum of some lagged `products`. It has no height at an end.

@@ -116,9 +116,9 @@ impl Kernels {
     /// Scores `N` frames at once, so that each weight is read once for all of them. `out` takes one frame after another.
     pub fn score<const N: usize>(&self, short: [&[Whole]; N], long: [&[Whole]; N], out: &mut [Lanes]) {
         dispatch!(simd => for (index, group) in self.groups.iter().enumerate() {
-            let (spectra, mut sums) = (if group.is_long { long } else { short }, [i32x16::splat(simd, 0); N]);
-            add_products(simd, &group.weights, |frame| &spectra[frame][group.first_bin..], &mut sums);
-            for (frame, sums) in sums.into_iter().enumerate() {
+            let (spectra, mut sums) = (if group.is_long { long } else { short }, [[i32x16::splat(simd, 0); N]]);
+            add_products(simd, [&group.weights], |frame| &spectra[frame][group.first_bin..], &mut sums);
+            for (frame, sums) in sums[0].into_iter().enumerate() {
                 let saliences = sums.to_float::<f32x16<_>>() * (MAGNITUDE_SCALE * WEIGHT_SCALE).recip();
                 out[frame * self.groups.len() + index] = Lanes(saliences.into());
             }
