@@ -14,12 +14,12 @@ use crate::signal::CENTS_PER_UNIT;
 
 // All fitted on notes.
 /// An echo, or an accompaniment's partial, keeps its phase against the harmonics for less than this.
-const MEAN_S: f64 = 0.25;
+const MEAN_S: f64 = 0.3;
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
 const BANDWIDTH_HZ: f64 = 12.0;
-const ROUNDS: usize = 4;
+const ROUNDS: usize = 8;
 /// Keeps the contour still where hardly any harmonic is steady.
 const PRIOR_INFORMATION: f32 = 10.0;
 

@@ -53,8 +53,6 @@ const EVEN_DISAGREEMENT_CENTS: f32 = 1.5;
 const LEAST_HARMONICITY: f32 = 6.0;
 /// A disagreement is first averaged over this long, which cancels what is only noise.
 const DISAGREEMENT_BLUR_S: f64 = 0.005;
-/// Under interference the coarse contour holds little but noise above this.
-const COARSE_BANDWIDTH_HZ: f64 = 14.0;
 
 /// A harmonic speaks for voicing above this SNR, and no louder past so many times it.
 const CLEAR_SNR: f32 = 3.0;
@@ -122,7 +120,7 @@ impl<V: Vector> Refiner<V> {
 
     /// Gives the harmonics an even say. An echo seldom outweighs the direct sound in many of them at once.
     pub fn follow_evenly(&mut self, signal: &Signal, run: &mut Run) {
-        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, COARSE_BANDWIDTH_HZ / FRAME_RATE_HZ);
+        self.demodulator.smoother.smooth_evenly(&mut run.block_hz, BANDWIDTH_HZ / FRAME_RATE_HZ);
         let start_hz = run.block_hz.clone();
         self.follow(signal, run, slope::EVEN_SNR, 1, EVEN_ROUNDS, &start_hz);
     }
