@@ -14,11 +14,11 @@ use crate::signal::CENTS_PER_UNIT;
 
 // All fitted on notes.
 /// An echo, or an accompaniment's partial, keeps its phase against the harmonics for less than this.
-const MEAN_S: f64 = 0.3;
+const MEAN_S: f64 = 0.25;
 /// A harmonic is never trusted to be steadier than this share of its power.
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
-const BANDWIDTH_HZ: f64 = 12.0;
+const BANDWIDTH_HZ: f64 = 9.0;
 const ROUNDS: usize = 8;
 /// Keeps the contour still where hardly any harmonic is steady.
 const PRIOR_INFORMATION: f32 = 10.0;
@@ -80,7 +80,8 @@ impl<V: Vector> Coherence<V> {
                         let variance =
                             (self.power[frame] - steady_power).at_least(0.0) + steady_power * LEAST_VARIANCE_SHARE;
                         let gains = signal.in_band(zero, run.hz_near(frame)) * zero.counting() / variance;
-                        let gains = run.if_clear(frame, gains);
+                        // A mean that is only what is left of an interference would vote for the contour as it is.
+                        let gains = run.if_clear(frame, gains * steady_power / (steady_power + variance));
                         informations[frame % LANES] = gains * zero.counting() * steady_power;
                         pulls[frame % LANES] = gains * demodulator.amplitudes[frame].against(steady).im;
                     }
