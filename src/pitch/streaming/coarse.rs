@@ -22,6 +22,10 @@ const LEVEL_LEAP_CENTS: f64 = 120.0;
 /// The lowest pitches are seen through the long window, and so later. A guess that rises out of them catches up at once.
 const LOW_HZ: f64 = 100.0;
 const LOW_LEAP_CENTS: f64 = 450.0;
+/// Within so many cents of the target the search gains this much: enough to settle an octave that is in doubt, and no
+/// other.
+const TARGET_CENTS: f64 = 250.0;
+const TARGET_SALIENCE: f32 = 0.25;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Guess {
@@ -32,14 +36,6 @@ pub(super) struct Guess {
     pub is_leap: bool,
 }
 
-/// What is known beforehand: the candidates within reach of a pitch gain some salience.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Leaning {
-    pub pitch_hz: f64,
-    pub reach_cents: f64,
-    pub salience: f32,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct CoarseFollower {
     kernels: Kernels,
@@ -47,7 +43,7 @@ pub(super) struct CoarseFollower {
     short: Spectrum,
     long: Spectrum,
     saliences: Vec<Lanes>,
-    /// With the leanings.
+    /// With what the target adds.
     evidence: Vec<Lanes>,
     /// The last pitch, and its change from the one before.
     last_hz: Option<(f64, f64)>,
@@ -74,23 +70,18 @@ impl CoarseFollower {
     }
 
     /// One step along the path. Both windows end at the last of `samples`.
-    pub fn advance(
-        &mut self,
-        samples: &[f32],
-        leanings: [Option<Leaning>; 2],
-        leap_cost: f32,
-        was_level: bool,
-    ) -> Guess {
+    pub fn advance(&mut self, samples: &[f32], target_hz: Option<f64>, leap_cost: f32, was_level: bool) -> Guess {
         let (mut short, mut long) = ([[0; 2]; SHORT_WINDOW_LEN / 2], [[0; 2]; LONG_WINDOW_LEN / 2]);
         self.short.measure(&samples[samples.len() - SHORT_WINDOW_LEN..], &mut short);
         self.long.measure(&samples[samples.len() - LONG_WINDOW_LEN..], &mut long);
         self.kernels.score::<1>([&short], [&long], &mut self.saliences);
         self.evidence.copy_from_slice(&self.saliences);
-        for Leaning { pitch_hz, reach_cents, salience } in leanings.into_iter().flatten() {
-            let cents = cents_between(self.kernels.pitch_hz(0.0), pitch_hz);
-            let [first, end] = [cents - reach_cents, cents + reach_cents].map(|at| (at / CANDIDATE_STEP_CENTS).ceil());
+        if let Some(target_hz) = target_hz {
+            let cents = cents_between(self.kernels.pitch_hz(0.0), target_hz);
+            let [first, end] =
+                [cents - TARGET_CENTS, cents + TARGET_CENTS].map(|at| (at / CANDIDATE_STEP_CENTS).ceil());
             for candidate in first as usize..(end as usize).min(self.evidence.len() * LANES) {
-                self.evidence[candidate / LANES].0[candidate % LANES] += salience;
+                self.evidence[candidate / LANES].0[candidate % LANES] += TARGET_SALIENCE;
             }
         }
         let candidate = self.search.push(&self.evidence, leap_cost);

@@ -5,7 +5,7 @@
 use super::coarse::{COARSE_LAG, Guess};
 use super::powers::MeanPowers;
 use super::recent::{BINOMIAL, BLOCKS, MARGIN_BLOCKS, MOST_REACH, Recent, STEP_BLOCKS};
-use crate::dsp::lanes::{Lanes, Phasors, Vector, with_vectors};
+use crate::dsp::lanes::{Phasors, Vector, with_vectors};
 use crate::dsp::smooth::Smoother;
 use crate::pitch::demodulation::FRAME_RATE_HZ;
 use crate::pitch::demodulation::averaging::{PitchWindows, Value};
@@ -67,35 +67,6 @@ impl ShortWindows {
     }
 }
 
-/// The power between the harmonics, as last measured. Through the long windows of the lowest pitches it is costly,
-/// and changes too slowly to need measuring in every step.
-#[derive(Debug, Clone, Copy, Default)]
-struct LastNoise {
-    power: Lanes,
-    /// That of the audio then, or zero before the first measurement.
-    scale: f32,
-    age_steps: usize,
-}
-
-impl LastNoise {
-    /// Chosen: it serves for one step for so many frames of the window's reach, so for several only under 56 Hz,
-    const REACH_PER_STEP: usize = 5;
-    /// and only while the audio's peak keeps within this ratio.
-    const MOST_SCALE_RATIO: f32 = 1.25;
-
-    /// The power on the scale of the present audio, if it still serves.
-    #[inline(always)]
-    fn reuse<V: Vector>(&mut self, zero: V, reach: usize, scale: f32) -> Option<V> {
-        self.age_steps += 1;
-        let ratio = self.scale / scale;
-        if self.age_steps < reach / Self::REACH_PER_STEP && ratio.max(ratio.recip()) < Self::MOST_SCALE_RATIO {
-            Some(zero.loaded(&self.power.0) * (ratio * ratio))
-        } else {
-            None
-        }
-    }
-}
-
 /// How well the contour explains the newest audio.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Quality {
@@ -124,7 +95,6 @@ pub(super) struct Contour {
     guess_bias: f64,
     measured: usize,
     means: MeanPowers,
-    noise: LastNoise,
 }
 
 impl Contour {
@@ -143,7 +113,6 @@ impl Contour {
             guess_bias: 0.0,
             measured: 0,
             means: MeanPowers::default(),
-            noise: LastNoise::default(),
         };
         // The smoother takes its memory now. Its length never changes, so a clone has enough too.
         contour.smooth();
@@ -200,7 +169,6 @@ impl Contour {
         if guess.is_leap || ratio.max(ratio.recip()) > STRAY_RATIO {
             [self.target_hz, self.blurred_hz, self.guess_hz] = [[guess.pitch_hz; BLOCKS]; 3];
             (self.measured, self.guess_bias, self.means) = (0, 0.0, MeanPowers::default());
-            self.noise = LastNoise::default();
         }
         let centre = BLOCKS - COARSE_LAG;
         for block in centre - STEP_BLOCKS..BLOCKS {
@@ -215,12 +183,7 @@ impl Contour {
     }
 
     /// Measures the blocks from just before `reported` to the newest that the audio reaches.
-    ///
-    /// Only a pitch that `was_clear` may keep the last step's noise, so that none starts on a stale figure.
-    pub fn refine(&mut self, audio: &Recent, reported: usize, was_clear: bool) -> Quality {
-        if !was_clear {
-            self.noise = LastNoise::default();
-        }
+    pub fn refine(&mut self, audio: &Recent, reported: usize) -> Quality {
         let quality = with_vectors!(zero => self.measure(zero, audio, reported));
         self.smooth();
         quality
@@ -234,14 +197,8 @@ impl Contour {
         let newest = (LAST_FRAME + 1 - reach.max(3)).max(reported + MARGIN_BLOCKS + 1);
         let blocks = reported - MARGIN_BLOCKS..newest;
         let mut frames = [Phasors { re: zero, im: zero }; LAST_FRAME + 1];
-        let noise = if let Some(noise) = self.noise.reuse(zero, reach, audio.scale) {
-            noise
-        } else {
-            self.demodulate(audio, newest - reach, zero.counting() - 0.5, &mut frames);
-            let noise = slope::noise_power(self.windows.at(&frames, newest, pitch_hz));
-            self.noise = LastNoise { power: noise.lanes(), scale: audio.scale, age_steps: 0 };
-            noise
-        };
+        self.demodulate(audio, newest - reach, zero.counting() - 0.5, &mut frames);
+        let noise = slope::noise_power(self.windows.at(&frames, newest, pitch_hz));
         self.demodulate(audio, blocks.start - reach, zero.counting(), &mut frames);
         let power = self.windows.at(&frames, newest, pitch_hz).power() + TINY_POWER;
 
@@ -297,21 +254,4 @@ impl Contour {
 
 fn kept_near(hz: f64, anchor_hz: f64) -> f64 {
     hz.clamp(anchor_hz / MOST_CORRECTION, anchor_hz * MOST_CORRECTION)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_noise_is_reused_only_through_a_long_window_at_a_like_level() {
-        let measured = LastNoise { power: Lanes::splat(9.0), scale: 1.0, age_steps: 0 };
-        let uses =
-            |mut noise: LastNoise, reach, scale| std::iter::from_fn(|| noise.reuse(Lanes::ZERO, reach, scale)).count();
-        assert_eq!([9, 10, MOST_REACH].map(|reach| uses(measured, reach, 1.0)), [0, 1, 2]);
-        assert_eq!([0.5, 2.0].map(|scale| uses(measured, MOST_REACH, scale)), [0, 0]);
-        assert_eq!(uses(LastNoise::default(), MOST_REACH, 1.0), 0);
-        let rescaled = { measured }.reuse(Lanes::ZERO, MOST_REACH, 1.125).unwrap();
-        assert!((rescaled.0[0] - 64.0 / 9.0).abs() < 1e-5);
-    }
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::coarse::Leaning;
 use crate::lines::{Listener, Point};
 use crate::signal::cents_between;
 
@@ -10,11 +9,9 @@ use crate::signal::cents_between;
 /// A line begins once its points' log odds, less the bias, sum to the first, and ends once they have lost as much.
 const CONVINCING_ODDS: f32 = 4.0;
 const BIAS_ODDS: f32 = 1.5;
-/// A contour is on the line within so many cents and extents of its centre,
+/// A contour is on the line within so many cents and extents of its centre.
 const NEAR_CENTS: f64 = 120.0;
 const NEAR_EXTENTS: f64 = 1.3;
-/// and the search gives that much salience for it.
-const LINE_SALIENCE: f32 = 0.5;
 /// The sound is close while the geometric mean of the contour's error over about so many steps is under so many cents.
 const ERROR_STEPS: f64 = 40.0;
 const CLOSE_ERROR_CENTS: f64 = 5.0;
@@ -41,9 +38,8 @@ impl StreamLine {
     /// Takes one step's samples.
     pub fn push(&mut self, samples: &[f32], target_hz: Option<f64>) {
         let Some(point) = self.listener.as_mut().and_then(|listener| listener.push(samples, target_hz)) else { return };
-        let convincing = CONVINCING_ODDS;
-        self.evidence = (self.evidence + point.line_odds - BIAS_ODDS).clamp(0.0, convincing);
-        self.is_sounding = self.evidence >= convincing || (self.is_sounding && self.evidence > 0.0);
+        self.evidence = (self.evidence + point.line_odds - BIAS_ODDS).clamp(0.0, CONVINCING_ODDS);
+        self.is_sounding = self.evidence >= CONVINCING_ODDS || (self.is_sounding && self.evidence > 0.0);
         self.point = Some(point);
     }
 
@@ -75,22 +71,9 @@ impl StreamLine {
     pub fn pitch_hz(&self, lag_s: f64) -> Option<f64> {
         Some(self.sounding()?.foreseen_hz(self.listener.as_ref()?.lag_s() - lag_s))
     }
-
-    pub fn leaning(&self) -> Option<Leaning> {
-        let lean = |point: Point| Leaning {
-            pitch_hz: point.centre_hz(),
-            reach_cents: reach_cents(&point),
-            salience: LINE_SALIENCE,
-        };
-        self.sounding().map(lean)
-    }
 }
 
 /// Whether a pitch may be that of a point's line.
 pub(super) fn is_on_line(point: &Point, pitch_hz: f64) -> bool {
-    cents_between(point.centre_hz(), pitch_hz).abs() < reach_cents(point)
-}
-
-fn reach_cents(point: &Point) -> f64 {
-    NEAR_CENTS + NEAR_EXTENTS * f64::from(point.extent_cents)
+    cents_between(point.centre_hz(), pitch_hz).abs() < NEAR_CENTS + NEAR_EXTENTS * f64::from(point.extent_cents)
 }

@@ -1,7 +1,7 @@
 //! The default tracker's method on a stream: a pitch every 10 ms, a few periods behind the newest sample.
 //!
 //! `coarse` guesses it, and `contour` makes it exact. Close, single sound needs no more. In a room or over a backing the
-//! network of `line` leads the guess, and gives its own pitch where the contour strays.
+//! network of `line` gives its own pitch where the contour strays.
 //!
 //! Nothing here allocates after construction.
 
@@ -14,7 +14,7 @@ mod powers;
 mod recent;
 mod voicing;
 
-use self::coarse::{CoarseFollower, Leaning};
+use self::coarse::CoarseFollower;
 pub(crate) use self::contour::Blurred;
 use self::contour::{Contour, Quality};
 use self::hum::HumGate;
@@ -35,10 +35,6 @@ use crate::signal::{PitchTrack, Sample};
 const LAG_HYSTERESIS: f64 = 1.25;
 /// Without a pitch, the level is seen through this one's window. Chosen.
 const UNVOICED_WINDOW_HZ: f64 = 140.0;
-/// Within so many cents of the target the search gains this much: enough to settle an octave that is in doubt, and no
-/// other. Fitted live.
-const TARGET_CENTS: f64 = 250.0;
-const TARGET_SALIENCE: f32 = 0.25;
 /// A note that has passed the gate may sink this far under it. Chosen.
 const GATE_HYSTERESIS_DB: f64 = 6.0;
 
@@ -135,8 +131,7 @@ impl StreamingTracker {
         self.recent.load(&self.unscaled);
         self.line.push(&samples, hints.target_hz);
         let is_close = hints.texture == Texture::Solo && self.line.is_close();
-        let target = |pitch_hz| Leaning { pitch_hz, reach_cents: TARGET_CENTS, salience: TARGET_SALIENCE };
-        let quality = self.follow([self.line.leaning().filter(|_| !is_close), hints.target_hz.map(target)]);
+        let quality = self.follow(hints.target_hz);
         let own_hz = self.voicing.is_voiced().then(|| self.contour.hz_at(BLOCKS - self.lag));
         if self.voicing.is_voiced() {
             self.line.note_error(quality.error_cents);
@@ -170,7 +165,7 @@ impl StreamingTracker {
         })
     }
 
-    fn follow(&mut self, leanings: [Option<Leaning>; 2]) -> Quality {
+    fn follow(&mut self, target_hz: Option<f64>) -> Quality {
         if self.recent.scale == 0.0 {
             self.coarse.reset();
             (self.lag, self.voicing) = (LEAST_LAG, Voicing::default());
@@ -178,12 +173,12 @@ impl StreamingTracker {
         }
         // In noise and at low pitches the guess also jumps for no reason.
         let was_level = self.voicing.is_clear() && self.lag == LEAST_LAG && self.contour.is_level();
-        let guess = self.coarse.advance(&self.recent.samples, leanings, self.voicing.leap_cost(), was_level);
+        let guess = self.coarse.advance(&self.recent.samples, target_hz, self.voicing.leap_cost(), was_level);
         self.contour.extend(guess);
         let lag_at = |pitch_hz: f64| lag_for(self.contour.reach(pitch_hz));
         let lowest_hz = if guess.is_leap { guess.pitch_hz } else { guess.pitch_hz / LAG_HYSTERESIS };
         self.lag = self.lag.min(lag_at(lowest_hz)).max(lag_at(guess.pitch_hz));
-        let quality = self.contour.refine(&self.recent, BLOCKS - self.lag, self.voicing.is_clear());
+        let quality = self.contour.refine(&self.recent, BLOCKS - self.lag);
         self.voicing.update(quality.harmonicity, guess.is_leap);
         quality
     }
