@@ -19,7 +19,7 @@ const MEAN_S: f64 = 0.25;
 const LEAST_VARIANCE_SHARE: f32 = 0.01;
 /// Corrections are smoothed to this, since in them the interference has the same power at every frequency.
 const BANDWIDTH_HZ: f64 = 9.0;
-const ROUNDS: usize = 8;
+const ROUNDS: usize = 7;
 /// Keeps the contour still where hardly any harmonic is steady.
 const PRIOR_INFORMATION: f32 = 10.0;
 
