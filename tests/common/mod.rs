@@ -102,6 +102,10 @@ pub fn formant_gain(formants_hz: &[(f64, f64)], frequency_hz: f64) -> f64 {
     formants_hz.iter().map(gain).product()
 }
 
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 pub fn rms(values: &[f64]) -> f64 {
     (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
 }

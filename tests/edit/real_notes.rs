@@ -4,9 +4,9 @@ use vibrato_dsp::edit::LiveScaler;
 use vibrato_dsp::pitch::{BoersmaTracker, PitchTracker};
 use vibrato_dsp::{Analyzer, Audio};
 
-use super::support::{FRAME_RATE_HZ, Probe, difference, dot, mean, ratio_db, scaling, swing};
+use super::support::{FRAME_RATE_HZ, Probe, difference, mean, ratio_db, scaling, swing};
 use crate::common::convolution::{convolved, resampled};
-use crate::common::{cents, median, mixed, rms};
+use crate::common::{cents, dot, median, mixed, rms};
 use crate::recordings::{Clip, steady_notes};
 
 /// The swing of what is left after taking away the mean over one cycle.

@@ -7,7 +7,7 @@ use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Complex};
 
-use crate::common::{cents, rms, sampled, tone};
+use crate::common::{cents, dot, rms, sampled, tone};
 
 pub const SAMPLE_RATE_HZ: f64 = 16_000.0;
 /// The rate of the readings below.
@@ -54,10 +54,6 @@ pub fn track(frame_rate_hz: f64, duration_s: f64, pitch_hz: impl Fn(f64) -> f64)
 
 pub fn between(samples: &[f64], time_s: Range<f64>) -> &[f64] {
     &samples[(time_s.start * SAMPLE_RATE_HZ) as usize..(time_s.end * SAMPLE_RATE_HZ) as usize]
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 pub fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {

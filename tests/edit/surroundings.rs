@@ -11,7 +11,7 @@ use vibrato_dsp::{Analyzer, VibratoModel};
 use super::support::*;
 use crate::common::accompaniment::chords;
 use crate::common::convolution::with_tail;
-use crate::common::{Noise, harmonics, mixed, rms, sampled, tone, vibrato, with_noise};
+use crate::common::{Noise, dot, harmonics, mixed, rms, sampled, tone, vibrato, with_noise};
 
 const DURATION_S: f64 = 3.0;
 const STEADY_S: Range<f64> = 0.8..2.6;

@@ -1,6 +1,7 @@
 //! Vowels from closed forms, with known formants.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 use vibrato_dsp::Complex;
 
@@ -52,9 +53,10 @@ impl Source {
     }
 
     pub fn sing(self, tract: &Tract, pitch_hz: f64, sample_rate_hz: f64, duration_s: f64) -> Vec<f64> {
+        static PULSE: LazyLock<Vec<f64>> = LazyLock::new(|| (1..100).map(|number| 0.01 * rosenberg(number)).collect());
         let source: Vec<f64> = match self {
             Self::Ideal => (1..100).map(|number| 0.01 / f64::from(number)).collect(),
-            Self::Glottal => (1..100).map(|number| 0.01 * rosenberg(number)).collect(),
+            Self::Glottal => PULSE.clone(),
         };
         let contour = vibrato(pitch_hz, 5.5, if self == Self::Glottal { 50.0 } else { 0.0 });
         let clean =

@@ -55,12 +55,13 @@ fn every_bin_is_the_integral_that_a_plain_loop_gives() {
         image.transform(&space([&[5.0, 60.0, 3.0], &[9.0, 11.0, 3.0], &[0.0, 3.0, 4.0], &[10.0, 990.0, 7.0]])).unwrap();
     assert_eq!(bins.iter().len(), 252);
     for (curve, integral_s) in bins.iter() {
-        let tent = |frame: usize, bin: usize| {
-            (1.0 - (curve.frequency_hz(frame as f64 / 500.0) / 4.0 - bin as f64).abs()).max(0.0)
-        };
-        let cells =
-            image.frames().enumerate().flat_map(|(frame, bins)| bins.iter().enumerate().map(move |cell| (frame, cell)));
-        let plain: f64 = cells.map(|(frame, (bin, &value))| f64::from(value) * tent(frame, bin)).sum();
+        let mut plain = 0.0;
+        for (frame, values) in image.frames().enumerate() {
+            let place = curve.frequency_hz(frame as f64 / 500.0) / 4.0;
+            for (bin, &value) in values.iter().enumerate() {
+                plain += f64::from(value) * (1.0 - (place - bin as f64).abs()).max(0.0);
+            }
+        }
         assert_near(integral_s, plain / 500.0, 1e-8);
         assert_near(image.integral_s(curve), integral_s, 1e-9);
     }

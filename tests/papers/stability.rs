@@ -7,8 +7,8 @@ use vibrato_dsp::signal::{Decibels, Hertz, Track};
 use vibrato_dsp::vibrato::StabilityAnalyzer;
 use vibrato_dsp::{Audio, Error, HarmonicTracker};
 
-use super::{assert_near, contour, mean, track};
-use crate::common::{Noise, harmonics, shifted, vibrato};
+use super::{assert_near, contour, track};
+use crate::common::{Noise, dot, harmonics, shifted, vibrato};
 
 /// sin x / x falls to a half at x = 1.895494, and lags of ±L give x = 2π·f·L.
 const STEADY_STABILITY_PER_LAG: f64 = TAU / (2.0 * 1.895_494);
@@ -126,7 +126,7 @@ fn a_synthesised_vibrato_has_the_coherence_time_that_was_chosen() {
             let mut source = vibrato.with_coherence_time_s(time_s).unwrap().modulator(frame_rate_hz).unwrap();
             let cents: Vec<f64> = (0..200 * lag_count).map(|_| source.tick().pitch_cents()).collect();
             for (lag, sum) in autocorrelation.iter_mut().enumerate() {
-                *sum += mean(cents.iter().zip(&cents[lag..]).map(|(a, b)| a * b));
+                *sum += dot(&cents, &cents[lag..]) / (cents.len() - lag) as f64;
             }
         }
         autocorrelation[0] /= 2.0;
