@@ -5,8 +5,11 @@ use crate::pitch::demodulation::refine::slope;
 
 // All fitted live.
 const MEMORY_STEPS: f32 = 10.0;
-/// Over so few frames, noise alone now and then looks like a high harmonic. So the noise is taken as this much larger.
-const NOISE_MARGIN: f32 = 2.0;
+/// Over so few frames, noise alone now and then looks like a high harmonic. So the noise is taken as larger than it
+/// is, by the strongest harmonic's signal-to-noise ratio over this, and within the bounds below.
+const SNR_PER_MARGIN: f32 = 100.0;
+const LEAST_MARGIN: f32 = 1.3;
+const MOST_MARGIN: f32 = 4.0;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct MeanPowers {
@@ -26,14 +29,20 @@ impl MeanPowers {
         // A louder past is not scaled up, or it would outweigh the present for long.
         let kept = (1.0 - share) * (self.scale / scale).clamp(1e-3, 1.0).powi(2);
         self.power = (power.loaded(&self.power.0) * kept + power * share).lanes();
-        (self.noise, self.scale) = ((noise.loaded(&self.noise.0) * kept + noise * share).lanes(), scale);
+        (self.noise, self.scale) = ((self.noise(noise) * kept + noise * share).lanes(), scale);
+    }
+
+    #[inline(always)]
+    fn noise<V: Vector>(&self, like: V) -> V {
+        like.loaded(&self.noise.0)
     }
 
     /// Each harmonic's [gain](slope::gains), and what they say of the pitch together: Σ k²·SNR.
     #[inline(always)]
     pub fn weigh<V: Vector>(&self, in_band: V) -> (V, f32) {
-        let (power, numbers) = (in_band.loaded(&self.power.0), in_band.counting());
-        let snr = slope::excess_snr(power, in_band.loaded(&self.noise.0) * NOISE_MARGIN, in_band);
-        (slope::gains(snr, power, slope::EVEN_SNR), NOISE_MARGIN * (snr * numbers * numbers).sum())
+        let (power, noise, numbers) = (in_band.loaded(&self.power.0), self.noise(in_band), in_band.counting());
+        let margin = ((power / noise * in_band).largest() / SNR_PER_MARGIN).clamp(LEAST_MARGIN, MOST_MARGIN);
+        let snr = slope::excess_snr(power, noise * margin, in_band);
+        (slope::gains(snr, power, slope::EVEN_SNR), margin * (snr * numbers * numbers).sum())
     }
 }
