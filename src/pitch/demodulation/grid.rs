@@ -12,7 +12,7 @@ pub(crate) const FRAME_LEN: usize = 64;
 pub(crate) const WORK_RATE_HZ: f64 = FRAME_RATE_HZ * FRAME_LEN as f64;
 /// Chosen: pieces bound the memory, and the margin on either side is longer than any average.
 pub(super) const PIECE_FRAMES: usize = 4000;
-pub(super) const MARGIN_FRAMES: usize = 200;
+const MARGIN_FRAMES: usize = 200;
 pub(super) const POINT_FRAMES: usize = POINT_LEN / FRAME_LEN;
 const _: () = assert!(WORK_RATE_HZ == lines::SAMPLE_RATE_HZ);
 const _: () = assert!(PIECE_FRAMES.is_multiple_of(POINT_FRAMES) && MARGIN_FRAMES.is_multiple_of(POINT_FRAMES));

@@ -90,8 +90,8 @@ pub mod edge {
     /// An edge swing under this share of the next leaves from the centre, and the span reaches hardly further.
     pub const ONSET_SHARE: f64 = 0.65;
     pub const ONSET_CYCLES: f64 = 0.05;
-    /// Into a change of note that it does not run through, by this share of the glide.
-    pub const GLIDE_SHARE: f64 = 0.4;
     /// Otherwise. Derived: from a turning point back to the centre.
     pub const USUAL_CYCLES: f64 = 0.25;
+    /// Into a change of note that it does not run through, by this share of the glide.
+    pub const GLIDE_SHARE: f64 = 0.4;
 }
