@@ -124,3 +124,14 @@ pub fn mixed(signal: &[f64], other: &[f64], ratio_db: f64) -> Vec<f64> {
 pub fn with_noise(signal: &[f64], snr_db: f64, seed: u64) -> Vec<f64> {
     mixed(signal, &Noise::new(seed).normals(signal.len()), snr_db)
 }
+
+/// The amplitude of a `multiple` of a phase that rises with each sample, under a Hann window of four periods.
+pub fn turned_back(samples: &[f64], phase_rad: &[f64], centre_rad: f64, multiple: f64) -> Complex<f64> {
+    let [start, end] = [-2.0, 2.0].map(|cycles| phase_rad.partition_point(|&rad| rad < centre_rad + cycles * TAU));
+    let (mut sum, mut total) = (Complex::ZERO, 0.0);
+    for (phase_rad, sample) in phase_rad[start..end].iter().zip(&samples[start..end]) {
+        let weight = 1.0 + ((phase_rad - centre_rad) / 4.0).cos();
+        (sum, total) = (sum + Complex::from_polar(2.0 * weight * sample, -multiple * phase_rad), total + weight);
+    }
+    sum / total
+}

@@ -7,7 +7,7 @@ use vibrato_dsp::edit::VibratoEditor;
 use vibrato_dsp::signal::PitchTrack;
 use vibrato_dsp::{Analysis, Analyzer, Audio, Complex};
 
-use crate::common::{cents, dot, rms, sampled, tone};
+use crate::common::{cents, dot, rms, sampled, tone, turned_back};
 
 pub const SAMPLE_RATE_HZ: f64 = 16_000.0;
 /// The rate of the readings below.
@@ -77,7 +77,7 @@ pub fn swing(values: &[f64]) -> f64 {
     2_f64.sqrt() * rms(&difference(values, &vec![mean(values); values.len()]))
 }
 
-/// Reads harmonics by turning them back along a contour, under a Hann window of four periods.
+/// Reads harmonics by turning them back along a contour.
 pub struct Probe {
     sample_rate_hz: f64,
     phase_rad: Vec<f64>,
@@ -101,15 +101,7 @@ impl Probe {
     pub fn amplitudes(&self, samples: &[f64], multiple: f64) -> Vec<Complex<f64>> {
         let read = |time_s: f64| {
             let centre_rad = self.phase_rad[(time_s * self.sample_rate_hz).round() as usize];
-            let [start, end] =
-                [-2.0, 2.0].map(|cycles| self.phase_rad.partition_point(|&rad| rad < centre_rad + cycles * TAU));
-            let (mut sum, mut total) = (Complex::ZERO, 0.0);
-            for (phase_rad, sample) in self.phase_rad[start..end].iter().zip(&samples[start..end]) {
-                let weight = 1.0 + ((phase_rad - centre_rad) / 4.0).cos();
-                (sum, total) =
-                    (sum + Complex::from_polar(2.0 * weight * sample, -multiple * phase_rad), total + weight);
-            }
-            sum / total
+            turned_back(samples, &self.phase_rad, centre_rad, multiple)
         };
         let times_s = sampled(FRAME_RATE_HZ, self.time_s.end - self.time_s.start, |time_s| self.time_s.start + time_s);
         times_s.into_iter().map(read).collect()

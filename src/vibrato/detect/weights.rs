@@ -1,7 +1,7 @@
 //! The detector's table of weights.
 //!
 //! Unless it says otherwise, each is fitted on spans, with synthetic phrases and speech as a check. To score a change:
-//! `VIBRATO_RECORDINGS=folder cargo bench --bench conditions`.
+//! `VIBRATO_RECORDINGS=/folder cargo bench --bench conditions`.
 
 /// Chosen: a little over the flutter of a straight tone.
 pub const DEFAULT_MIN_EXTENT_CENTS: f64 = 3.0;

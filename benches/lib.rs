@@ -1,0 +1,1 @@
+//! Empty: `cargo package` wants a target within this folder.
