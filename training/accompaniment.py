@@ -1,10 +1,11 @@
 """Music without a soloist: pianos and guitars, pads, sections, a bass and drums, on one beat and in one key."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from .performance import Note
 from .sound import (
     BLOCK,
     ENVELOPE_HZ,
@@ -72,7 +73,7 @@ def note_gain(length: int, attack_s: float, release_s: float) -> Curve:
     )
 
 
-def strings(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: float) -> Samples:
+def strings(rng: Rng, notes: Iterable[tuple[int, int, float]], decay_per_s: float) -> Samples:
     """Steady partials: struck or plucked if they decay, and else an organ or a pad. Twin strings beat."""
     out, envelope = np.zeros(SAMPLES, np.float32), body(rng, rng.uniform(0, 5))
     stretch, ringing = (
@@ -83,8 +84,7 @@ def strings(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: 
         [0.0] if chance(rng, 0.5) else [0.0, log_uniform(rng, 0.5, 5) if decay_per_s else log_uniform(rng, 3, 20)]
     )
     attack_s, release_s = 0.005 if decay_per_s else log_uniform(rng, 0.01, 0.2), log_uniform(rng, 0.02, 0.15)
-    beats = rhythm(rng, [0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]) if decay_per_s else [2.0, 4, 4]
-    for first, length, cents in chart.notes(rng, low_cents, voices, beats):
+    for first, length, cents in notes:
         k = np.arange(1, 25)
         hz = hz_of(cents) * k * np.sqrt(1 + stretch * k * k)
         hz = hz[hz < TOP_HZ]
@@ -96,16 +96,21 @@ def strings(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: 
     return out
 
 
+def part(rng: Rng, chart: Chart, low_cents: float, voices: int, decay_per_s: float) -> Samples:
+    beats = rhythm(rng, [0.5, 0.5, 1], [0.5, 1, 1, 2], [2, 4], [1]) if decay_per_s else [2.0, 4, 4]
+    return strings(rng, chart.notes(rng, low_cents, voices, beats), decay_per_s)
+
+
 def struck(rng: Rng, chart: Chart) -> Samples:
-    return strings(rng, chart, rng.uniform(1200, 4800), int(rng.choice([1, 1, 2, 3, 4, 5])), log_uniform(rng, 0.6, 5))
+    return part(rng, chart, rng.uniform(1200, 4800), int(rng.choice([1, 1, 2, 3, 4, 5])), log_uniform(rng, 0.6, 5))
 
 
 def pad(rng: Rng, chart: Chart) -> Samples:
-    return strings(rng, chart, rng.uniform(1800, 4400), int(rng.integers(2, 5)), 0)
+    return part(rng, chart, rng.uniform(1800, 4400), int(rng.integers(2, 5)), 0)
 
 
 def bass(rng: Rng, chart: Chart) -> Samples:
-    return strings(rng, chart, rng.uniform(0, 1000), 1, log_uniform(rng, 0.3, 4))
+    return part(rng, chart, rng.uniform(0, 1000), 1, log_uniform(rng, 0.3, 4))
 
 
 def unison(rng: Rng, notes: list[tuple[int, int, float]], players: int, extent_cents: float) -> Samples:
@@ -190,12 +195,32 @@ ENSEMBLES: list[list[Callable[[Rng, Chart], Samples]]] = [
 ]
 
 
-def accompany(rng: Rng, key_cents: float) -> Samples:
-    """With a power of 1."""
-    chart = Chart(
+def compose(rng: Rng, key_cents: float) -> Chart:
+    return Chart(
         key_cents, int(log_uniform(rng, 0.3, 1) * POINT_RATE_HZ), [int(root) for root in rng.integers(7, size=5)]
     )
-    out = np.zeros(SAMPLES, np.float32)
-    for part in ENSEMBLES[rng.integers(len(ENSEMBLES))]:
-        out += normalised(part(rng, chart)) * np.float32(gain_of(rng.uniform(-10, 0)))
+
+
+def lone_line(rng: Rng, key_cents: float) -> Samples:
+    """One note at a time, plucked or struck, with a power of 1. It is no soloist, and no accompaniment either."""
+    return normalised(part(rng, compose(rng, key_cents), rng.uniform(0, 6400), 1, log_uniform(rng, 0.4, 8)))
+
+
+def doubling(rng: Rng, melody: list[Note]) -> Samples:
+    """A keyboard or a section that plays the soloist's notes too, in unison or an octave away, with a power of 1."""
+    apart_cents = rng.choice([-1200, 0, 0, 1200]) + rng.normal(0, 10)
+    notes = [
+        (note.points.start, note.points.stop - note.points.start, float(np.clip(note.cents + apart_cents, 0, 7200)))
+        for note in melody
+    ]
+    if chance(rng, 0.6):
+        return normalised(strings(rng, notes, log_uniform(rng, 0.6, 5) * chance(rng, 0.8)))
+    return normalised(unison(rng, notes, int(rng.integers(4, 9)), rng.uniform(8, 30)))
+
+
+def accompany(rng: Rng, key_cents: float) -> Samples:
+    """With a power of 1."""
+    chart, out = compose(rng, key_cents), np.zeros(SAMPLES, np.float32)
+    for play in ENSEMBLES[rng.integers(len(ENSEMBLES))]:
+        out += normalised(play(rng, chart)) * np.float32(gain_of(rng.uniform(-10, 0)))
     return normalised(out * per_sample(10 ** (rng.uniform(0, 4) * wander(rng, 120) / 20)))

@@ -13,9 +13,9 @@ from .follow import follow
 from .front import FRAME_LEN, features
 from .network import Layer, Network
 
-FIXTURE_TAKE = (0, 44)  # a seed and an index: a singer over an accompaniment, in a room
+FIXTURE_TAKE = (0, 515)  # a seed and an index: a singer over an accompaniment, in a room
 FIXTURE_FRAMES = 40
-SILENT_FRAMES = 100  # longer than the network's memory, so that the loop is not heard
+SILENT_FRAMES = 50  # at each end: together longer than the network's memory, so that the loop is not heard
 # A layer's inputs have 16 bits, which reach so many times as far as the inputs do in so many takes.
 HEADROOM = 2
 MEASURED_TAKES = 200
@@ -34,8 +34,8 @@ def largest_inputs(network: Network) -> dict[nn.Module, float]:
 
     hooks = [layer.register_forward_pre_hook(note) for layer in layers(network)]
     for index in range(MEASURED_TAKES):
-        x = torch.from_numpy(features(scenes.take(0, index).samples))[None]
-        network.reader(x, *follow(network.finder(x)[0, 0]).unbind(1))
+        x = features(torch.from_numpy(scenes.take(0, index).samples)[None])
+        network.reader(x, *follow(network.finder(x)[0])[0].unbind(1))
     for hook in hooks:
         hook.remove()
     return largest
@@ -54,17 +54,17 @@ def rounded(layer: Layer, input_unit: float) -> bytes:
 
 @torch.no_grad()
 def fixture(network: Network) -> bytes:
-    """The samples in 16 bits, and then for each head and frame the path and the reader's outputs."""
+    """The samples in 16 bits; for each head and frame the path and the reader's outputs; and each frame's texture."""
     samples = scenes.take(*FIXTURE_TAKE).samples[: FIXTURE_FRAMES * FRAME_LEN]
     steps = np.round(samples / np.abs(samples).max() * 32767).astype("<i2")
-    x = torch.from_numpy(features(np.pad(steps / np.float32(32768), SILENT_FRAMES * FRAME_LEN)))[None]
+    x = features(torch.from_numpy(np.pad(steps / np.float32(32768), SILENT_FRAMES * FRAME_LEN))[None])
     data = steps.tobytes()
     settled, prompt = network.finder(x)
     for head, found in enumerate((settled, network.finder.promptly(x, prompt))):
-        path_cents, log_odds = follow(found[0], is_prompt=head == 1).unbind(1)
+        path_cents, log_odds = follow(found, is_prompt=head == 1)[0].unbind(1)
         rows = torch.cat([path_cents[0, :, None], network.reader(x, path_cents, log_odds)[head, 0]], 1)
         data += rows[SILENT_FRAMES:-SILENT_FRAMES].numpy().astype("<f4").tobytes()
-    return bytes(data)
+    return bytes(data + settled[0, SILENT_FRAMES:-SILENT_FRAMES, :, 2].mean(1).numpy().astype("<f4").tobytes())
 
 
 def load(network: Network, path: Path) -> None:

@@ -1,107 +1,95 @@
-"""Fits the network to simulated takes, and writes its weights. Run it again to resume.
-
-In each step the finder learns from new takes, and draws paths through them. The reader then learns from the latest
-paths, each about four times in all: a take costs more to make than to learn from.
-"""
+"""Fits the network to simulated takes, and writes its weights. Run it again to resume."""
 
 import argparse
 import time
-from collections import defaultdict, deque
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
 import torch
 from torch import Tensor
+from torch.utils.data import DataLoader, Dataset
 
 from . import scenes
 from .export import export, load
-from .follow import follow
-from .front import features
-from .learner import Learner
-from .losses import finder_losses, marks, reader_losses, truth
-from .network import Finder, Network, Reader
+from .lesson import GROUP_TAKES, Batch, Teacher
+from .network import Network
 
-TAKES_PER_STEP = 6
-HINTED_TAKE = 0  # of a step, whose path is drawn to the true line, as a score would draw it
-PROMPT_TAKES = (1, 2)  # whose path is drawn as the sound comes
-READER_BATCHES_PER_STEP = 4
-PATHS_PER_BATCH = 8
-KEPT_PATHS = 2000  # about 1.3 GB
-LEAST_PATHS = 200  # before the reader starts
-PATH_SHIFT_CENTS = 5  # so that no path is read twice alike
 PEAK_LEARNING_RATE = 2e-3
 WARM_UP_STEPS = 80
 FALLING_SHARE = 0.8  # of the steps, over which the learning rate runs down
-STEPS_PER_CHECKPOINT = 100
+STEPS_PER_CHECKPOINT = 200
+TAKES_PER_WORKER = 10**9
+
+Step = Callable[[Batch, Tensor], dict[str, Tensor]]
 
 
-class Lesson(NamedTuple):
-    """One path through a take, and that take's truth."""
+@dataclass
+class Batches(Dataset[Batch]):
+    """By step. Each worker has a run of takes to itself, since neighbours share their rooms and backings."""
 
-    features: Tensor
-    path: Tensor
-    lines: Tensor
+    seed: int
+    size: int
+    workers: int
 
-
-def find(finder: Finder, takes: list[scenes.Take]) -> tuple[dict[str, Tensor], list[Lesson]]:
-    """The finder's losses, and one path through each take, with a second where there are several lines."""
-    x, lines = torch.from_numpy(np.stack([features(take.samples) for take in takes])), truth(takes)
-    found, lessons = finder(x), []
-    for index, take in enumerate(takes):
-        hints = marks(lines[index, None])[0][0] if index == HINTED_TAKE else 0.0
-        is_prompt = index in PROMPT_TAKES
-        count = 1 + (len(take.lines) > 1 and not is_prompt)
-        own = finder.promptly(x[index, None], found[1, index, None])[0] if is_prompt else found[0, index]
-        kept = x[index].half()
-        lessons += [Lesson(kept, path, lines[index]) for path in follow(own.detach(), hints, is_prompt, count)]
-    return finder_losses(found, lines), lessons
+    def __getitem__(self, step: int) -> Batch:
+        turn, worker = divmod(step, max(self.workers, 1))
+        first = worker * TAKES_PER_WORKER + turn * self.size
+        return Batch.of([scenes.take(self.seed, first + index) for index in range(self.size)])
 
 
-def read(reader: Reader, lessons: deque[Lesson]) -> dict[str, Tensor]:
-    """The reader's losses on some of the lessons."""
-    drawn = [lessons[index] for index in torch.randint(len(lessons), (PATHS_PER_BATCH,))]
-    x, paths, lines = (torch.stack(column) for column in zip(*drawn, strict=True))
-    path_cents = paths[:, 0] + PATH_SHIFT_CENTS * torch.randn(PATHS_PER_BATCH, 1)
-    return reader_losses(reader(x, path_cents, paths[:, 1]), lines, path_cents)
+def replayed(step: Step, batch: Batch, rate: Tensor) -> Step:
+    """Records a step for a graphics card, which would else spend its time waiting for Python."""
+    graph, stream = torch.cuda.CUDAGraph(), torch.cuda.Stream()
+    stream.wait_stream(torch.cuda.current_stream())
+    with torch.cuda.stream(stream):
+        step(batch, rate)
+    with torch.cuda.graph(graph, stream=stream):
+        losses = step(batch, rate)
+
+    def replay(new_batch: Batch, new_rate: Tensor) -> dict[str, Tensor]:
+        for recorded, new in zip((*batch, rate), (*new_batch, new_rate), strict=True):
+            recorded.copy_(new)
+        graph.replay()
+        return losses
+
+    return replay
 
 
-def fit(seed: int, steps: int, checkpoint: Path, start_weights: Path | None, peak_rate: float) -> Network:
-    torch.manual_seed(seed)
-    network = Network()
-    if start_weights:
-        load(network, start_weights)
-    finder, reader, done = Learner(network.finder), Learner(network.reader), 0
-    if checkpoint.exists():
-        saved = torch.load(checkpoint)
-        if saved["seed"] != seed:
-            raise SystemExit(f"{checkpoint} comes from the seed {saved['seed']}: pass that, or another --checkpoint")
-        finder.restore(saved["finder"])
-        reader.restore(saved["reader"])
-        done = saved["done"]
-    lessons: deque[Lesson] = deque(maxlen=KEPT_PATHS)
-    history: defaultdict[str, list[float]] = defaultdict(list)
-    start = time.monotonic()
-
-    def learn(learner: Learner, losses: dict[str, Tensor], rate: float) -> None:
-        learner.step(torch.stack(list(losses.values())).sum(), rate)
-        for name, loss in losses.items():
-            history[name].append(loss.item())
-
-    for step in range(done, steps):
-        rate = peak_rate * min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / FALLING_SHARE)
-        takes = [scenes.take(seed, step * TAKES_PER_STEP + index) for index in range(TAKES_PER_STEP)]
-        losses, new = find(network.finder, takes)
-        learn(finder, losses, rate)
-        lessons += new
-        for _ in range(READER_BATCHES_PER_STEP if len(lessons) >= LEAST_PATHS else 0):
-            learn(reader, read(network.reader, lessons), rate)
-        if (step + 1) % STEPS_PER_CHECKPOINT == 0 or step + 1 == steps:
-            means = " ".join(f"{name} {np.mean(values):.3f}" for name, values in history.items())
-            print(f"{step + 1} {time.monotonic() - start:.0f} s: {means}", flush=True)
-            history.clear()
-            state = {"seed": seed, "done": step + 1, "finder": finder.state(), "reader": reader.state()}
-            torch.save(state, checkpoint.with_suffix(".part"))
+def fit(options: argparse.Namespace) -> Network:
+    torch.manual_seed(options.seed)
+    checkpoint = options.checkpoint
+    saved = torch.load(checkpoint, "cpu") if checkpoint.exists() else {"seed": options.seed, "done": 0}
+    if saved["seed"] != options.seed:
+        raise SystemExit(f"{checkpoint} comes from the seed {saved['seed']}: pass that, or another --checkpoint")
+    steps, network = range(saved["done"], options.steps), Network()
+    if options.start:
+        load(network, options.start)
+    source = Batches(options.seed, options.groups * GROUP_TAKES, options.workers)
+    batches = iter(DataLoader(source, batch_size=None, sampler=steps, num_workers=options.workers))
+    with options.device:
+        teacher = Teacher(network.to(options.device))
+    if saved["done"]:
+        teacher.finder.restore(saved["finder"])
+        teacher.reader.restore(saved["reader"])
+    learn: Step = teacher.step
+    history, start = [], time.monotonic()
+    for step, made in zip(steps, batches, strict=True):
+        share = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / options.steps) / FALLING_SHARE)
+        with options.device:
+            batch, rate = Batch(*(column.to(options.device) for column in made)), torch.tensor(options.rate * share)
+            if options.device.type == "cuda" and step == steps.start:
+                learn = replayed(learn, batch, rate)
+            losses = learn(batch, rate)
+        history.append(torch.stack(list(losses.values())))
+        if (step + 1) % STEPS_PER_CHECKPOINT == 0 or step + 1 == options.steps:
+            means, history = torch.stack(history).mean(0), []
+            report = " ".join(f"{name} {mean:.3f}" for name, mean in zip(losses, means.tolist(), strict=True))
+            print(f"{step + 1} {time.monotonic() - start:.0f} s: {report}", flush=True)
+            if not means.isfinite().all():
+                raise SystemExit("a loss is not finite: resume with a lower --rate")
+            state = {"done": step + 1, "finder": teacher.finder.state(), "reader": teacher.reader.state()}
+            torch.save(saved | state, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
     return network
 
@@ -110,6 +98,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--steps", type=int, default=16000)
+    parser.add_argument("--groups", type=int, default=1, help=f"of {GROUP_TAKES} takes, in each step")
+    parser.add_argument("--workers", type=int, default=0, help="processes that simulate the takes")
+    parser.add_argument("--device", type=torch.device, default="cpu", help="cuda for a graphics card")
     parser.add_argument("--start", type=Path, help="weights to go on from, in place of random ones; give it a new seed")
     parser.add_argument("--rate", type=float, default=PEAK_LEARNING_RATE, help="the peak learning rate")
     parser.add_argument("--checkpoint", type=Path, default=Path("target/lines.pt"))
@@ -119,9 +110,9 @@ def main() -> None:
     options = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
+    torch.backends.cuda.matmul.allow_tf32 = torch.backends.cudnn.benchmark = True
     options.checkpoint.parent.mkdir(parents=True, exist_ok=True)
-    network = fit(options.seed, options.steps, options.checkpoint, options.start, options.rate)
-    export(network, options.into)
+    export(fit(options).cpu(), options.into)
 
 
 if __name__ == "__main__":

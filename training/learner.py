@@ -29,16 +29,16 @@ class Learner:
             named.pop(name) for name in list(named) if name.endswith("weight") and not name.startswith(THIN_LAYERS)
         ]
         self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
-        self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.98), fused=True)
+        self.adam = torch.optim.Adam(named.values(), betas=(0.9, 0.98), fused=True, capturable=self.matrices[0].is_cuda)
 
-    def step(self, loss: Tensor, rate: float) -> None:
+    def step(self, losses: dict[str, Tensor], rate: Tensor) -> None:
         self.network.zero_grad()
-        loss.backward()
-        nn.utils.clip_grad_norm_(self.network.parameters(), LONGEST_GRADIENT, error_if_nonfinite=True)
+        torch.stack(list(losses.values())).sum().backward()
+        nn.utils.clip_grad_norm_(self.network.parameters(), LONGEST_GRADIENT)
         for matrix, momentum in zip(self.matrices, self.momenta, strict=True):
             assert matrix.grad is not None
             ahead = matrix.grad + MOMENTUM * momentum.mul_(MOMENTUM).add_(matrix.grad)
-            matrix.data.mul_(1 - WEIGHT_DECAY * MUON_RATIO * rate).sub_(orthogonalised(ahead), alpha=MUON_RATIO * rate)
+            matrix.data.mul_(1 - WEIGHT_DECAY * MUON_RATIO * rate).sub_(MUON_RATIO * rate * orthogonalised(ahead))
         self.adam.param_groups[0]["lr"] = rate
         self.adam.step()
 
@@ -47,5 +47,5 @@ class Learner:
 
     def restore(self, state: dict[str, Any]) -> None:
         self.network.load_state_dict(state["network"])
-        self.adam.load_state_dict(state["adam"])
-        self.momenta = state["momenta"]
+        self.adam.load_state_dict(self.adam.state_dict() | {"state": state["adam"]["state"]})
+        self.momenta = [momentum.to(self.matrices[0].device) for momentum in state["momenta"]]

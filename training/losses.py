@@ -7,7 +7,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .front import FRAME_LEN, HOP
-from .network import CELLS
+from .network import CELLS, constant
 from .scenes import MOST_LINES, Take
 from .sound import BLOCK, POINT_RATE_HZ, POINTS, Curve, smoothed
 
@@ -20,7 +20,7 @@ DOUBLED_CENTS = 60  # from a unison or an octave
 USUAL_EXTENT_CENTS = 50
 USUAL_RATE_HZ = 5.7
 RATE_SCALE = 4
-HEAD_WEIGHTS = torch.tensor([1.0, 0.4])
+HEAD_WEIGHTS = (1.0, 0.4)
 SPAN_FRAMES = 21
 NEAR_ERROR = 0.15  # in the outputs' units: 15 % of an extent, and 4 % of a rate
 RECENT_S = 0.55  # the prompt head gives the mean rate and extent of so long a past, as a live reading does
@@ -68,7 +68,7 @@ def marks(lines: Tensor) -> tuple[Tensor, Tensor]:
 
 def over_heads(losses: Tensor) -> Tensor:
     """Per frame."""
-    return losses.flatten(1).sum(1) @ HEAD_WEIGHTS / losses.shape[1:3].numel()
+    return losses.flatten(1).sum(1) @ constant(HEAD_WEIGHTS, losses.device) / losses.shape[1:3].numel()
 
 
 def surprise(log_odds: Tensor, probability: Tensor) -> Tensor:
@@ -89,11 +89,12 @@ def lasting(errors: Tensor) -> Tensor:
     return torch.log1p(functional.avg_pool1d(looped, SPAN_FRAMES, 1).abs() / NEAR_ERROR)
 
 
-def finder_losses(found: Tensor, lines: Tensor) -> dict[str, Tensor]:
+def finder_losses(found: Tensor, lines: Tensor, is_accompanied: Tensor) -> dict[str, Tensor]:
     nearness, offsets = marks(lines)
     return {
         "mark": over_heads(surprise(found[..., 0], nearness)),
         "offset": over_heads(nearness * (found[..., 1] - offsets).abs()),
+        "texture": over_heads(surprise(found[..., 2].mean(3), is_accompanied[:, None])),
     }
 
 

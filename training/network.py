@@ -4,6 +4,8 @@ Tensors are (take, frame, place, channel), and time is a loop. Each network has 
 after its frame, and a settled one, which has heard a fixed number of frames more.
 """
 
+from functools import cache
+
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -18,12 +20,18 @@ PEAKS_PER_OCTAVE = BINS_PER_OCTAVE // PEAK_STRIDE
 COMB_MULTIPLES = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12)
 PATCH_MULTIPLES = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 22)
 PATCH_REACH_BINS = 20
-FINDER_OUTPUTS = ("earlier_line", "earlier_offset", "line", "offset")
+FINDER_OUTPUTS = ("line", "offset", "accompanied")  # for each frame of a pair
 READER_OUTPUTS = (
     "line", "vibrato", "trill", "doubled", "centre", "earlier_pitch", "pitch", "pitch_spread",
     "extent", "extent_spread", "rate", "rate_spread", "cos", "sin",
 )  # fmt: skip
 PATH_CUES = 4
+
+
+@cache
+def constant(values: tuple[float, ...], device: torch.device) -> Tensor:
+    """Made once, since a recorded step cannot copy to a graphics card."""
+    return torch.tensor(values, device=device)
 
 
 class Layer(nn.Module):
@@ -77,7 +85,7 @@ class Comb(Layer):
 
     def forward(self, x: Tensor) -> Tensor:
         padded = functional.pad(x, (0, 0, PEAKS_PER_OCTAVE, 3 * PEAKS_PER_OCTAVE))
-        starts = torch.tensor([round(PEAKS_PER_OCTAVE * np.log2(2 * multiple)) for multiple in COMB_MULTIPLES])
+        starts = (PEAKS_PER_OCTAVE * (2 * constant(COMB_MULTIPLES, x.device)).log2()).round().long()
         teeth = padded.index_select(2, (self.stride * torch.arange(CELLS)[:, None] + starts).flatten())
         return functional.linear(teeth.view(*x.shape[:2], CELLS, -1), self.weight.flatten(1)) + self.bias
 
@@ -101,21 +109,21 @@ class Finder(nn.Module):
         self.rivals = Layer(channels, channels, gain=0.3)
         self.context = Block(channels, 2, 3)
         self.future = nn.Sequential(Block(channels, 3, 1, 2), Block(channels, 3, 2, 4))
-        self.settled, self.prompt = head(channels, len(FINDER_OUTPUTS)), head(channels, len(FINDER_OUTPUTS))
+        self.settled, self.prompt = (head(channels, 2 * len(FINDER_OUTPUTS)) for _ in range(2))
         for layer in (self.settled, self.prompt):
-            layer.bias.data[0, ::2] = -4
+            layer.bias.data[0, :: len(FINDER_OUTPUTS)] = -4
 
     def forward(self, features: Tensor) -> Tensor:
-        """To (head, take, frame, cell, line and offset). For a pair's first frame, the prompt head has heard both."""
+        """To (head, take, frame, cell, output). For a pair's first frame, the prompt head has heard both."""
         pairs = torch.cat([features[:, ::2], features[:, 1::2]], 3)
         x = self.past(self.comb(self.ridges(self.peaks(pairs).relu_())).relu_())
         x = self.context(x + self.rivals(x.max(2, keepdim=True).values))
         found = torch.stack([self.settled(self.future(x)), self.prompt(x)])
-        return found.unflatten(4, (2, 2)).movedim(4, 3).flatten(2, 3)
+        return found.unflatten(4, (2, -1)).movedim(4, 3).flatten(2, 3)
 
     @torch.no_grad()
     def promptly(self, features: Tensor, found: Tensor) -> Tensor:
-        """(take, frame, cell, line and offset): the prompt head's `found`, as if every frame ended a pair."""
+        """(take, frame, cell, output): the prompt head's `found`, as if every frame ended a pair."""
         firsts = self(features.roll(1, 1))[1, :, 1::2]
         return torch.stack([firsts, found[:, 1::2]], 2).flatten(1, 2)
 
@@ -125,7 +133,7 @@ def patches(features: Tensor, path_cents: Tensor) -> Tensor:
     padded = functional.pad(features, (0, 0, BINS_PER_OCTAVE, 5 * BINS_PER_OCTAVE))
     places = (
         path_cents[..., None] / BIN_CENTS
-        + BINS_PER_OCTAVE * torch.tensor(PATCH_MULTIPLES).log2()
+        + BINS_PER_OCTAVE * constant(PATCH_MULTIPLES, features.device).log2()
         + BINS_PER_OCTAVE
         - PATCH_REACH_BINS
     )

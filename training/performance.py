@@ -47,6 +47,21 @@ def blank() -> Curve:
 
 
 @dataclass
+class Note:
+    points: slice
+    cents: float
+    follows_rest: bool
+
+    @property
+    def length_s(self) -> float:
+        return float(self.points.stop - self.points.start) / POINT_RATE_HZ
+
+    @property
+    def age_s(self) -> Curve:
+        return TIME_S[: self.points.stop - self.points.start]
+
+
+@dataclass
 class Performance:
     style: Style
     centre_cents: Curve = field(default_factory=blank)
@@ -60,21 +75,7 @@ class Performance:
     hiss: Curve = field(default_factory=blank)
     syllable: Curve = field(default_factory=blank)
     flutter_cents: float = 0.0
-
-
-@dataclass
-class Note:
-    points: slice
-    cents: float
-    follows_rest: bool
-
-    @property
-    def length_s(self) -> float:
-        return float(self.points.stop - self.points.start) / POINT_RATE_HZ
-
-    @property
-    def age_s(self) -> Curve:
-        return TIME_S[: self.points.stop - self.points.start]
+    notes: list[Note] = field(default_factory=list)
 
 
 def melody(rng: Rng, style: Style, key_cents: float) -> list[Note]:
@@ -233,9 +234,9 @@ def add_level(rng: Rng, notes: list[Note], played: Performance) -> None:
     full_cents = log_uniform(rng, 8, 40) if played.style is Style.INSTRUMENT else 40  # a wind swings more in level
     depth = np.minimum(1, played.extent_cents / full_cents) if played.extent_cents.any() or chance(rng, 0.8) else 1.5
     tremolo_db = rng.uniform(0, 3) * rng.random() * depth * np.cos(played.phase + rng.uniform(0, 7))
-    fingering_db = rng.normal(0, 2.5) * np.tanh(3 * np.cos(played.phase)) - rng.uniform(0, 10) * np.exp(
-        -8 * np.cos(played.phase + 0.2) ** 2
-    )
+    changes = np.exp(-8 * np.cos(played.phase + 0.2) ** 2)
+    fingering_db = rng.normal(0, 2.5) * np.tanh(3 * np.cos(played.phase)) - rng.uniform(0, 10) * changes
+    played.hiss += played.trill * changes * log_uniform(rng, 0.002, 0.1)
     tremolo_db += played.trill * fingering_db
     shimmer_db = rng.uniform(0, 2) * wander(rng, 25) + rng.uniform(0, 0.7) * wander(rng, 2)
     played.gain = (
@@ -261,16 +262,16 @@ def harmony(rng: Rng, notes: list[Note]) -> list[Note]:
     return out
 
 
-def perform(rng: Rng, key_cents: float, count: int) -> list[Performance]:
-    """So many soloists. Most ensembles have one style, and many one rhythm."""
+def perform(rng: Rng, key_cents: float, count: int, given: Style | None = None) -> list[Performance]:
+    """So many soloists, in the style that is given or in any. Most ensembles have one style, and many one rhythm."""
     lines: list[Performance] = []
     notes: list[Note] = []
     for _ in range(count):
-        style = list(Style)[rng.choice(len(Style), p=[style.value for style in Style])]
+        style = given or list(Style)[rng.choice(len(Style), p=[style.value for style in Style])]
         played = Performance(lines[0].style if lines and chance(rng, 0.7) else style)
         is_harmony = bool(lines) and chance(rng, 0.35)
         notes = harmony(rng, notes) if is_harmony else melody(rng, played.style, key_cents + rng.normal(0, 6))
-        played.centre_cents = intone(rng, notes, played.style)
+        played.notes, played.centre_cents = notes, intone(rng, notes, played.style)
         add_swing(rng, notes, played)
         add_level(rng, notes, played)
         lines.append(played)

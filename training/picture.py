@@ -21,9 +21,9 @@ LOWEST_MIDI = 27
 def main() -> None:
     network, take = Network(), scenes.take(*FIXTURE_TAKE)
     load(network, Path("src/lines/weights.bin"))
-    x = torch.from_numpy(features(take.samples))[None]
+    x = features(torch.from_numpy(take.samples)[None])
     found = network.finder(x)[0, 0]
-    path_cents, log_odds = follow(found).unbind(1)
+    path_cents, log_odds = follow(found[None])[0].unbind(1)
     read = dict(zip(READER_OUTPUTS, network.reader(x, path_cents, log_odds)[0, 0].T.numpy(), strict=True))
     time_s, path = np.arange(len(found)) / FRAME_RATE_HZ, LOWEST_MIDI + path_cents[0].numpy() / 100
     sounds, line = np.where(read["line"] > 0, 1, np.nan), take.lines[0]

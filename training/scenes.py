@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from .accompaniment import accompany
-from .performance import Performance, perform
+from .accompaniment import accompany, doubling, lone_line
+from .performance import Performance, Style, perform
 from .soloist import render
 from .sound import (
     ENVELOPE_HZ,
@@ -37,7 +37,8 @@ from .sound import (
 POOL = 150
 TAKES_PER_ROOM = 4
 TAKES_PER_BACKING = 8
-LINE_COUNT_SHARES = (0.05, 0.72, 0.17, 0.03, 0.03)  # of the takes with no soloist, with one, and so on
+LINE_COUNT_SHARES = (0.07, 0.71, 0.16, 0.03, 0.03)  # of the takes with no soloist, with one, and so on
+CLOSE_SHARE = 0.1  # of the takes: one soloist near the microphone, which must never pass for accompanied
 MOST_LINES = len(LINE_COUNT_SHARES) - 1
 SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
 
@@ -46,6 +47,7 @@ SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
 class Take:
     samples: Samples
     lines: list[Performance]
+    is_accompanied: bool  # by music, or by a second soloist
 
 
 @lru_cache(2 * POOL)
@@ -104,11 +106,11 @@ def with_repeats(rng: Rng, samples: Samples) -> Samples:
     )
 
 
-def disturbance(rng: Rng) -> Samples:
+def disturbance(rng: Rng, loud_share: float) -> Samples:
     """Noise of some colour, and now and then hum or a metronome."""
     colour = (1 + ENVELOPE_HZ / 100) ** -rng.uniform(0, 1.2) * np.exp(rng.uniform(0, 0.6) * wander(rng, 30, 1025))
     out = coloured_noise(rng, colour) * np.float32(
-        gain_of(-rng.uniform(0, 25) if chance(rng, 0.12) else -rng.uniform(25, 80))
+        gain_of(-rng.uniform(0, 25) if chance(rng, loud_share) else -rng.uniform(25, 80))
     )
     if chance(rng, 0.06):
         k = np.arange(1, 16)
@@ -155,22 +157,31 @@ def take(seed: int, index: int) -> Take:
     music, key_cents = backing(seed, index // TAKES_PER_BACKING + int(rng.integers(POOL)))
     if chance(rng, 0.3):
         key_cents = rng.uniform(0, 1200)
-    lines = perform(rng, key_cents, int(rng.choice(MOST_LINES + 1, p=LINE_COUNT_SHARES)))
+    is_close = chance(rng, CLOSE_SHARE)
+    count = 1 if is_close else int(rng.choice(MOST_LINES + 1, p=LINE_COUNT_SHARES))
+    lines = perform(rng, key_cents, count, Style.INSTRUMENT if is_close and chance(rng, 0.6) else None)
     samples = np.zeros(SAMPLES, np.float32)
     for place, line in enumerate(lines):
         samples += render(rng, line) * np.float32(np.sqrt(2) * gain_of(-(place > 0) * rng.uniform(0, 9)))
     if chance(rng, 0.08):
         samples = with_repeats(rng, samples)
-    is_accompanied = chance(rng, 0.3 if len(lines) > 1 else 0.7)
-    if is_accompanied:
-        samples += np.roll(music, rng.integers(SAMPLES)) * np.float32(gain_of(rng.triangular(-20, 0, 8)))
+    is_accompanied = not is_close and chance(rng, 0.3 if len(lines) > 1 else 0.7)
+    if not lines and chance(rng, 0.35):
+        samples, is_accompanied = lone_line(rng, key_cents), False
+    elif is_accompanied or (lines and chance(rng, 0.15)):  # or it only leaks from a singer's headphones
+        level_db = rng.triangular(-20, 0, 8) if is_accompanied else rng.uniform(-50, -28)
+        music = np.roll(music, rng.integers(SAMPLES))
+        if lines and chance(rng, 0.1):
+            music = normalised(music + doubling(rng, lines[0].notes) * np.float32(gain_of(rng.uniform(-9, 0))))
+        samples += music * np.float32(gain_of(level_db))
     spectrum = fft.rfft(samples)
     if chance(rng, 0.75 if is_accompanied or len(lines) > 1 else 0.85):
-        spectrum *= room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
-    samples = record(rng, spectrum + fft.rfft(disturbance(rng)))
+        response = room(seed, index // TAKES_PER_ROOM + int(rng.integers(POOL)))
+        spectrum *= 1 + np.float32(gain_of(rng.uniform(-40, -3))) * response if is_close else response
+    samples = record(rng, spectrum + fft.rfft(disturbance(rng, 0.25 if is_close else 0.12)))
     if chance(rng, 0.1):
         is_heard = (TIME_S - rng.uniform(0, LENGTH_S)) % LENGTH_S > rng.uniform(0.3, 1.5)
         samples *= per_sample(is_heard.astype(float))
         for line in lines:
             line.gain *= is_heard
-    return Take(samples, lines)
+    return Take(samples, lines, is_accompanied or len(lines) > 1)

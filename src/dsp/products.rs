@@ -14,14 +14,19 @@ pub(crate) type Whole = [u8; 2];
 #[repr(align(32))]
 pub(crate) struct Pairs<W>(pub [[W; 2]; LANES]);
 
-/// Rounds some `values` times a `scale`. Those that do not fit get the nearest that does.
-pub(crate) fn round_into(values: &[f32], scale: f32, wholes: &mut [Whole]) {
+/// The nearest number of 16 bits, by steps that vectorise.
+#[inline(always)]
+pub(crate) fn rounded(value: f32) -> i16 {
+    (value.clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER).to_bits() as i16
+}
+
+/// Rounds some `values` times a `scale`.
+pub(crate) fn round_into<T: Copy + Into<f32>>(values: &[T], scale: f32, wholes: &mut [Whole]) {
     vectorized(
         #[inline(always)]
         || {
-            for (whole, value) in wholes.iter_mut().zip(values) {
-                let rounded = (value * scale).clamp(i16::MIN.into(), i16::MAX.into()) + ROUNDER;
-                *whole = (rounded.to_bits() as i16).to_ne_bytes();
+            for (whole, &value) in wholes.iter_mut().zip(values) {
+                *whole = rounded(value.into() * scale).to_ne_bytes();
             }
         },
     );

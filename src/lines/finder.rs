@@ -2,7 +2,7 @@
 //!
 //! It takes the points in pairs, which halves its work.
 
-use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, Features};
+use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, FEATURE_UNIT, Features};
 use super::layer::{Running, add_to_each, pool};
 use super::weights::{FinderLayers, Pace, WEIGHTS};
 use crate::dsp::lanes::LANES;
@@ -16,6 +16,8 @@ const PEAKS: usize = BINS / BINS_PER_OCTAVE * PEAKS_PER_OCTAVE;
 const PADDED_PEAKS: usize = PEAKS + 4 * PEAKS_PER_OCTAVE;
 /// The multiples of a cell's pitch at which it reads the peaks. Those that are no harmonics tell the octave.
 const COMB_MULTIPLES: [f64; 13] = [0.5, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 12.0];
+/// For each point and cell: a mark, and a say on the accompaniment.
+const OUTPUTS: usize = 3;
 
 /// What the finder says of one semitone.
 #[derive(Debug, Clone, Copy, Default)]
@@ -35,7 +37,7 @@ pub(super) struct Finder {
     /// The context, the branch's blocks, and its head.
     last_layers: Vec<Running>,
     comb_starts: [usize; COMB_MULTIPLES.len()],
-    pair: Vec<[[f32; CHANNELS]; 2]>,
+    pair: Vec<[[i16; CHANNELS]; 2]>,
     peaks: Vec<f32>,
     cells: Vec<f32>,
     strongest: Vec<f32>,
@@ -79,7 +81,7 @@ impl Finder {
         let [peaks, ridges, comb, past @ .., rivals] = &mut self.running;
         self.pair.iter_mut().zip(earlier.iter().zip(later)).for_each(|(pair, (&a, &b))| *pair = [a, b]);
         let found = &mut self.peaks[PEAKS_PER_OCTAVE * LANES..][..PEAKS * LANES];
-        peaks.push_rectified(self.pair.as_flattened().as_flattened(), found);
+        peaks.push_wholes(self.pair.as_flattened().as_flattened(), FEATURE_UNIT, found);
         ridges.add(found);
         comb.comb(&self.peaks, self.comb_starts, &mut self.cells);
         past.iter_mut().for_each(|block| block.add(&mut self.cells));
@@ -96,6 +98,11 @@ impl Finder {
         blocks.iter_mut().for_each(|block| block.add(&mut self.cells));
         head.push(&self.cells, self.outputs.as_flattened_mut());
         let mark = |outputs: &[f32]| Mark { log_odds: outputs[0], offset_semitones: outputs[1] };
-        [0, 2].map(|first| std::array::from_fn(|cell| mark(&self.outputs[cell][first..])))
+        [0, OUTPUTS].map(|first| std::array::from_fn(|cell| mark(&self.outputs[cell][first..])))
+    }
+
+    /// For the points of the last marks: the log odds that music or a second soloist sounds.
+    pub fn accompanied_odds(&self) -> [f32; 2] {
+        [2, OUTPUTS + 2].map(|at| self.outputs.iter().map(|outputs| outputs[at]).sum::<f32>() / CELLS as f32)
     }
 }

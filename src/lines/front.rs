@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 use super::units::{LOWEST_HZ, POINT_LEN, SAMPLE_RATE_HZ};
 use crate::dsp::hann_powers::HannPowers;
 use crate::dsp::lanes::{LANES, Lanes, Vector, with_vectors};
+use crate::dsp::products::rounded;
 
 /// Derived: the harmonics up to the twelfth then fall within 4 cents of a bin.
 pub(super) const BINS_PER_OCTAVE: usize = 72;
@@ -31,10 +32,12 @@ const PEAK_POINTS: usize = 64;
 /// The envelope lies no further under its recent peak.
 const FLOOR: f32 = 1e-6;
 
-/// By bin and channel.
-pub(super) type Features = [[f32; CHANNELS]; BINS];
+/// By bin and channel, in units of [`FEATURE_UNIT`]. Floats would double the memory that a piece must first touch.
+pub(super) type Features = [[i16; CHANNELS]; BINS];
+/// Chosen: 16 bits then reach 8, which a feature would pass only 70 dB over its envelope.
+pub(super) const FEATURE_UNIT: f32 = 1.0 / 4000.0;
 /// Derived: what `push` makes of it.
-pub(super) const SILENCE: Features = [[-0.8, -0.8, -0.8, -0.8, -0.8, -1.3]; BINS];
+pub(super) const SILENCE: Features = [[-3200, -3200, -3200, -3200, -3200, -5200]; BINS];
 
 /// Weighted means of a power spectrum, each around one centre.
 #[derive(Debug)]
@@ -155,8 +158,12 @@ impl Front {
                     let gains = zero.loaded(&gains[group * LANES..]) * (WINDOWS[SPECTRA[channel].0].0 as f32).recip();
                     values[channel] = ((means[channel].sqrt() * gains + 1.0).ln() - 0.8).lanes();
                 }
+                let mut wholes = [[0; LANES]; CHANNELS];
+                for (wholes, values) in wholes.iter_mut().zip(&values) {
+                    wholes.iter_mut().zip(values.0).for_each(|(whole, value)| *whole = rounded(value * FEATURE_UNIT.recip()));
+                }
                 for (lane, features) in features.iter_mut().enumerate() {
-                    features.iter_mut().zip(&values).for_each(|(feature, values)| *feature = values.0[lane]);
+                    features.iter_mut().zip(&wholes).for_each(|(feature, wholes)| *feature = wholes[lane]);
                 }
             }
         });

@@ -161,25 +161,25 @@ impl Running {
 
     /// Takes a frame, and gives the output for the one that lies [`Layer::ahead`] before it.
     pub fn push(&mut self, input: &[f32], output: &mut [f32]) {
-        self.remember(input);
+        self.remember(input, 1.0);
         self.convolve(f32::MIN, output);
     }
 
-    /// [`Self::push`], with no output under 0.
-    pub fn push_rectified(&mut self, input: &[f32], output: &mut [f32]) {
-        self.remember(input);
+    /// [`Self::push`] for an input in whole numbers of a `unit`, with no output under 0.
+    pub fn push_wholes(&mut self, input: &[i16], unit: f32, output: &mut [f32]) {
+        self.remember(input, unit);
         self.convolve(0.0, output);
     }
 
-    /// [`Self::push_rectified`] for a comb, whose taps start at some places of one frame.
+    /// For a comb, whose taps start at some places of one frame. No output is under 0.
     pub fn comb<const N: usize>(&mut self, input: &[f32], starts: [usize; N], output: &mut [f32]) {
-        self.remember(input);
+        self.remember(input, 1.0);
         self.layer.convolve(&starts.map(|start| &self.history[start * self.layer.inputs..]), 0.0, output);
     }
 
-    /// [`Self::push_rectified`] for a residual block, whose output is added to its input.
+    /// For a residual block, whose output is added to its input where it is over 0.
     pub fn add(&mut self, values: &mut [f32]) {
-        self.remember(values);
+        self.remember(values, 1.0);
         self.convolve(0.0, values);
         let first = self.newest.start - self.layer.ahead * self.frame_len + self.margin();
         let (inputs, unit) = (&self.history[first..], self.layer.input_unit);
@@ -197,14 +197,14 @@ impl Running {
         self.layer.width / 2 * self.layer.inputs
     }
 
-    fn remember(&mut self, input: &[f32]) {
+    fn remember<T: Copy + Into<f32>>(&mut self, input: &[T], unit: f32) {
         let (past, len, end) = ((self.layer.frames - 1) * self.step, input.len() + 2 * self.margin(), self.newest.end);
         if end + len > self.history.len() {
             self.history.copy_within(end - past..end, 0);
         }
         let start = if end == 0 || end + len > self.history.len() { past } else { end };
         let first = start + self.margin();
-        round_into(input, self.layer.input_unit.recip(), &mut self.history[first..]);
+        round_into(input, unit / self.layer.input_unit, &mut self.history[first..]);
         if end == 0 {
             (0..past)
                 .step_by(self.frame_len)

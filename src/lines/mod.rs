@@ -54,12 +54,20 @@ pub(crate) struct LineFinder {
     reader: Reader,
     features: Vec<Features>,
     marks: Vec<Marks>,
+    accompanied_odds: Vec<f32>,
 }
 
 impl LineFinder {
     pub fn new() -> Self {
         let (finder, reader) = (Finder::new(Pace::Settled), Reader::new(Pace::Settled));
-        Self { front: Front::new(LEAST_PEAK), finder, reader, features: vec![], marks: vec![] }
+        Self {
+            front: Front::new(LEAST_PEAK),
+            finder,
+            reader,
+            features: vec![],
+            marks: vec![],
+            accompanied_odds: vec![],
+        }
     }
 
     /// A point for each [`POINT_LEN`] of the `samples`, from the first on, which are heard as if between silences.
@@ -82,6 +90,12 @@ impl LineFinder {
         self.see(samples);
         self.mark(first);
         &self.marks[LEAD_POINTS..self.marks.len() - TRAIL_POINTS]
+    }
+
+    /// For the same points, the log odds that music or a second soloist sounds.
+    pub fn accompanied_odds(&mut self, samples: &[f32]) -> &[f32] {
+        let count = self.marks(samples, 0).len();
+        &self.accompanied_odds[self.finder.lag() + LEAD_POINTS..][..count]
     }
 
     /// The same points along each of some paths, which reach the first of them at their point `first`.
@@ -113,7 +127,11 @@ impl LineFinder {
         self.finder.reset();
         self.marks.clear();
         let pair = |at: usize| [at, at + 1].map(|at| &self.features[at.saturating_sub(first % 2).min(last)]);
-        self.marks.extend((0..=last + lag).step_by(2).flat_map(|at| self.finder.push(pair(at))));
+        self.accompanied_odds.clear();
+        for at in (0..=last + lag).step_by(2) {
+            self.marks.extend(self.finder.push(pair(at)));
+            self.accompanied_odds.extend(self.finder.accompanied_odds());
+        }
         self.marks.drain(..lag);
         self.marks.truncate(self.features.len());
     }
@@ -142,7 +160,7 @@ mod tests {
     #[test]
     fn at_either_pace_it_gives_what_the_python_model_gives() {
         const POINTS: usize = 40;
-        const SILENT_POINTS: usize = 100;
+        const SILENT_POINTS: usize = 50;
         const OUTPUTS: usize = 14;
         // A fifth of a cent. That model has floats, and inputs of 16 bits move a pitch by up to 0.14 cents.
         const BOUND: f32 = 0.02;
@@ -150,6 +168,14 @@ mod tests {
         let samples: Vec<f32> =
             samples.as_chunks().0.iter().map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0).collect();
         let rows: Vec<f32> = rows.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+        let (rows, accompanied_odds) = rows.split_at(rows.len() - POINTS);
+        let found = LineFinder::new().accompanied_odds(&[&[0.0; 2 * POINT_LEN], &samples[..]].concat())[2..].to_vec();
+        assert_eq!(found.len(), POINTS);
+        assert!(
+            found.iter().zip(accompanied_odds).all(|(found, expected)| (found - expected).abs() < BOUND),
+            "{found:?}"
+        );
+
         let silence = vec![0.0; SILENT_POINTS * POINT_LEN];
         let (samples, range_hz) = ([&silence[..], &samples, &silence].concat(), 30.0..4500.0);
         let settled = LineFinder::new().line(&samples, 0, &range_hz);

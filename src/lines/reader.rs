@@ -2,7 +2,7 @@
 //! verdict through time.
 
 use super::follow::Place;
-use super::front::{BINS_PER_OCTAVE, CHANNELS, Features};
+use super::front::{BINS_PER_OCTAVE, CHANNELS, FEATURE_UNIT, Features};
 use super::layer::{PLACES_AT_ONCE, Running, add_to_each, pool};
 use super::weights::{Pace, ReaderLayers, WEIGHTS};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
@@ -123,8 +123,8 @@ fn cut_patches(features: &Features, path_cents: f32, patches: &mut [[f32; PATCH_
                 &padded
             }
         };
-        for ((value, below), above) in patch.iter_mut().zip(bins.as_flattened()).zip(bins[1..].as_flattened()) {
-            *value = below + part * (above - below);
+        for ((value, &below), &above) in patch.iter_mut().zip(bins.as_flattened()).zip(bins[1..].as_flattened()) {
+            *value = FEATURE_UNIT * (1.0 - part) * f32::from(below) + FEATURE_UNIT * part * f32::from(above);
         }
     }
 }

@@ -174,7 +174,7 @@ impl DemodulationTracker {
         on_progress: &mut OnProgress<'_>,
     ) -> Result<(PitchTrack, Hearing)> {
         let (plan, timeline) = (self.plan(audio)?, Timeline::new(audio));
-        let texture = self.texture.unwrap_or_else(|| texture::texture(timeline.sound, &plan.resampler, &plan.kernels));
+        let texture = self.texture.unwrap_or_else(|| texture::texture(timeline.sound, &plan.resampler));
         let pieces = with_vectors!(zero => track_pieces(&plan, texture, &timeline, on_progress, zero))?;
         let (mut frames, line) = timeline.joined(pieces);
         if texture == Texture::Accompanied {

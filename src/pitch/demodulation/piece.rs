@@ -70,7 +70,7 @@ pub(super) struct Frame {
 pub(super) struct Plan {
     pitch_range_hz: Range<f64>,
     pub resampler: Resampler,
-    pub kernels: Kernels,
+    kernels: Kernels,
 }
 
 impl Plan {

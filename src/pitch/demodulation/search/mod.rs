@@ -18,7 +18,7 @@ use crate::dsp::viterbi::{Costs, GLIDE_CANDIDATES, Transitions};
 /// Frames to a step.
 pub(super) const STRIDE: usize = 2;
 /// Steps scored at once. Chosen: their sums fit in the registers.
-pub(super) const BATCH: usize = 6;
+const BATCH: usize = 6;
 /// The path is settled so many steps at a time, with so many more in view. Chosen: their tables fit in the cache.
 const SETTLED_STEPS: usize = 32 * BATCH;
 const AHEAD_STEPS: usize = 8 * BATCH;

@@ -175,29 +175,24 @@ impl Spectrum {
         Self { transform: HannPowers::new(len), powers: vec![0.0; len / 2] }
     }
 
-    /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power.
+    /// Fills the `len / 2` `magnitudes` from the first `len` `samples`, and returns the frame's mean power. They are raised
+    /// to the power ¾, which gives weak harmonics more say.
     pub fn measure(&mut self, samples: &[f32], magnitudes: &mut [Whole]) -> f32 {
-        self.transform.measure(samples, &mut self.powers);
-        compress(&mut self.powers, magnitudes)
+        let (len, powers) = (2 * self.powers.len(), &mut self.powers);
+        self.transform.measure(samples, powers);
+        with_vectors!(zero => {
+            powers[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
+            let (mut total, mut length) = (zero, zero);
+            for block in powers.as_chunks_mut::<LANES>().0 {
+                let power = zero.loaded(block);
+                let compressed = power.roughly_raised(0.375);
+                (total, length) = (total + power, compressed.mul_add(compressed, length));
+                *block = compressed.lanes().0;
+            }
+            round_into(powers, MAGNITUDE_SCALE / (length.sum() + 1e-20).sqrt(), magnitudes);
+            total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
+        })
     }
-}
-
-/// Turns a frame's powers into magnitudes of unit length, and returns its mean power. They are raised to the power ¾,
-/// which gives weak harmonics more say. The `powers` serve as scratch.
-pub(crate) fn compress(powers: &mut [f32], magnitudes: &mut [Whole]) -> f32 {
-    let len = 2 * powers.len();
-    with_vectors!(zero => {
-        powers[..(LOWEST_HZ * len as f64 / WORK_RATE_HZ).ceil() as usize].fill(0.0);
-        let (mut total, mut length) = (zero, zero);
-        for block in powers.as_chunks_mut::<LANES>().0 {
-            let power = zero.loaded(block);
-            let compressed = power.roughly_raised(0.375);
-            (total, length) = (total + power, compressed.mul_add(compressed, length));
-            *block = compressed.lanes().0;
-        }
-        round_into(powers, MAGNITUDE_SCALE / (length.sum() + 1e-20).sqrt(), magnitudes);
-        total.sum() / (HANN_POWER_SHARE * (len * len) as f32)
-    })
 }
 
 #[cfg(test)]
