@@ -38,7 +38,7 @@ POOL = 150
 TAKES_PER_ROOM = 4
 TAKES_PER_BACKING = 8
 LINE_COUNT_SHARES = (0.07, 0.71, 0.16, 0.03, 0.03)  # of the takes with no soloist, with one, and so on
-CLOSE_SHARE = 0.1  # of the takes: one soloist near the microphone, which must never pass for accompanied
+CLOSE_SHARE = 0.14  # of the takes: one soloist near the microphone, which must never pass for accompanied
 MOST_LINES = len(LINE_COUNT_SHARES) - 1
 SAMPLE_TIME_S = (np.arange(SAMPLES) / SAMPLE_RATE_HZ).astype(np.float32)
 
@@ -112,7 +112,7 @@ def disturbance(rng: Rng, loud_share: float) -> Samples:
     out = coloured_noise(rng, colour) * np.float32(
         gain_of(-rng.uniform(0, 25) if chance(rng, loud_share) else -rng.uniform(25, 80))
     )
-    if chance(rng, 0.06):
+    if chance(rng, loud_share / 2):
         k = np.arange(1, 16)
         gains = gain_of(-rng.uniform(18, 45)) * rng.random(len(k)) / k ** rng.uniform(0.5, 2)
         add_partials(

@@ -51,6 +51,10 @@ def render(rng: Rng, played: Performance) -> Samples:
     if is_voice:
         envelopes = vowels(rng, pitches_hz, played.style is Style.TRAINED_VOICE)
         gains[0] *= 10 ** (rng.uniform(-6, 12) / 20)
+    elif chance(rng, 0.15):  # a synthesiser, whose square wave at a low pitch looks like a chord
+        envelopes = np.ones((1, len(ENVELOPE_HZ)), np.complex64)
+        gains = np.arange(1.0, len(gains) + 1) ** -rng.uniform(0, 1.5)
+        gains[1::2] *= chance(rng, 0.4)
     else:
         envelopes = body(rng, rng.uniform(0, 7))[None].astype(np.complex64)
         envelopes *= (ENVELOPE_HZ / 1000) ** (rng.uniform(1, 3) * chance(rng, 0.08))  # a mute
@@ -73,7 +77,7 @@ def render(rng: Rng, played: Performance) -> Samples:
         add_harmonics(out, hz + rng.uniform(2, 8), gain / scale, played.darkness, envelopes, played.syllable, weights)
     out *= np.float32(np.sqrt(np.sum(played.gain**2) * 32 / np.dot(out, out)))
     breath = coloured_noise(rng, np.abs(envelopes[0]) ** rng.uniform(0.3, 0.8))
-    out += breath * per_sample(played.gain * 10 ** (-rng.uniform(16, 50) / 20))
+    out += breath * per_sample(played.gain * 10 ** (-rng.uniform(16, 50 if is_voice else 75) / 20))
     if played.hiss.any():
         out += coloured_noise(
             rng, np.exp(wander(rng, 80, 1025)) * (ENVELOPE_HZ / 3000) ** rng.uniform(0, 2)
