@@ -34,10 +34,10 @@ const FLOOR: f32 = 1e-6;
 
 /// By bin and channel, in units of [`FEATURE_UNIT`]. Floats would double the memory that a piece must first touch.
 pub(super) type Features = [[i16; CHANNELS]; BINS];
-/// Chosen: 16 bits then reach 8, which a feature would pass only 70 dB over its envelope.
-pub(super) const FEATURE_UNIT: f32 = 1.0 / 4000.0;
+/// Chosen: 16 bits then reach 4.1, which a feature would pass only 36 dB over its envelope.
+pub(super) const FEATURE_UNIT: f32 = 1.0 / 8000.0;
 /// Derived: what `push` makes of it.
-pub(super) const SILENCE: Features = [[-3200, -3200, -3200, -3200, -3200, -5200]; BINS];
+pub(super) const SILENCE: Features = [[-6400, -6400, -6400, -6400, -6400, -10400]; BINS];
 
 /// Weighted means of a power spectrum, each around one centre.
 #[derive(Debug)]

@@ -15,7 +15,7 @@ const LINE_CELLS: usize = 1;
 
 // All fitted on pairs of real singers and on real duets.
 /// A point's evidence for a strand is its log odds plus the first, within the second. A strand needs the third.
-const STRAND_BIAS: f32 = 1.5;
+const STRAND_BIAS: f32 = 1.0;
 const MOST_EVIDENCE: f32 = 3.0;
 const STRAND_COST: f64 = 5.0;
 /// The log odds that a part sounds between its strands, before the reader is asked.

@@ -59,9 +59,6 @@ impl Describer<'_> {
         let cents: Vec<f64> = pitch.f0_hz()[run.clone()].iter().flatten().map(cents_of).collect();
         let within_run = |frames: &Range<usize>| frames.start - run.start..frames.end - run.start;
         let (mut trend_cents, mut is_centre) = (cents.clone(), vec![false; run.len()]);
-        if let Some(judge) = self.judge {
-            judge.steady(pitch, run.clone(), &mut trend_cents);
-        }
         let mut measured = Vec::new();
         for whole in self.read(pitch, &run, spans)? {
             let frames = whole.frames(pitch);

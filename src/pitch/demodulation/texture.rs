@@ -32,17 +32,20 @@ impl fmt::Display for Texture {
 const EXCERPT_FRAMES: usize = 240;
 const FRAMES_PER_EXCERPT: usize = 3000;
 const EXCERPT_COUNTS: Range<usize> = 4..40;
-/// Fitted on mixes, and on solos in measured rooms: the mean log odds from which a recording is accompanied.
-const ACCOMPANIED_ODDS: f32 = 2.5;
+/// Fitted on mixes, and on solos in measured rooms: the mean log odds from which a recording is accompanied. A brief
+/// one must show more: twice as much at so many frames.
+const ACCOMPANIED_ODDS: f32 = 2.0;
+const BRIEF_FRAMES: f32 = 300.0;
 
 /// An excerpt counts by its amplitude, so that what leaks into a rest counts for little. The odds count from 0, so that a verse
 /// without the accompaniment does not cancel one with it.
 pub(crate) fn texture(audio: Audio<'_>, resampler: &Resampler) -> Texture {
     let (mut signal, mut finder, mut evidence) = (Signal::default(), LineFinder::new(), 0.0);
+    let needed = ACCOMPANIED_ODDS * (1.0 + BRIEF_FRAMES / frame_count(audio) as f32);
     for frames in excerpts(frame_count(audio)) {
         signal.load(audio, resampler, frames);
         let odds = finder.accompanied_odds(&signal.samples_from(0)[..signal.frame_count * FRAME_LEN]);
-        evidence += signal.scale * f64::from(odds.iter().map(|odds| odds.max(0.0) - ACCOMPANIED_ODDS).sum::<f32>());
+        evidence += signal.scale * f64::from(odds.iter().map(|odds| odds.max(0.0) - needed).sum::<f32>());
     }
     if evidence > 0.0 { Texture::Accompanied } else { Texture::Solo }
 }

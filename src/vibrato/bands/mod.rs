@@ -24,9 +24,6 @@ use crate::error::{Error, Result, check_range};
 use crate::pitch::demodulation::{FRAME_RATE_HZ, WORK_RATE_HZ, frame_count};
 use crate::signal::{Audio, Grid};
 
-/// Fitted in rooms: a vibrato's modulation has this significance.
-const LEAST_SIGNIFICANCE: f64 = 6.0;
-
 /// Reads one note's vibrato from the widths of its harmonics' bands, which no room changes.
 ///
 /// [`Analyzer`](crate::Analyzer) weighs this reading with its own wherever the contour cannot be trusted. Use this stage
@@ -79,7 +76,7 @@ impl BandAnalyzer {
         check_range("centre_hz", centre_hz, 55.0..=(0.25 * audio.sample_rate_hz()).min(2200.0))?;
         let frames = Grid::new(FRAME_RATE_HZ, 0.0)?.slice_frames(&time_s, frame_count(audio))?;
         let excerpt = Excerpt::new(audio, &Resampler::new(audio.sample_rate_hz(), WORK_RATE_HZ), frames)?;
-        BandReading::if_shown(&excerpt, &vec![centre_hz; excerpt.frames.len()], &self.rate_range_hz, LEAST_SIGNIFICANCE)
+        BandReading::if_shown(&excerpt, centre_hz, &self.rate_range_hz)
             .ok_or(Error::Degenerate { task: "read the bands", reason: "the sound has no vibrato around that pitch" })
     }
 }

@@ -10,6 +10,8 @@ use crate::stats::mean;
 use crate::vibrato::measure::Estimate;
 
 // All fitted in rooms.
+/// A vibrato's modulation has this significance.
+const LEAST_SIGNIFICANCE: f64 = 6.0;
 /// Narrower bands cannot be told from a straight note's wander.
 const LEAST_BAND_CENTS: f64 = 8.0;
 /// Noise can have a significant modulation, but its extent's half-width is over this share of it.
@@ -42,15 +44,10 @@ impl BandReading {
     }
 
     /// `None` unless the bands and their modulation alone show that there is a vibrato.
-    pub(crate) fn if_shown(
-        excerpt: &Excerpt,
-        centres_hz: &[f64],
-        rates_hz: &Range<f64>,
-        least_significance: f64,
-    ) -> Option<Self> {
-        let modulation = excerpt.modulation(mean(centres_hz));
-        let found = Some(modulation.rate(rates_hz)).filter(|rate| rate.significance > least_significance)?;
-        let reading = Self::new(excerpt, centres_hz, &modulation, found);
+    pub(super) fn if_shown(excerpt: &Excerpt, centre_hz: f64, rates_hz: &Range<f64>) -> Option<Self> {
+        let modulation = excerpt.modulation(centre_hz);
+        let found = Some(modulation.rate(rates_hz)).filter(|rate| rate.significance > LEAST_SIGNIFICANCE)?;
+        let reading = Self::new(excerpt, &vec![centre_hz; excerpt.frames.len()], &modulation, found);
         (reading.extent_cents() > LEAST_BAND_CENTS && reading.extent_cents.share() < MOST_DOUBT).then_some(reading)
     }
 

@@ -19,7 +19,7 @@ use crate::dsp::segments::overlap;
 use crate::lines::Point;
 use crate::pitch::Texture;
 use crate::pitch::demodulation::{Hearing, WORK_RATE_HZ};
-use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit, cents_between};
+use crate::signal::{Audio, Cents, Hertz, PitchTrack, Track, Unit};
 
 // All fitted in rooms, on mixes and on spans.
 /// The network's reading wins where the contour's error is over this share of the error that it expects of a point.
@@ -41,13 +41,13 @@ const HIDDEN_CYCLES: f64 = 0.2;
 const BAND_WIDTH_SPREAD: f64 = 1.35;
 /// Other sounds that lie in the bands make both of their errors so many times as large.
 const CROWDED_SPREAD: f64 = 2.0;
+/// So among others they are read only if the rate's half-width is over this share of it, as a doubled wobble's is.
+const UNSURE_RATE: f64 = 0.08;
 /// Past this extent most bands run into each other. All readings can then be short by the excess, up to this share.
 const WIDE_CENTS: f64 = 115.0;
 const WIDE_DOUBT: f64 = 0.33;
 /// The other readings seek the rate within this ratio of the chosen one's.
 const RATE_REACH: f64 = 1.25;
-/// The trend stays the contour's where the network's centre is this far off.
-const MOST_PULL_CENTS: f64 = 300.0;
 
 /// What the default tracker heard in a recording beside its contour.
 #[derive(Debug)]
@@ -127,7 +127,9 @@ impl<'a> Judge<'a> {
             let hidden = if self.hearing.texture == Texture::Accompanied { HIDDEN_CYCLES } else { 0.0 };
             vibrato.rate_hz.widen(hidden / vibrato.duration_s());
         } else if !vibrato.is_trill() {
-            self.add_bands(vibrato, frames.clone());
+            if self.hearing.texture == Texture::Solo || vibrato.rate_hz.share() > UNSURE_RATE {
+                self.add_bands(vibrato, frames.clone());
+            }
             self.add(pitch, vibrato, Vibrato::measure(pitch, frames, [0, 0], None, &rates_near_hz(vibrato)).ok());
             let extent_cents = vibrato.extent_cents();
             vibrato.extent_cents.widen((extent_cents - WIDE_CENTS).clamp(0.0, WIDE_DOUBT * extent_cents));
@@ -159,14 +161,10 @@ impl<'a> Judge<'a> {
         vibrato.extent_cents.uncertainty = vibrato.extent_cents.uncertainty.max(least_cents);
     }
 
-    fn excerpt(&self, frames: Range<usize>) -> Option<Excerpt> {
-        let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
-        Excerpt::new(self.audio, resampler, frames).ok()
-    }
-
     /// Merges in what the bands along a vibrato's centre say.
     fn add_bands(&self, vibrato: &mut Vibrato, frames: Range<usize>) {
-        let Some(excerpt) = self.excerpt(frames) else { return };
+        let resampler = self.resampler.get_or_init(|| Resampler::new(self.audio.sample_rate_hz(), WORK_RATE_HZ));
+        let Ok(excerpt) = Excerpt::new(self.audio, resampler, frames) else { return };
         let (bands, is_half) = BandReading::along(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(vibrato));
         if is_half {
             vibrato.halve_rate();
@@ -182,16 +180,6 @@ impl<'a> Judge<'a> {
         both.sort_by(|a, b| a.value.total_cmp(&b.value));
         both[0].widen((both[1].value - WIDE_CENTS).max(0.0));
         merge_both(vibrato, (ripple, bands.rate()), (width, bands.extent()));
-    }
-
-    /// Draws a run's trend towards the network's centre, as far as the contour is in doubt.
-    pub fn steady(&self, pitch: &PitchTrack, run: Range<usize>, trend_cents: &mut [f64]) {
-        let pull_cents = |frame: usize| {
-            let share = doubt(self.hearing.coherence_db[frame]?.into(), 0.0).min(1.0);
-            let apart_cents = cents_between(pitch.f0_hz()[frame]?, self.hearing.line.centre_hz(pitch.time_s(frame))?);
-            (apart_cents.abs() < MOST_PULL_CENTS).then_some(share * apart_cents)
-        };
-        run.zip(trend_cents).for_each(|(frame, cents)| *cents += pull_cents(frame).unwrap_or(0.0));
     }
 
     /// Gives the frames of a vibrato that the network read its pitch, which is nearer to the truth than the contour.

@@ -2,20 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Judge, rates_near_hz};
+use super::Judge;
 use crate::dsp::prefix_sums::PrefixSums;
-use crate::dsp::segments::{best_segments, overlap};
-use crate::pitch::Texture;
+use crate::dsp::segments::best_segments;
 use crate::signal::{PitchTrack, cents_between};
-use crate::vibrato::BandReading;
 
 // All fitted in rooms and on spans.
-/// A span gains only from log odds over the first. With no accompaniment the second will do, if the bands show a vibrato
-/// for so many frames, with a significance that a drifting straight note does not reach.
+/// A span gains only from log odds over these.
 const LEAST_ODDS: f64 = 0.5;
-const DOUBTFUL_ODDS: f64 = -3.6;
-const LEAST_DOUBTFUL_FRAMES: usize = 200;
-const SURE_SIGNIFICANCE: f64 = 20.0;
 /// The summed log odds that it takes to start or to end a span.
 const SPAN_COST: f64 = 55.0;
 /// Where the contour lies further from the line's centre than this, the log odds are these.
@@ -33,10 +27,6 @@ const TAIL_COST: f64 = 300.0;
 const DROP_FRAMES: usize = 35;
 const DROP_DB: f64 = 7.5;
 const STEADY_SHARE: f64 = 0.33;
-/// A level that falls by less than this is held. Its line then has at least these log odds, or gains the last.
-const HELD_FALL_DB_PER_S: f64 = 4.0;
-const HELD_ODDS: f64 = 1.0;
-const MOST_GAINED_ODDS: f64 = 3.0;
 
 impl Judge<'_> {
     /// Where the network hears a vibrato in a voiced run, about the contour's own pitch.
@@ -45,43 +35,15 @@ impl Judge<'_> {
         if line.points[line.indices(&time_s)].iter().all(Option::is_none) {
             return Vec::new();
         }
-        let levels = Levels::around(pitch, &run);
         let odds = |frame: usize| {
             let time_s = pitch.time_s(frame);
             let odds = line.value_at(time_s, |point| point.vibrato_odds)?;
-            let gained = self.gained_odds(time_s, levels.lasting_fall_db_per_s(frame));
             let is_near = cents_between(line.centre_hz(time_s)?, pitch.f0_hz()[frame]?).abs() < NEAR_CENTS;
-            Some(if is_near { odds + gained } else { ASTRAY_ODDS })
+            Some(if is_near { odds } else { ASTRAY_ODDS })
         };
-        let odds: Vec<f64> = run.clone().map(|frame| odds(frame).unwrap_or(f64::NEG_INFINITY)).collect();
-        let over = |least_odds: f64| -> Vec<Range<usize>> {
-            let spans = best_segments(odds.iter().map(|odds| odds - least_odds), SPAN_COST).into_iter();
-            spans.map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
-        };
-        let mut spans = over(LEAST_ODDS);
-        if self.hearing.texture == Texture::Solo {
-            let is_new = |span: &Range<usize>| spans.iter().all(|sure| overlap(sure, span).is_empty());
-            let mut doubtful = over(DOUBTFUL_ODDS);
-            doubtful.retain(|span| span.len() >= LEAST_DOUBTFUL_FRAMES && is_new(span) && self.bands_show(pitch, span));
-            spans.extend(doubtful);
-            spans.sort_by_key(|span| span.start);
-        }
-        spans
-    }
-
-    /// Whether they alone show a vibrato, at about the network's rate.
-    fn bands_show(&self, pitch: &PitchTrack, span: &Range<usize>) -> bool {
-        self.read_line(pitch, span.clone()).zip(self.excerpt(span.clone())).is_some_and(|(vibrato, excerpt)| {
-            BandReading::if_shown(&excerpt, vibrato.curves.centre.values(), &rates_near_hz(&vibrato), SURE_SIGNIFICANCE)
-                .is_some()
-        })
-    }
-
-    /// Far off, a long note sounds to the network like a section that accompanies. With no accompaniment it is none.
-    fn gained_odds(&self, time_s: f64, fall_db_per_s: f64) -> f64 {
-        let is_held = self.hearing.texture != Texture::Accompanied && fall_db_per_s < HELD_FALL_DB_PER_S;
-        let odds = self.hearing.line.value_at(time_s, |point| point.line_odds).filter(|_| is_held);
-        odds.map_or(0.0, |odds| (HELD_ODDS - odds).clamp(0.0, MOST_GAINED_ODDS))
+        let evidence = run.clone().map(|frame| odds(frame).map_or(f64::NEG_INFINITY, |odds| odds - LEAST_ODDS));
+        let spans = best_segments(evidence, SPAN_COST).into_iter();
+        spans.map(|span| self.sung(pitch, run.start + span.start..run.start + span.end)).collect()
     }
 
     /// A span without an end in which the sound only rings on or repeats. Such a tail starts where the level drops, if
@@ -92,7 +54,7 @@ impl Judge<'_> {
         for frame in span.clone().rev() {
             let (time_s, fall_db_per_s) = (pitch.time_s(frame), levels.lasting_fall_db_per_s(frame));
             let odds = self.hearing.line.value_at(time_s, |point| point.line_odds);
-            sum += odds.map_or(MOST_ODDS, |odds| (odds + self.gained_odds(time_s, fall_db_per_s)).min(MOST_ODDS));
+            sum += odds.map_or(MOST_ODDS, |odds| odds.min(MOST_ODDS));
             sum -= (fall_db_per_s - PLAYED_FALL_DB_PER_S).clamp(0.0, MOST_FADING);
             if odds.is_some() && sum < fading.1 {
                 fading = (frame, sum);
