@@ -4,7 +4,7 @@
 
 use super::front::{BINS, BINS_PER_OCTAVE, CHANNELS, FEATURE_UNIT, Features};
 use super::layer::{Running, add_to_each, pool};
-use super::weights::{FinderLayers, Pace, WEIGHTS};
+use super::weights::{FINDER, FinderLayers, Pace};
 use crate::dsp::lanes::LANES;
 use crate::dsp::simd::vectorized;
 
@@ -48,7 +48,7 @@ pub(super) struct Finder {
 impl Finder {
     /// At the settled pace, a pair begins where the last one ended. At the prompt one, every point ends a pair.
     pub fn new(pace: Pace) -> Self {
-        let FinderLayers { peaks, ridges, comb, past, rivals, context, branches } = &WEIGHTS.0;
+        let FinderLayers { peaks, ridges, comb, past, rivals, context, branches } = &FINDER.0;
         let (branch, streams) = (&branches[pace as usize], 1 + usize::from(pace == Pace::Prompt));
         let running = |(layer, places)| Running::interleaved(layer, places, streams);
         let last_layers = std::iter::once(context).chain(&branch.blocks).chain([&branch.head]);

@@ -2,7 +2,7 @@
 //! room and an accompaniment.
 //!
 //! 1. `front` makes spectra of the sound, 25 times a second. Each such instant is a *point*.
-//! 2. `finder` marks every line among 72 semitones.
+//! 2. `finder` marks every line among 72 semitones, and says whether it is accompanied.
 //! 3. `follow` draws one path through those marks, and `voices` or `score` several.
 //! 4. `reader` measures along the path, and `point` gives its outputs their units.
 //!
@@ -51,7 +51,6 @@ const TRAIL_POINTS: usize = 2 * front::LAG + 1;
 pub(crate) struct LineFinder {
     front: Front,
     finder: Finder,
-    reader: Reader,
     features: Vec<Features>,
     marks: Vec<Marks>,
     accompanied_odds: Vec<f32>,
@@ -59,15 +58,8 @@ pub(crate) struct LineFinder {
 
 impl LineFinder {
     pub fn new() -> Self {
-        let (finder, reader) = (Finder::new(Pace::Settled), Reader::new(Pace::Settled));
-        Self {
-            front: Front::new(LEAST_PEAK),
-            finder,
-            reader,
-            features: vec![],
-            marks: vec![],
-            accompanied_odds: vec![],
-        }
+        let (front, finder) = (Front::new(LEAST_PEAK), Finder::new(Pace::Settled));
+        Self { front, finder, features: vec![], marks: vec![], accompanied_odds: vec![] }
     }
 
     /// A point for each [`POINT_LEN`] of the `samples`, from the first on, which are heard as if between silences.
@@ -137,11 +129,11 @@ impl LineFinder {
     }
 
     /// The samples' points, along a path with a place for each of the features.
-    fn read(&mut self, place: impl Fn(usize) -> Place) -> Vec<Point> {
-        let (lag, last) = (self.reader.lag(), self.features.len() - 1);
-        self.reader.reset();
+    fn read(&self, place: impl Fn(usize) -> Place) -> Vec<Point> {
+        let mut reader = Reader::new(Pace::Settled);
+        let (lag, last) = (reader.lag(), self.features.len() - 1);
         let input = |point: usize| (&self.features[point.min(last)], place(point.min(last)));
-        let read = |first: usize| self.reader.push::<PLACES_AT_ONCE>(std::array::from_fn(|index| input(first + index)));
+        let read = |first: usize| reader.push::<PLACES_AT_ONCE>(std::array::from_fn(|index| input(first + index)));
         let outputs = (0..).step_by(PLACES_AT_ONCE).flat_map(read).skip(LEAD_POINTS + lag);
         let points = (LEAD_POINTS..=last - TRAIL_POINTS).zip(outputs);
         points.map(|(point, outputs)| Point::new(place(point).cents, outputs)).collect()

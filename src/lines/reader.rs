@@ -4,7 +4,7 @@
 use super::follow::Place;
 use super::front::{BINS_PER_OCTAVE, CHANNELS, FEATURE_UNIT, Features};
 use super::layer::{PLACES_AT_ONCE, Running, add_to_each, pool};
-use super::weights::{Pace, ReaderLayers, WEIGHTS};
+use super::weights::{Pace, READER, ReaderLayers};
 use crate::dsp::lanes::{LANES, Vector, with_vectors};
 
 /// It reads the spectra around these multiples of the path, so many bins to each side.
@@ -33,7 +33,7 @@ pub(super) struct Reader {
 
 impl Reader {
     pub fn new(pace: Pace) -> Self {
-        let ReaderLayers { patch, cues, alone, others, together, say, verdict, past, branches } = &WEIGHTS.1;
+        let ReaderLayers { patch, cues, alone, others, together, say, verdict, past, branches } = &*READER;
         let (branch, count, channels) = (&branches[pace as usize], PATCH_MULTIPLES.len(), patch.channels());
         Self {
             lag: branch.lag(),

@@ -4,10 +4,12 @@ use std::sync::LazyLock;
 
 use super::layer::Layer;
 
-pub(super) static WEIGHTS: LazyLock<(FinderLayers, ReaderLayers)> = LazyLock::new(|| {
+/// With the bytes after them. Close sound needs no reader, and so does not wait for its weights.
+pub(super) static FINDER: LazyLock<(FinderLayers, &[u8])> = LazyLock::new(|| {
     let bytes = &mut &include_bytes!("weights.bin")[..];
-    (FinderLayers::read(bytes), ReaderLayers::read(bytes))
+    (FinderLayers::read(bytes), bytes)
 });
+pub(super) static READER: LazyLock<ReaderLayers> = LazyLock::new(|| ReaderLayers::read(&mut { FINDER.1 }));
 
 /// When a network answers.
 #[derive(Debug, Clone, Copy, PartialEq)]

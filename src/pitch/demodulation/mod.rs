@@ -2,7 +2,7 @@
 //!
 //! # Steps
 //!
-//! `timeline` lays out the frames and the pieces, and `texture` hears whether the recording is accompanied. For each piece,
+//! `timeline` lays out the frames and the pieces, and `texture` asks the network whether the recording is accompanied. For each piece,
 //! `piece` then runs these in order.
 //!
 //! 1. `signal` resamples it to 12.8 kHz, and bridges its `dropouts`.
