@@ -124,6 +124,15 @@ fn neither_a_hall_nor_noise_is_an_accompaniment() {
 }
 
 #[test]
+fn a_low_square_wave_is_no_chord() {
+    for (pitch_hz, extent_cents) in [(70.0, 20.0), (92.0, 30.0), (108.0, 60.0), (130.0, 0.0)] {
+        let pitch_hz = crate::common::vibrato(pitch_hz, 5.5, extent_cents);
+        let samples = harmonics(RATE_HZ, 3.0, pitch_hz, |k, _, _| 0.1 * (k % 2) as f64 / (k as f64).sqrt());
+        assert_eq!(analyzed(&samples).texture(), Some(Texture::Solo), "{extent_cents}");
+    }
+}
+
+#[test]
 fn the_setting_overrules_the_sound() {
     let mix = song(&tune(60.0, 0.0), &[3.0], 9.0);
     let every_note = analyzed_as(Texture::Solo, &mix);

@@ -2,8 +2,8 @@
 //!
 //! # Steps
 //!
-//! `timeline` lays out the frames and the pieces, and `texture` asks the network whether the recording is accompanied. For each piece,
-//! `piece` then runs these in order.
+//! `timeline` lays out the frames and the pieces, and `texture` asks the network whether the recording is accompanied. For each
+//! piece, `piece` then runs these in order.
 //!
 //! 1. `signal` resamples it to 12.8 kHz, and bridges its `dropouts`.
 //! 2. `search` scores candidate pitches against the spectrum, and takes the best path through them. `octave`

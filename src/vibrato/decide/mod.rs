@@ -2,7 +2,7 @@
 //!
 //! There are up to three. The contour is the most exact by far where the direct sound is coherent, and `doubt` says how
 //! fast that is lost. The network reads through any room, to some per cent, and `spans` says where it hears a vibrato.
-//! The bands' widths and ripple are a third. A sound with no interference has only the first.
+//! The bands' widths and ripple are a third, of little use over an accompaniment. A sound with no interference has only the first.
 
 mod doubt;
 mod spans;
