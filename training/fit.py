@@ -86,8 +86,8 @@ def fit(options: argparse.Namespace) -> Network:
             means, history = torch.stack(history).mean(0), []
             report = " ".join(f"{name} {mean:.3f}" for name, mean in zip(losses, means.tolist(), strict=True))
             print(f"{step + 1} {time.monotonic() - start:.0f} s: {report}", flush=True)
-            if not means.isfinite().all():
-                raise SystemExit("a loss is not finite: resume with a lower --rate")
+            if not all(values.isfinite().all() for values in (means, *network.parameters())):
+                raise SystemExit("a loss or a weight is not finite: resume with a lower --rate")
             state = {"done": step + 1, "finder": teacher.finder.state(), "reader": teacher.reader.state()}
             torch.save(saved | state, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)
